@@ -9,105 +9,114 @@ import (
 // Request states a problem and how to compute it. A field that is nil or empty
 // takes its default, and one that the command has no use for is an error.
 // Strings are spelled as on the command line.
+//
+// The tags of a field declare it as an option, which [Schema] publishes:
+//
+//	commands     those that take it
+//	help         one line for the user; without it the field is for programs, and has no flag
+//	placeholder  what stands for its value in help; none for a bool
+//	choices      the spellings to suggest
+//
+// A tag such as help.test replaces help for one command.
 type Request struct {
-	// Command is read by [Run]: dist, critical, test, power, sample, window, sums, merge, info or bench.
+	// Command is read by [Run]: dist, critical, test, power, sample, window, sums, merge, bench, info or schema.
 	Command string `json:"command,omitempty"`
 
 	// Model is the law of a cell, such as "poisson:0.25". Test also takes a
 	// family to fit ("poisson"), "empirical", or nothing.
-	Model string `json:"model,omitempty"`
+	Model string `json:"model,omitempty" commands:"dist critical test power sample" placeholder:"LAW" help:"law of each cell, such as poisson:0.25" help.test:"null law of each cell, a family to fit (poisson), or empirical (default: chosen from the data)"`
 	// Region is the size of the field on 1 to 3 axes, such as "250x250".
-	Region string `json:"region,omitempty"`
-	Window Window `json:"window,omitzero"`
+	Region string `json:"region,omitempty" commands:"dist critical test power sample" placeholder:"SIZE" help:"size of the field: 1000, 350x300 (rows by columns) or 60x60x60; for points, lengths or ranges" placeholder.test:"RANGES" help.test:"where the points could lie, such as 0:1x-1:0 or 2020-01-01:2025-01-01"`
+	Window Window `json:"window,omitzero" commands:"dist critical test power sample window sums" placeholder:"SPEC" help:"scanning window, such as 5x5 or circle:6"`
 	// Filter makes the cells dependent: each is a weighted sum of independent ones
 	// that follow Model. It is "minesweeper", "ma:A1,A2,…" or an array of weights.
-	Filter Window `json:"filter,omitzero"`
+	Filter Window `json:"filter,omitzero" commands:"dist critical test power sample" placeholder:"SPEC" help:"make the cells dependent: minesweeper, ma:A1,A2,... or file:PATH" choices:"minesweeper ma:A1,A2,..."`
 	// Boundary is open (the default), cylinder, helix or torus.
-	Boundary string `json:"boundary,omitempty"`
+	Boundary string `json:"boundary,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"open, cylinder, helix or torus (default open)" choices:"open cylinder helix torus"`
 	// Statistic is what S is: by default sum, the largest window sum.
-	Statistic string `json:"statistic,omitempty"`
+	Statistic string `json:"statistic,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"what S is, such as longest-success (default sum)" choices:"sum likelihood-ratio longest-success longest-increasing longest-nondecreasing waiting-time:K smallest-window:K"`
 
 	// Data is the observed grid of Test and WindowSums. For Test, NaN marks a missing cell.
-	Data Array `json:"data,omitzero"`
+	Data Array `json:"data,omitzero" commands:"test sums"`
 	// Into, if set, receives the result of WindowSums in place of a new slice.
 	// It has exactly one element for each position, and does not overlap Data.
-	Into []float64 `json:"-"`
+	Into []float64 `json:"-" commands:"sums"`
 
 	// Windows, in place of Window, gives Test several with one p-value for them all.
-	Windows []Window `json:"windows,omitempty"`
+	Windows []Window `json:"windows,omitempty" commands:"test"`
 	// Baseline is each cell's expected count in Test, or its population.
-	Baseline Array `json:"baseline,omitzero"`
+	Baseline Array `json:"baseline,omitzero" commands:"test" placeholder:"FILE" help:"each cell's expected count or mean; its population with --conditional or a binomial model"`
 	// Conditional makes Test condition on the total.
-	Conditional bool `json:"conditional,omitempty"`
+	Conditional bool `json:"conditional,omitempty" commands:"test" help:"condition on the total; with --model empirical, a permutation test"`
 	// Alternative is greater (the default), for high clusters, or less.
-	Alternative string `json:"alternative,omitempty"`
+	Alternative string `json:"alternative,omitempty" commands:"test" placeholder:"NAME" help:"greater or less: high or low clusters (default greater)" choices:"greater less"`
 	// MaxClusters is the most clusters that Test reports. They do not overlap.
-	MaxClusters *int `json:"max_clusters,omitempty"`
+	MaxClusters *int `json:"max_clusters,omitempty" commands:"test" placeholder:"N" help:"most clusters to report, none overlapping another (default 1)"`
 
 	// Points, in place of Data, holds an event in each row and a coordinate in each column.
-	Points Array `json:"points,omitzero"`
+	Points Array `json:"points,omitzero" commands:"test"`
 	// Dates says that the last coordinate of Points is in days since 1970-01-01.
 	// Lengths on that axis may then have a unit, as in "30d", and Region may use dates.
-	Dates bool `json:"dates,omitempty"`
+	Dates bool `json:"dates,omitempty" commands:"dist critical test power sample"`
 	// CellSize, such as "20x20", makes Test count Points into a grid first.
-	CellSize string `json:"cell_size,omitempty"`
+	CellSize string `json:"cell_size,omitempty" commands:"test" placeholder:"SIZE" help:"count the points into cells of this size, such as 20x20"`
 
 	// At lists the thresholds of Dist; by default, the range where S lives.
-	At Thresholds `json:"at,omitempty"`
+	At Thresholds `json:"at,omitempty" commands:"dist" placeholder:"LIST" help:"thresholds and ranges, such as 3,5,59:67,50:58:0.5 (default: where S lives)"`
 	// PMF makes Dist report P(S = t) as well.
-	PMF bool `json:"pmf,omitempty"`
+	PMF bool `json:"pmf,omitempty" commands:"dist" help:"also report P(S = t)"`
 	// Alpha lists the levels of Critical, or the one of Power, each in (0, 1); by default 0.05.
-	Alpha []float64 `json:"alpha,omitempty"`
+	Alpha []float64 `json:"alpha,omitempty" commands:"critical power" placeholder:"LIST" help:"levels of the test, such as 0.05,0.01 (default 0.05)" placeholder.power:"X" help.power:"level of the test (default 0.05)"`
 
 	// Draws is how many values of S Sample returns; by default 1.
-	Draws *int64 `json:"draws,omitempty"`
+	Draws *int64 `json:"draws,omitempty" commands:"sample" placeholder:"N" help:"how many values of S to draw (default 1)"`
 	// Field makes Sample return one field instead of values of S.
-	Field bool `json:"field,omitempty"`
+	Field bool `json:"field,omitempty" commands:"sample" help:"draw one field, or one pattern of points, instead of values of S"`
 	// Cluster is a 0/1 shape that Sample and Power plant at a uniformly random place.
 	// Its cells follow one of ClusterModels, of which Sample takes exactly one.
-	Cluster       Window   `json:"cluster,omitzero"`
-	ClusterModels []string `json:"cluster_models,omitempty"`
+	Cluster       Window   `json:"cluster,omitzero" commands:"power sample" placeholder:"SPEC" help:"shape of a cluster to plant, spelled like a window"`
+	ClusterModels []string `json:"cluster_models,omitempty" commands:"power sample" placeholder:"LAW" help:"law of the cluster's cells; power takes several"`
 
 	// Method is auto (the default), exact, haiman, importance, montecarlo, product, bounds or limit.
-	Method string `json:"method,omitempty"`
+	Method string `json:"method,omitempty" commands:"dist critical test power" placeholder:"NAME" help:"auto, exact, haiman, importance, montecarlo, product[:NAME], bounds[:NAME] or limit (default auto)" choices:"auto exact haiman importance montecarlo product bounds limit product:naus product:karwe-naus product:boutsikas-koutras product:chen-glaz product:glaz bounds:glaz-naus bounds:boutsikas-koutras bounds:hoover bounds:kuai"`
 	// RelError stops a run once error ≤ RelError × sf; by default 0.01.
-	RelError *float64 `json:"rel_error,omitempty"`
+	RelError *float64 `json:"rel_error,omitempty" commands:"dist critical test power" placeholder:"X" help:"stop when the error is at most this fraction of the probability (default 0.01)"`
 	// Iterations fixes the number of replicates instead.
-	Iterations *int64 `json:"iterations,omitempty"`
+	Iterations *int64 `json:"iterations,omitempty" commands:"dist critical test power bench" placeholder:"N" help:"run a fixed number of replicates, such as 1e6, whatever the error" help.bench:"replicates of each problem (default: enough to time it)"`
 	// TimeLimit, in seconds, replaces the default budget of work.
-	TimeLimit *float64 `json:"time_limit,omitempty"`
+	TimeLimit *float64 `json:"time_limit,omitempty" commands:"dist critical test power" placeholder:"TIME" help:"stop after this long, such as 30s or 5m (default: about a minute's work)"`
 	// Confidence is the level of the simulated part of the error; by default 0.95.
-	Confidence *float64 `json:"confidence,omitempty"`
+	Confidence *float64 `json:"confidence,omitempty" commands:"dist critical test power" placeholder:"X" help:"level of the simulated part of the error (default 0.95)"`
 	// Seed is below 2^53. By default it is drawn, and reported in the result.
-	Seed *int64 `json:"seed,omitempty"`
+	Seed *int64 `json:"seed,omitempty" commands:"dist critical test power sample bench" placeholder:"N" help:"seed of the random numbers (default: drawn, and reported)"`
 	// Threads is the most cores to use; by default all.
-	Threads *int `json:"threads,omitempty"`
+	Threads *int `json:"threads,omitempty" commands:"dist critical test power sample sums merge bench" placeholder:"N" help:"most cores to use (default: all)"`
 	// Backend is auto (the default) or one of those that [Info] lists.
-	Backend string `json:"backend,omitempty"`
+	Backend string `json:"backend,omitempty" commands:"dist critical test power sample sums merge bench" placeholder:"NAME" help:"auto, or one that scanstat info lists (default auto)"`
 
 	// Checkpoint names a file in which the work is saved every few seconds, and from
 	// which the same request resumes, also with another error, count or limit.
-	Checkpoint string `json:"checkpoint,omitempty"`
+	Checkpoint string `json:"checkpoint,omitempty" commands:"dist critical test power" placeholder:"FILE" help:"save the work in this file as it goes, and resume from it"`
 	// Shard, such as "2/8", makes [Run] do one share of the work and return a
 	// [*ShardResult]. It needs a Seed, given here or by Parts.
-	Shard string `json:"shard,omitempty"`
+	Shard string `json:"shard,omitempty" commands:"dist critical test power" placeholder:"I/N" help:"do part I (from 1) of N, and print it as JSON for merge; needs --seed"`
 	// Plan makes [Run] do only what is quick. It returns the result if no more is
 	// needed, and otherwise a [*ShardResult] to pass in Parts to the shards.
-	Plan bool `json:"plan,omitempty"`
+	Plan bool `json:"plan,omitempty" commands:"dist critical test power"`
 	// Parts is work already done, for [Run]. The command merge needs nothing else.
-	Parts []Part `json:"parts,omitempty"`
+	Parts []Part `json:"parts,omitempty" commands:"dist critical test power merge"`
 
 	// Transform, such as "3x3", says that each cell of the field is the caller's own
 	// function of a block of so many independent ones.
-	Transform string `json:"transform,omitempty"`
+	Transform string `json:"transform,omitempty" commands:"dist"`
 	// Score says that the caller's function also scores each position of Window, a
 	// box, in place of summing it.
-	Score bool `json:"score,omitempty"`
+	Score bool `json:"score,omitempty" commands:"dist"`
 	// Function is that function, for Dist. It is called on the caller's goroutine.
-	Function func(*Batch) ([]float64, error) `json:"-"`
+	Function func(*Batch) ([]float64, error) `json:"-" commands:"dist"`
 	// Output is for callers of [Run] that have no Function to give. Run returns a
 	// [*Batch]; the next request has its Part in Parts, and here what the function gave.
-	Output Array `json:"output,omitzero"`
+	Output Array `json:"output,omitzero" commands:"dist"`
 
 	// Progress, if set, is called several times a second during long work,
 	// never from two goroutines at once. It must return quickly.

@@ -3,7 +3,7 @@ package engine
 // Result is what [Run] returns: a [*DistResult], [*CriticalResult],
 // [*TestResult], [*PowerResult], [*SampleResult], [*ShardResult], [*Batch],
 // [*WindowResult], [*SumsResult],
-// [*BenchResult] or [*InfoResult].
+// [*BenchResult], [*InfoResult] or [*SchemaResult].
 type Result interface {
 	// Common returns the fields that every result has.
 	Common() *Header

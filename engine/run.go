@@ -44,8 +44,13 @@ func dispatch(ctx context.Context, r Request) (Result, error) {
 			return nil, err
 		}
 		return Info(), nil
+	case "schema":
+		if err := r.allow("schema", nil); err != nil {
+			return nil, err
+		}
+		return Schema(), nil
 	}
-	return nil, input.Errorf("command", r.Command, "want one of dist, critical, test, power, sample, window, sums, merge, bench, info")
+	return nil, input.Errorf("command", r.Command, "want one of dist, critical, test, power, sample, window, sums, merge, bench, info, schema")
 }
 
 // asResult keeps a nil pointer from becoming a Result that is not nil.

@@ -1,34 +1,23 @@
 package main
 
 import (
-	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
 
-// command describes a subcommand. Its name is also the engine's, except for run.
+// command describes a subcommand. Its name is also the engine's, except for run,
+// and its flags are the options that the engine lists under that name.
 type command struct {
 	name          string
 	operand       *option // the one argument that is not a flag, if any
-	options       []*option
+	plots         bool
 	defaultFormat string // table when empty
 
 	short, long, example string
 }
 
-var (
-	problemOptions    = []*option{modelOption, regionOption, windowOption, filterOption, boundaryOption, statisticOption}
-	machineOptions    = []*option{seedOption, threadsOption, backendOption}
-	estimationOptions = slices.Concat(
-		[]*option{methodOption, relErrorOption, iterationsOption, timeLimitOption, confidenceOption}, machineOptions,
-		[]*option{checkpointOption, shardOption, plotOption})
-)
-
-const modelHelp = `
-
-Models: bernoulli:P  binomial:N,P  poisson:MEAN  normal:MEAN,SD  negbin:MEAN,SIZE
-  geometric:P  discrete-uniform:S  uniform  pmf:P0,P1,...
-Points: poisson-process:RATE  uniform-points:N  binomial-process:RATE,P`
+var modelHelp = "\n\n" + listing("Models:", schema.CellModels) + "\n" + listing("Points:", schema.PointModels)
 
 const statisticHelp = `
 
@@ -53,11 +42,8 @@ var commands = []command{
 	{
 		name:    "test",
 		operand: dataOperand,
-		options: slices.Concat([]*option{
-			windowsOption, nullOption, baselineOption, conditionalOption, alternativeOption, maxClustersOption,
-			filterOption, boundaryOption, statisticOption, pointsOption, studyRegionOption, cellSizeOption,
-		}, estimationOptions),
-		short: "Find the clusters in a grid or among points, and their p-values",
+		plots:   true,
+		short:   "Find the clusters in a grid or among points, and their p-values",
 		long: `Find the most unusual window in a grid or a pattern of points, and the chance
 that the null would give one as unusual anywhere in the region. With several
 windows, a baseline or missing cells, windows are ranked by likelihood ratio.` +
@@ -69,9 +55,9 @@ windows, a baseline or missing cells, windows are ranked by likelihood ratio.` +
   scanstat test examples/case_dates.csv --points --region 1991-01-01:1996-01-01 --window 365d`,
 	},
 	{
-		name:    "dist",
-		options: slices.Concat(problemOptions, []*option{atOption, pmfOption}, estimationOptions),
-		short:   "Compute the distribution of the largest window sum",
+		name:  "dist",
+		plots: true,
+		short: "Compute the distribution of the largest window sum",
 		long: `Compute P(S <= t) and P(S > t), where S is the largest window sum in a region
 of random cells or points.` + modelHelp + windowHelp + statisticHelp + waitingHelp,
 		example: `  scanstat dist --model poisson:0.25 --region 250x250 --window circle:6 --at 59:67
@@ -79,25 +65,23 @@ of random cells or points.` + modelHelp + windowHelp + statisticHelp + waitingHe
   scanstat dist --model bernoulli:0.1 --filter minesweeper --region 42x42 --window 3x3 --boundary torus --at 40`,
 	},
 	{
-		name:    "critical",
-		options: slices.Concat(problemOptions, []*option{alphaOption}, estimationOptions),
-		short:   "Compute critical values of the scan test",
+		name:  "critical",
+		plots: true,
+		short: "Compute critical values of the scan test",
 		long: `Compute the least t with P(S > t) <= alpha. The test rejects when the largest
 window sum S exceeds it.` + modelHelp + windowHelp + statisticHelp + waitingHelp,
 		example: `  scanstat critical --model poisson:0.25 --region 250x250 --window circle:6 --alpha 0.05,0.01`,
 	},
 	{
-		name:    "power",
-		options: slices.Concat(problemOptions, []*option{levelOption, clusterOption, clusterModelOption}, estimationOptions),
-		short:   "Compute the chance that the scan test finds a cluster",
+		name:  "power",
+		plots: true,
+		short: "Compute the chance that the scan test finds a cluster",
 		long: `Compute the chance that the test of level alpha rejects when a cluster lies at a
 uniformly random place, for each law of the cluster's cells.` + modelHelp + windowHelp,
 		example: `  scanstat power --model binomial:5,0.05 --region 60x60 --window 5x5 --cluster 5x5 --cluster-model binomial:5,0.15 --cluster-model binomial:5,0.2`,
 	},
 	{
-		name: "sample",
-		options: slices.Concat(problemOptions,
-			[]*option{drawsOption, fieldOption, clusterOption, clusterModelOption}, machineOptions),
+		name:  "sample",
 		short: "Draw values of the largest window sum, or a whole field",
 		long: `Draw values of S, the largest window sum, or with --field one field of cells or
 points. A cluster can be planted at a random place. The test command reads a
@@ -116,7 +100,6 @@ field that was written as CSV.` + modelHelp + windowHelp,
 	{
 		name:    "sums",
 		operand: dataOperand,
-		options: []*option{windowOption},
 		short:   "Compute the sum under every position of a window",
 		long:    `Compute the sum under every position of a window that lies wholly in a grid.` + fileHelp + windowHelp,
 		example: `  scanstat sums examples/hopkins.csv --window 3x3 --format csv`,
@@ -124,7 +107,7 @@ field that was written as CSV.` + modelHelp + windowHelp,
 	{
 		name:          "run",
 		operand:       requestOperand,
-		options:       []*option{plotOption},
+		plots:         true,
 		defaultFormat: "json",
 		short:         "Run a request written in JSON",
 		long: `Run the request in FILE, or in standard input if FILE is -. Its keys are
@@ -136,7 +119,7 @@ The PATH in a file:PATH window is relative to the folder of FILE.`,
 	{
 		name:    "merge",
 		operand: partsOperand,
-		options: []*option{threadsOption, backendOption, plotOption},
+		plots:   true,
 		short:   "Combine the shards of a run into its result",
 		long: `Combine the files that --shard printed, in any order, into the result of the
 whole run. Missing shards are listed, and the rest give a wider error.`,
@@ -145,9 +128,8 @@ whole run. Missing shards are listed, and the rest give a wider error.`,
   scanstat merge shard-1.json shard-2.json`,
 	},
 	{
-		name:    "bench",
-		options: slices.Concat([]*option{benchIterationsOption}, machineOptions),
-		short:   "Time this machine's GPUs against its CPU, and check that they agree",
+		name:  "bench",
+		short: "Time this machine's GPUs against its CPU, and check that they agree",
 		long: `Run a fixed set of problems on the CPU and on all visible GPUs, compare the
 results bit for bit, and show both speeds. The exit status is 1 if any differ.
 Without a GPU only the CPU is timed, unless --backend cuda makes that an error.`,
@@ -176,10 +158,15 @@ func (c command) build(streams console) *cobra.Command {
 	}
 	cmd.Flags().SortFlags = false
 	var arguments []*argument
-	for _, o := range c.options {
-		arguments = append(arguments, o.addTo(cmd))
+	for _, o := range flagsOf(c.name) {
+		if c.operand == nil || c.operand.key != o.key {
+			arguments = append(arguments, o.addTo(cmd))
+		}
 	}
-	if c.readsGrids() {
+	if c.plots {
+		arguments = append(arguments, plotOption.addTo(cmd))
+	}
+	if c.operand == requestOperand || takesOption(c.name, "window") { // any window can be a file
 		for _, o := range readingOptions {
 			arguments = append(arguments, o.addTo(cmd))
 			// Where only a mask can need them, the message that asks for one is help enough.
@@ -197,10 +184,6 @@ func (c command) build(streams console) *cobra.Command {
 	return cmd
 }
 
-func (c command) readsGrids() bool {
-	return c.operand != nil && c.operand != partsOperand || slices.Contains(c.options, windowOption)
-}
-
 func (c command) checkOperands(cmd *cobra.Command, operands []string) error {
 	usage := "the usage is " + cmd.UseLine()
 	wanted := 0
@@ -214,4 +197,17 @@ func (c command) checkOperands(cmd *cobra.Command, operands []string) error {
 		return badInput("an extra argument", operands[wanted], usage)
 	}
 	return nil
+}
+
+// listing sets spellings after a title, in lines that fit a terminal.
+func listing(title string, spellings []string) string {
+	const width = 84
+	lines := []string{title + " " + spellings[0]}
+	for _, spelling := range spellings[1:] {
+		if len(lines[len(lines)-1])+len("  ")+len(spelling) > width {
+			lines = append(lines, "")
+		}
+		lines[len(lines)-1] += "  " + spelling
+	}
+	return strings.Join(lines, "\n")
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,29 +15,53 @@ import (
 const unfinished = cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
 
 var (
-	completeModel = cobra.FixedCompletions([]string{
-		"bernoulli:\tP", "binomial:\tN,P", "poisson:\tMEAN", "normal:\tMEAN,SD", "negbin:\tMEAN,SIZE",
-		"geometric:\tP", "discrete-uniform:\tS", "uniform", "pmf:\tP0,P1,...",
-		"poisson-process:\tRATE", "uniform-points:\tN", "binomial-process:\tRATE,P",
-	}, unfinished)
-	completeNull = cobra.FixedCompletions([]string{
-		"empirical", "bernoulli", "binomial", "poisson", "normal", "negbin",
-		"geometric", "discrete-uniform", "uniform", "pmf:", "poisson-process", "uniform-points", "binomial-process:",
-	}, unfinished)
-	completeMethod = cobra.FixedCompletions([]string{
-		"auto", "exact", "haiman", "importance", "montecarlo", "product", "bounds", "limit",
-		"product:naus", "product:karwe-naus", "product:boutsikas-koutras", "product:chen-glaz", "product:glaz",
-		"bounds:glaz-naus", "bounds:boutsikas-koutras", "bounds:hoover", "bounds:kuai",
-	}, cobra.ShellCompDirectiveNoFileComp)
-	completeStatistic = cobra.FixedCompletions([]string{
-		"sum", "likelihood-ratio", "longest-success", "longest-increasing", "longest-nondecreasing",
-		"waiting-time:\tK", "smallest-window:\tK",
-	}, unfinished)
-	completeWindow = completeSpellingOrFile(
-		"circle:\tR", "annulus:\tOUTER,INNER", "ellipse:\tROW_RADIUS,COL_RADIUS", "polygon:\tR,C/R,C/R,C...")
-	completeFilter = completeSpellingOrFile("minesweeper", "ma:\tA1,A2,...")
+	completeWindow = completeSpellingOrFile("circle:R", "annulus:OUTER,INNER", "ellipse:ROW_RADIUS,COL_RADIUS", "polygon:R,C/R,C/R,C...")
 	completeFile   = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault)
 )
+
+// completerOf suggests an option's choices, or else what its placeholder stands for.
+func completerOf(info engine.OptionInfo) cobra.CompletionFunc {
+	switch {
+	case info.Placeholder == "FILE":
+		return completeFile
+	case info.Placeholder == "LAW":
+		return completeSpellings(slices.Concat(schema.CellModels, schema.PointModels))
+	case info.Type == "window" && info.Choices == nil:
+		return completeWindow
+	case info.Type == "window":
+		return completeSpellingOrFile(info.Choices...)
+	}
+	return completeSpellings(info.Choices)
+}
+
+// completeNull suggests each family without its parameters, which test can fit.
+func completeNull(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	families := []string{"empirical"}
+	for _, spelling := range slices.Concat(schema.CellModels, schema.PointModels) {
+		family, _, _ := strings.Cut(spelling, ":")
+		families = append(families, family)
+	}
+	return families, unfinished
+}
+
+func completeSpellings(spellings []string) cobra.CompletionFunc {
+	suggestions := withHints(spellings)
+	if slices.Equal(suggestions, spellings) {
+		return completeWords(spellings...)
+	}
+	return cobra.FixedCompletions(suggestions, unfinished)
+}
+
+// withHints turns the parameters of a spelling, which are in capitals, into the shell's hint.
+func withHints(spellings []string) []string {
+	suggestions := slices.Clone(spellings)
+	for i, spelling := range spellings {
+		if name, parameters, found := strings.Cut(spelling, ":"); found && parameters == strings.ToUpper(parameters) {
+			suggestions[i] = name + ":\t" + parameters
+		}
+	}
+	return suggestions
+}
 
 func completeWords(words ...string) cobra.CompletionFunc {
 	return cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
@@ -53,7 +78,7 @@ func completeBackend(*cobra.Command, []string, string) ([]string, cobra.ShellCom
 }
 
 func completeSpellingOrFile(spellings ...string) cobra.CompletionFunc {
-	spellings = append(spellings, filePrefix+"\tPATH")
+	spellings = append(withHints(spellings), filePrefix+"\tPATH")
 	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		if path, isFile := strings.CutPrefix(typed, filePrefix); isFile {
 			return fileSpellings(path), unfinished

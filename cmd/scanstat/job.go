@@ -94,7 +94,8 @@ func (j *job) print(result engine.Result) error {
 			j.tell("warning: " + j.withFlagNames(warning))
 		}
 	}()
-	if _, isShard := result.(*engine.ShardResult); isShard {
+	switch result.(type) {
+	case *engine.ShardResult, *engine.SchemaResult: // only programs read them
 		j.format = "json"
 	}
 	switch j.format {
