@@ -38,7 +38,8 @@ func TestBinary(t *testing.T) {
 func testExitStatuses(t *testing.T, binary string) {
 	for argument, want := range map[string]int{"info": 0, "dist": 2} {
 		cmd := exec.Command(binary, argument)
-		if err := cmd.Run(); cmd.ProcessState.ExitCode() != want {
+		err := cmd.Run()
+		if cmd.ProcessState.ExitCode() != want {
 			t.Errorf("%s: %v, want exit status %d", argument, err, want)
 		}
 	}
@@ -86,7 +87,8 @@ func testSignal(t *testing.T, binary string, signal os.Signal) {
 	if err := cmd.Process.Signal(signal); err != nil {
 		t.Fatal(err)
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
+	err = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != 130 {
 		t.Fatalf("%v, want exit status 130; stderr: %s", err, &stderr)
 	}
 	if rows := decode[engine.DistResult](t, stdout.String()).Rows; len(rows) != 1 || rows[0].Iterations == 0 || rows[0].SF == 0 {

@@ -333,13 +333,15 @@ func TestProgressBarWaitsAndErasesItself(t *testing.T) {
 	bar := newProgressBar(&screen)
 	progress := engine.Progress{Fraction: 0.25, Iterations: 1000, Remaining: 90 * time.Second}
 	bar.showFrom = time.Now().Add(time.Hour)
-	if bar.update(progress); screen.Len() != 0 {
+	bar.update(progress)
+	if screen.Len() != 0 {
 		t.Errorf("drew %q too early", screen.String())
 	}
 	bar.showFrom = time.Time{}
 	bar.update(progress)
 	assertMentions(t, screen.String(), "25%", "1m30s left")
-	if bar.erase(); !strings.HasSuffix(screen.String(), " \r") {
+	bar.erase()
+	if !strings.HasSuffix(screen.String(), " \r") {
 		t.Errorf("left %q on the screen", screen.String())
 	}
 }

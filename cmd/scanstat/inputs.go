@@ -124,7 +124,8 @@ func (j *job) readNamedFiles() error {
 
 func (j *job) readBaseline() error {
 	options := j.optionsFor("baseline", gridfile.Observations)
-	if options.Like = j.data; options.Value == "" && options.Sheet == "" && len(j.paths) > 0 && isSameFile(j.baseline, j.paths[0]) {
+	options.Like = j.data
+	if options.Value == "" && options.Sheet == "" && len(j.paths) > 0 && isSameFile(j.baseline, j.paths[0]) {
 		return errors.New("it is also the data; name its part with --value baseline=COL or --sheet baseline=NAME")
 	}
 	content, err := j.readContent("baseline", j.baseline, options)

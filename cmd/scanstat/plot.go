@@ -16,7 +16,8 @@ var plotOption = &option{
 	flag: "plot", placeholder: "FILE", complete: completeFile,
 	help: "also draw the result in a .png, .svg or .pdf file",
 	apply: func(j *job, path string) error {
-		if j.plot = path; !slices.Contains(picture.Formats, j.plotFormat()) {
+		j.plot = path
+		if !slices.Contains(picture.Formats, j.plotFormat()) {
 			return errors.New("want a name that ends in .png, .svg or .pdf")
 		}
 		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {

@@ -75,7 +75,8 @@ func SumPiece[T int32 | int64](ctx context.Context, b Backend, job *kernels.Arra
 				copy(dst, cells)
 			}
 		}
-		if previous, current = current, current+planeLines; current == ringLines {
+		previous, current = current, current+planeLines
+		if current == ringLines {
 			current = 0
 		}
 		if a < window.Shape[0]-1 {

@@ -92,7 +92,8 @@ func TestLaddersGiveEachCellItsOwnLaw(t *testing.T) {
 	})
 	var seen [cells][10]float64
 	for i, value := range want {
-		if cell := i / BatchLanes % cells; value != escaped {
+		if value != escaped {
+			cell := i / BatchLanes % cells
 			seen[cell][int(value)-10*cell]++
 		}
 	}

@@ -161,7 +161,8 @@ func (d *drawer[T]) drawLadder(out []line, s *sampler, c *chunk) {
 				continue
 			}
 			for k := range 4 {
-				if i := block*perBlock + 4*w + k; int16(four>>(16*k)) < escape {
+				if int16(four>>(16*k)) < escape {
+					i := block*perBlock + 4*w + k
 					view[T](out)[i] = T(s.Ladder.Rest.Pick(c.refinement(0, i)))
 				}
 			}

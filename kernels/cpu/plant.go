@@ -41,7 +41,8 @@ func (p *patcher[T]) layOut() {
 	}
 	for row := range p.Shape[0] * field[1] {
 		p.before = append(p.before, int32(len(p.distances)))
-		if a, b := row/field[1], row%field[1]; b < p.Shape[1] {
+		a, b := row/field[1], row%field[1]
+		if b < p.Shape[1] {
 			own := a*p.Shape[1] + b
 			for _, r := range p.runs[p.rowRuns[own]:p.rowRuns[own+1]] {
 				for k := range r.length {

@@ -82,7 +82,8 @@ func (s *scanner[T]) scanTile(ctx context.Context, t tile) error {
 			at := (b+s.pad[1])*s.stride + s.pad[2]
 			s.addRow(s.field.row(a, t.b+b, t.c, s.table[current+at:][:width]), current+at, previous+at, b == 0)
 		}
-		if previous, current = current, current+planeLines; current == s.ringLines() {
+		previous, current = current, current+planeLines
+		if current == s.ringLines() {
 			current = 0
 		}
 		if a < window.Shape[0]-1 {

@@ -156,7 +156,8 @@ func (w *sparseWorker) findNeighbours(events []event) {
 			n.low[axis] = max(0, -apart[axis], at[axis]-w.positions[axis]+1)
 			n.high[axis] = min(shape[axis], shape[axis]-apart[axis], at[axis]+1)
 		}
-		if n.apart = shape.Index(apart); !n.isEmpty() {
+		n.apart = shape.Index(apart)
+		if !n.isEmpty() {
 			w.near = append(w.near, n)
 		}
 	}

@@ -83,7 +83,8 @@ func runningSumGo[T int32 | int64](dst, src, above, carry []T) {
 func unfixGo[T int32 | int64](dst []float64, src []T, params []line, flags []byte) {
 	unit, below := math.Float64frombits(params[0][0]), math.Float64frombits(params[1][0])
 	for i, sum := range src {
-		if dst[i] = float64(sum) * unit; math.Abs(float64(sum)) < below {
+		dst[i] = float64(sum) * unit
+		if math.Abs(float64(sum)) < below {
 			flags[i/rowGroup] = 1
 		}
 	}

@@ -236,7 +236,8 @@ func TestRangesMergeExactly(t *testing.T) {
 		back, cut := kernels.NewTally(plan), 1+r.Int64N(79)
 		err := errors.Join(worker.Tally(t.Context(), cut, 80-cut, back), worker.Tally(t.Context(), 0, 80, whole),
 			worker.Tally(t.Context(), 0, cut, merged))
-		if merged.Merge(back); err != nil || !reflect.DeepEqual(merged, whole) {
+		merged.Merge(back)
+		if err != nil || !reflect.DeepEqual(merged, whole) {
 			t.Fatalf("cut at %d: the tallies differ (%v)", cut, err)
 		}
 	}

@@ -45,7 +45,8 @@ func (im *image) plan(plan *kernels.Plan) pointer {
 		seed: plan.Seed, field: plan.Field, lanes: plan.Lanes(), center: centerOf(plan),
 		levels: put(im, plan.Levels...), levelCount: len(plan.Levels),
 	}
-	if sparse, window := plan.Sparse, plan.Window; sparse != nil {
+	if sparse := plan.Sparse; sparse != nil {
+		window := plan.Window
 		layout.sparse = sparseLayout{
 			stretch: sparse.Stretch, gapScale: sparse.GapScale, values: im.choice(sparse.Values),
 			window: window.Shape, weights: put(im, window.Weights...), heaviest: slices.Max(window.Weights),

@@ -137,7 +137,8 @@ func (sc *scanner) sumTables(box, sheets pointer, sheetCount int) pointer {
 	chunk := min(shape[2], sc.limits.sharedBytes/sc.words.bytes)
 	sc.launch("sum_rows_"+suffix, sc.blocksHolding(total/shape[2], chunk), sc.layout, box, sheets, chunk, tables)
 	for axis, stride := range []int{shape[1] * shape[2], shape[2]} {
-		if columns := total / shape[axis]; sc.prefix[axis] {
+		if sc.prefix[axis] {
+			columns := total / shape[axis]
 			sc.launch("sum_columns_"+suffix, threadsFor(columns), columns, shape[axis], stride, tables)
 		}
 	}

@@ -80,7 +80,8 @@ func (s *session) reserve(b *buffer, bytes int) pointer {
 
 // zeroed is reserve for memory that starts at 0.
 func (s *session) zeroed(b *buffer, bytes int) pointer {
-	if s.reserve(b, bytes); s.err == nil {
+	s.reserve(b, bytes)
+	if s.err == nil {
 		s.err = s.driver.clear(b.at, bytes)
 	}
 	return b.at
@@ -89,7 +90,8 @@ func (s *session) zeroed(b *buffer, bytes int) pointer {
 // upload copies values, which hold no Go pointers, to a buffer.
 func upload[T any](s *session, b *buffer, values ...T) pointer {
 	raw := bytesOf(values)
-	if s.reserve(b, len(raw)); s.err == nil {
+	s.reserve(b, len(raw))
+	if s.err == nil {
 		s.err = s.driver.upload(b.at, unsafe.Pointer(&raw[0]), len(raw))
 	}
 	return b.at
@@ -97,7 +99,8 @@ func upload[T any](s *session, b *buffer, values ...T) pointer {
 
 // download waits for the launches so far, and then fills into.
 func download[T any](s *session, into []T, from pointer) error {
-	if raw := bytesOf(into); s.wait() == nil {
+	if s.wait() == nil {
+		raw := bytesOf(into)
 		s.err = s.driver.download(unsafe.Pointer(&raw[0]), from, len(raw))
 	}
 	return s.err

@@ -122,10 +122,14 @@ func (w *Worker) Tally(ctx context.Context, first, count int64, into *kernels.Ta
 	sums := make([]kernels.Uint128, len(into.Sums)+1) // the last is of the candidates
 	return w.eachStep(ctx, first, count, func(s step) error {
 		var scores scores
-		if memory := w.session.zeroed(&w.scores, s.replicates*w.scoreBytes()); w.plan.Weighing != nil {
+		memory := w.session.zeroed(&w.scores, s.replicates*w.scoreBytes())
+		if w.plan.Weighing != nil {
 			scores.bins = memory
-		} else if scores.maxima = memory; len(w.plan.Levels) > 0 {
-			scores.least = w.plan.Levels[0]
+		} else {
+			scores.maxima = memory
+			if len(w.plan.Levels) > 0 {
+				scores.least = w.plan.Levels[0]
+			}
 		}
 		if err := w.simulator.simulate(ctx, s.firstBatch, s.batches, &scores); err != nil {
 			return err

@@ -32,7 +32,8 @@ type spy struct {
 }
 
 func (s *spy) launch(kernel string, size grid, arguments []uint64) error {
-	if s.launches[kernel]++; s.onLaunch != nil {
+	s.launches[kernel]++
+	if s.onLaunch != nil {
 		s.onLaunch()
 	}
 	return s.driver.launch(kernel, size, arguments)

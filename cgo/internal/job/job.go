@@ -38,7 +38,8 @@ func Start(run func(context.Context, engine.Request) (engine.Result, error), req
 			}
 		}()
 		result, err := run(ctx, request)
-		if j.err = err; err == nil || errors.Is(err, context.Canceled) {
+		j.err = err
+		if err == nil || errors.Is(err, context.Canceled) {
 			j.result = result
 		}
 		if err == nil {

@@ -90,7 +90,8 @@ func (r *Reader) Text(path string) (*byte, error) {
 func (r *Reader) JSON(path string, maxCells int64) (*byte, error) {
 	return lend(r, loan{"json", path, maxCells}, func(n node) (*byte, error) {
 		writer := jsonWriter{maxCells: maxCells}
-		if writer.write(n, path); writer.err != nil {
+		writer.write(n, path)
+		if writer.err != nil {
 			return nil, fmt.Errorf("cannot write the result as JSON: %s", writer.err.Error())
 		}
 		return r.pinText(writer.Bytes()), nil

@@ -52,7 +52,8 @@ func (c Count) plus(other Count) Count {
 			mass += float64(chance * other.At(total-x))
 			above += float64(chance * other.Above[total-x])
 		}
-		if sum.Above[total] = above; total < len(sum.Mass) {
+		sum.Above[total] = above
+		if total < len(sum.Mass) {
 			sum.Mass[total] = mass
 		}
 	}

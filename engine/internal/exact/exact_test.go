@@ -90,7 +90,8 @@ func TestChainAgreesWithEnumeration(t *testing.T) {
 	for trial := range 180 {
 		s := &Scan{Values: []int32{0, 1}, Region: regions[trial%len(regions)]}
 		p := math.Pow(0.9, float64(1+random.IntN(40)))
-		if s.Chances = []float64{1 - p, p}; s.Region.Cells() <= 8 {
+		s.Chances = []float64{1 - p, p}
+		if s.Region.Cells() <= 8 {
 			s.Values, s.Chances = []int32{-1, 0, 2}, []float64{0.25, 0.75 * (1 - p), 0.75 * p}
 		}
 		var shape kernels.Shape

@@ -30,7 +30,8 @@ func exceedances(p float64, window, t, positions int) []float64 {
 				}
 			}
 		}
-		if states = next; trial >= window {
+		states = next
+		if trial >= window {
 			chances = append(chances, total)
 		}
 	}

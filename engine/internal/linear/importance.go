@@ -110,7 +110,8 @@ func (p *Problem) mixture(thresholds []Threshold, asked int) (shares, steps []fl
 	const least, widestGap, highestBonus, helperShare = 0.01, 2, 0.5, 0.5
 	logTails, allKnown := make([]float64, len(thresholds)), p.allKnown(thresholds)
 	for i, t := range thresholds {
-		if logTails[i] = p.Tail(t).logBound; allKnown {
+		logTails[i] = p.Tail(t).logBound
+		if allKnown {
 			logTails[i] = math.Log(p.Tail(t).Chance)
 		}
 	}

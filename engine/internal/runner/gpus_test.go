@@ -201,7 +201,8 @@ func TestGPUsThatFailDuringARun(t *testing.T) {
 				r := newRunner(t, c.backend, 1) // so that the CPU has nothing to do until a GPU fails
 				var err error
 				for index, after := int64(0), 0; err == nil && after < 2 && index < 2000; index++ {
-					if err = runChecked(t, r, jobs[c.job], index); len(r.Warnings()) == c.failing {
+					err = runChecked(t, r, jobs[c.job], index)
+					if len(r.Warnings()) == c.failing {
 						after++
 					}
 				}

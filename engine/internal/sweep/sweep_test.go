@@ -22,7 +22,8 @@ func randomLattice(random *rand.Rand, axes int, round bool) lattice {
 	l := lattice{axes: axes, round: round}
 	diameter := 2 * []int{1, 2, 3, 5}[random.IntN(4)] // a radius of 5 has 12 lattice points on its rim
 	for axis := range axes {
-		if l.size[axis] = 1 + random.IntN(5); round {
+		l.size[axis] = 1 + random.IntN(5)
+		if round {
 			l.size[axis] = diameter
 		}
 		l.low[axis] = []int{0, -7, 36, 18510, 17000000000}[random.IntN(5)]

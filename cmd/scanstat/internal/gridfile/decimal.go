@@ -24,7 +24,8 @@ func (t *table) settleDecimalMark(cells iter.Seq[place]) error {
 			_, withPoint := parseNumber(at.text, '.')
 			_, withComma := parseNumber(at.text, ',')
 			if withPoint != withComma {
-				if t.markShownBy = at; withComma {
+				t.markShownBy = at
+				if withComma {
 					t.mark = ','
 				}
 				return nil

@@ -80,7 +80,8 @@ func fitAxis(s series) (Axis, error) {
 	distinct := slices.Compact(slices.Sorted(slices.Values(s.values)))
 	a := Axis{name: s.name, step: 1, size: 1}
 	if s.dates {
-		if a.unit = "days"; len(distinct) > 1 && isMonthly(distinct) {
+		a.unit = "days"
+		if len(distinct) > 1 && isMonthly(distinct) {
 			a.unit = "months"
 		}
 	}
@@ -88,7 +89,8 @@ func fitAxis(s series) (Axis, error) {
 	for i, x := range distinct {
 		positions[i] = a.position(x)
 	}
-	if a.start = positions[0]; len(positions) == 1 {
+	a.start = positions[0]
+	if len(positions) == 1 {
 		return a, nil
 	}
 

@@ -38,15 +38,18 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 		return float64(cell[0] - '0'), '0' <= cell[0] && cell[0] <= '9'
 	}
 	cell = strings.ReplaceAll(cell, "−", "-")
-	grouped := groupedBeforePoint
 	if mark == '.' {
 		if x, ok := parsePlain(cell); ok {
 			return x, true
 		}
-	} else if grouped = groupedBeforeComma; !strings.Contains(cell, ".") && !strings.HasSuffix(cell, ",") {
+	} else if !strings.Contains(cell, ".") && !strings.HasSuffix(cell, ",") {
 		if x, ok := parsePlain(strings.Replace(cell, ",", ".", 1)); ok {
 			return x, true
 		}
+	}
+	grouped := groupedBeforePoint
+	if mark != '.' {
+		grouped = groupedBeforeComma
 	}
 	switch {
 	case strings.EqualFold(cell, "true"):

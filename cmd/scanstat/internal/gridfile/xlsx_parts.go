@@ -83,7 +83,8 @@ func (e *element) isTrue(attribute string) bool {
 // walk streams a part, and visits each element as it ends. A part can be walked once, which bounds the work.
 func (p parts) walk(name string, visit func(e, parent *element) error) error {
 	file := p[name]
-	if delete(p, name); file == nil {
+	delete(p, name)
+	if file == nil {
 		return damagedWorkbook("it lacks the part %s", name)
 	}
 	content, err := file.Open()

@@ -134,7 +134,8 @@ func powerCurve(r *engine.PowerResult) *figure {
 	label, parameters := varyingParameter(models)
 	points := make([]estimate, len(r.Rows))
 	for i, row := range r.Rows {
-		if points[i] = estimateOf(float64(i), row.Power, row.Accuracy); parameters != nil {
+		points[i] = estimateOf(float64(i), row.Power, row.Accuracy)
+		if parameters != nil {
 			points[i].x = parameters[i]
 		}
 	}
@@ -147,7 +148,8 @@ func powerCurve(r *engine.PowerResult) *figure {
 	p.Y.Min, p.Y.Max = 0, 1
 	if parameters == nil && len(models) > 0 {
 		p.NominalX(models...)
-		if p.X.Min, p.X.Max = -0.5, float64(len(models))-0.5; len(models) > 4 {
+		p.X.Min, p.X.Max = -0.5, float64(len(models))-0.5
+		if len(models) > 4 {
 			p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign = math.Pi/4, draw.XRight
 		}
 	}

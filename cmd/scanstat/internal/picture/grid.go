@@ -78,7 +78,8 @@ func blockMeans(values []float64, rows, columns int, layers map[int]bool, height
 	sums, counts := make([]float64, height*width), make([]float64, height*width)
 	for _, layer := range slices.Sorted(maps.Keys(layers)) {
 		for i, x := range values[layer*rows*columns:][:rows*columns] {
-			if block := i/columns*height/rows*width + i%columns*width/columns; !math.IsNaN(x) {
+			if !math.IsNaN(x) {
+				block := i/columns*height/rows*width + i%columns*width/columns
 				sums[block], counts[block] = sums[block]+x, counts[block]+1
 			}
 		}
