@@ -56,7 +56,8 @@ var (
 		readingOption("row-names", "yes|no", "whether the first column holds labels (default: detected)", yesOrNo,
 			func(o *gridfile.Options, text string) error { return setAnswer(&o.RowNames, text) }),
 		readingOption("decimal", "MARK", "point or comma (default: detected)", []string{"point", "comma"}, setDecimal),
-		readingOption("date-order", "ORDER", "dmy, mdy or ymd (default: detected)", gridfile.DateOrders, setDateOrder),
+		readingOption("date-order", "ORDER", "dmy, mdy or ymd (default: detected); serial for a spreadsheet's numbers of days",
+			append(slices.Clone(gridfile.DateOrders), gridfile.Serial), setDateOrder),
 		readingOption("encoding", "NAME", "such as windows-1251 (default: UTF-8, UTF-16 or windows-1252)", nil,
 			func(o *gridfile.Options, text string) error { o.Encoding = text; return gridfile.CheckEncoding(text) }),
 	}
@@ -93,8 +94,13 @@ func setDecimal(o *gridfile.Options, text string) error {
 }
 
 func setDateOrder(o *gridfile.Options, text string) error {
-	if o.DateOrder = strings.ToLower(text); !slices.Contains(gridfile.DateOrders, o.DateOrder) {
-		return errors.New("want dmy, mdy or ymd")
+	switch order := strings.ToLower(text); {
+	case order == gridfile.Serial:
+		o.SerialDates = true
+	case slices.Contains(gridfile.DateOrders, order):
+		o.DateOrder = order
+	default:
+		return errors.New("want dmy, mdy, ymd or serial")
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ func readArray[T any](format string, read func(T, *Options) (Content, error), da
 	for _, option := range []struct {
 		flag  string
 		given bool
-	}{{"value", o.Value != ""}, {"coords", o.Coords != nil}, {"header", o.Header == Yes}, {"row-names", o.RowNames == Yes}} {
+	}{{"value", o.Value != ""}, {"coords", o.Coords != nil}, {"header", o.Header == Yes}, {"row-names", o.RowNames == Yes}, {"date-order", o.SerialDates}} {
 		if option.given {
 			return content, fmt.Errorf("it is %s, which has no labels, so --%s does not apply", format, option.flag)
 		}

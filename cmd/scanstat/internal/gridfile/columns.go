@@ -138,13 +138,20 @@ type series struct {
 // readColumns reads columns of coordinates, which may be dates, and then any further ones of values.
 func (t *table) readColumns(coordinates []int, values ...int) ([]series, error) {
 	columns := make([]series, 0, len(coordinates)+len(values))
-	for i, index := range slices.Concat(coordinates, values) {
+	for _, index := range slices.Concat(coordinates, values) {
 		s := series{name: t.columnName(index), cells: make([]place, len(t.rows))}
 		for j, text := range t.column(index, t.rows) {
 			s.cells[j] = place{t.rows[j].line, t.margin + index + 1, text}
 		}
-		s.dates = i < len(coordinates) && t.holdsDates(s.cells)
 		columns = append(columns, s)
+	}
+	if t.SerialDates {
+		if err := t.respellSerials(columns[:len(coordinates)]); err != nil {
+			return nil, err
+		}
+	}
+	for i := range coordinates {
+		columns[i].dates = t.holdsDates(columns[i].cells)
 	}
 	if err := t.settleDecimalMark(func(yield func(place) bool) {
 		for _, s := range columns {
@@ -161,6 +168,9 @@ func (t *table) readColumns(coordinates []int, values ...int) ([]series, error) 
 			s.values, err = t.dates(s.cells)
 		} else {
 			s.values, err = t.numbers(s.cells, i >= len(coordinates) && t.allowsMissing())
+		}
+		if err != nil && i < len(coordinates) {
+			return nil, fmt.Errorf("%w%s", err, t.serialAdvice(columns[i]))
 		}
 		if err != nil {
 			return nil, err

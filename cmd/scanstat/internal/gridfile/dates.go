@@ -14,6 +14,9 @@ import (
 // DateOrders lists the orders of day, month and year.
 var DateOrders = []string{"dmy", "mdy", "ymd"}
 
+// Serial stands in place of an order, for Options.SerialDates.
+const Serial = "serial"
+
 // writtenDate is a date whose order may not be known yet.
 type writtenDate struct {
 	fields  [3]string // digits, or the name of a month
@@ -60,7 +63,8 @@ func splitDate(cell string) (d writtenDate, ok bool) {
 		if hour < 1 || hour > 12 {
 			return d, false
 		}
-		if hour = math.Mod(hour, 12); half == "pm" {
+		hour = math.Mod(hour, 12)
+		if half == "pm" {
 			hour += 12
 		}
 	}

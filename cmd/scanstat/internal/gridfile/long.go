@@ -30,7 +30,8 @@ func (t *table) readLong() error {
 	if blank := t.firstBlankLine(); blank != 0 && t.columns() == 1 {
 		return blankInSeries(blank)
 	}
-	t.warnOfEmptyRecords("write NA in it if it is a missing cell")
+	// A series may also start or end with a missing cell.
+	t.warnOfEmptyRecords(t.rows[0].line-1, t.rows[len(t.rows)-1].line+1, "write NA in it if it is a missing cell")
 	t.Array = engine.Array{Shape: []int{len(value.values)}, Values: value.values}
 	return nil
 }
@@ -91,9 +92,9 @@ func (t *table) layOnLattice(coordinates []series, value series) error {
 	if first := slices.Index(rowOf, 0); first >= 0 {
 		absent := fmt.Sprintf("%d of the %d cells have no row, the first being %s of the grid", cells-len(t.rows), cells, describeCell(shape, first))
 		if !t.allowsMissing() {
-			return fmt.Errorf("%s; want a row for each", absent)
+			return fmt.Errorf("%s; want a row for each%s", absent, t.serialAdvice(coordinates...))
 		}
-		t.warnf("%s; they were read as missing, so list them if they are 0", absent)
+		t.warnf("%s; they were read as missing, so list them if they are 0%s", absent, t.serialAdvice(coordinates...))
 	}
 	t.Array = engine.Array{Shape: shape, Values: values}
 	return nil

@@ -97,69 +97,6 @@ func (t *table) checkRowLengths(width int) error {
 	return nil
 }
 
-// settleBlanks decides whether empty rows and columns are layout or missing cells.
-func (t *table) settleBlanks(width int) error {
-	var empty place // the first empty cell in a row that has numbers
-	filledColumns := make([]bool, width)
-	for at := range t.everyCell(width) {
-		if at.text != "" {
-			filledColumns[at.column-t.margin-1] = true
-		} else if empty.line == 0 {
-			empty = at
-		}
-	}
-	if column := slices.Index(filledColumns, false); column >= 0 {
-		t.warnf("column %d is empty and was read as missing cells; delete it if it is only spacing", t.margin+column+1)
-	}
-	if empty.line != 0 && width > 1 {
-		t.keepEmptyRows(width, empty)
-	}
-	blank := t.firstBlankLine()
-	switch {
-	case blank == 0 || t.shape != nil:
-	case width == 1:
-		return blankInSeries(blank)
-	default:
-		t.warnf("rows without numbers were skipped, the first being row %d; write NA in their cells if they are missing", blank)
-	}
-	return nil
-}
-
-func blankInSeries(line int) error {
-	return fmt.Errorf("row %d is blank, which may be spacing or a missing cell; delete it or write NA", line)
-}
-
-// keepEmptyRows reads rows of bare separators as missing cells, in a file that writes its missing cells so.
-func (t *table) keepEmptyRows(width int, example place) {
-	first, last := t.rows[0].line, t.rows[len(t.rows)-1].line
-	hasEmptyEdge := t.header == nil && (t.margin > 0 && t.rowNames == nil || t.rows[0].fields > t.margin+width)
-	kept := 0
-	for _, r := range t.emptyRows {
-		if r.line < first || r.line > last {
-			hasEmptyEdge = hasEmptyEdge || r.line > last || t.header == nil
-		} else if t.rowNames == nil && r.fields >= t.margin+width {
-			if t.rows, kept = append(t.rows, r), kept+1; kept == 1 {
-				t.warnf("row %d is empty and was read as missing cells, like row %d, column %d; delete it if it is only spacing",
-					r.line, example.line, example.column)
-			}
-		}
-	}
-	slices.SortFunc(t.rows, func(a, b row) int { return a.line - b.line })
-	if hasEmptyEdge {
-		t.warnf("empty rows or columns around the grid were set aside; write NA in one of their cells if they are missing cells")
-	}
-}
-
-// firstBlankLine returns the first line between two rows, or 0.
-func (t *table) firstBlankLine() int {
-	for i, r := range t.rows[1:] {
-		if above := t.rows[i]; r.line > above.line+1+strings.Count(above.joined, "\n") {
-			return above.line + 1
-		}
-	}
-	return 0
-}
-
 // namesCoordinates reports whether a header opens like that of a list of locations.
 func namesCoordinates(header []string) bool {
 	pairs := []string{"x,y", "row,col", "col,row", "row,column", "lon,lat", "lat,lon", "long,lat", "lat,long", "longitude,latitude", "latitude,longitude"}

@@ -31,6 +31,7 @@ type Options struct {
 	Encoding         string // one that [CheckEncoding] accepts
 	Decimal          byte   // '.' or ','
 	DateOrder        string // one of [DateOrders]
+	SerialDates      bool   // a coordinate has dates as a spreadsheet's serial numbers
 
 	// Like is the data, if this is its baseline. A long table is laid on the same lattice.
 	Like Content

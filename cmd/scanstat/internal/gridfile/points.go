@@ -25,7 +25,7 @@ func (t *table) readPoints() error {
 	if blank := t.firstBlankLine(); blank != 0 && t.columns() == 1 { // as a spreadsheet saves an empty cell
 		t.emptyRows = append(t.emptyRows, row{line: blank})
 	}
-	t.warnOfEmptyRecords("an event with no location cannot be counted")
+	t.warnOfEmptyRecords(t.rows[0].line, t.rows[len(t.rows)-1].line, "an event with no location cannot be counted")
 	indices, err := t.findColumns(t.Coords...)
 	if err != nil {
 		return err

@@ -17,11 +17,13 @@ func (t *table) removeColumnLabels() error {
 	if start > 0 {
 		t.noteTitle(t.rows[start].line)
 	}
-	if t.rows = t.rows[start:]; !hasHeader {
+	t.rows = t.rows[start:]
+	if !hasHeader {
 		return t.checkRecordLengths(t.widest(), t.rows[0].line)
 	}
 	header := t.rows[0]
-	if t.header, t.rows = t.cells(header), t.rows[1:]; len(t.rows) == 0 {
+	t.header, t.rows = t.cells(header), t.rows[1:]
+	if len(t.rows) == 0 {
 		return errNoNumbers
 	}
 	if t.lacksCorner() {
@@ -112,10 +114,10 @@ func (t *table) checkRecordLengths(width, modelLine int) error {
 	return nil
 }
 
-// warnOfEmptyRecords tells of the first row of bare separators that lies among the records.
-func (t *table) warnOfEmptyRecords(advice string) {
+// warnOfEmptyRecords tells of the first row of bare separators that lies between two lines of the file.
+func (t *table) warnOfEmptyRecords(first, last int, advice string) {
 	for _, r := range t.emptyRows {
-		if t.rows[0].line < r.line && r.line < t.rows[len(t.rows)-1].line {
+		if first <= r.line && r.line <= last {
 			t.warnf("row %d is empty and was skipped; %s", r.line, advice)
 			return
 		}

@@ -62,7 +62,7 @@ func scoreSeparator(text string, separator rune) int {
 		score, penalty := 0, 0
 		for _, cell := range cells {
 			switch cell = strings.TrimSpace(cell); {
-			case cell == "":
+			case strings.Trim(cell, "\t;,| ") == "": // so that every separator is judged on the same rows
 			case isNumber(cell) || isMissing(cell):
 				score += 2
 			case isDate(cell):

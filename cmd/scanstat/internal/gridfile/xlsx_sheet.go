@@ -3,12 +3,8 @@ package gridfile
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
 )
 
 // sheet turns a worksheet into a table of text: numbers as they are stored, not as shown, and dates in ISO form.
@@ -21,6 +17,9 @@ type sheet struct {
 	width, bytes int
 	line, column int      // of the last row and the last cell that have ended
 	cells        []string // of the open row, up to the last that is not empty
+
+	// The last line and column that hold text of no letters, as which programs store a missing cell.
+	blankLine, blankColumn int
 
 	stored    []byte // in the open cell
 	isFormula bool
@@ -42,9 +41,12 @@ func (b *workbook) readSheet(part string, o *Options) (*sheet, error) {
 		}
 		return nil
 	})
+	if last := s.lastFilledLine(); s.blankLine > last {
+		s.table.emptyRows = append(s.table.emptyRows, row{line: last + 1})
+	}
 	for _, rows := range [][]row{s.table.rows, s.table.emptyRows} {
 		for i := range rows {
-			rows[i].fields = s.width
+			rows[i].fields = max(s.width, s.blankColumn)
 		}
 	}
 	return s, err
@@ -98,7 +100,11 @@ func (s *sheet) endCell(cell, row *element) error {
 	}
 	text, fault := s.cellText(cell, at)
 	s.column, s.stored, s.isFormula, s.fault = at.column, s.stored[:0], false, cmp.Or(s.fault, fault)
-	if s.hasValue = s.hasValue || fault != nil || isValue(text); text == "" {
+	s.hasValue = s.hasValue || fault != nil || isValue(text)
+	if text == "" {
+		if kind := cell.attribute("t"); kind != "" && kind != "n" {
+			s.blankLine, s.blankColumn = line, max(s.blankColumn, at.column)
+		}
 		return nil
 	}
 	if s.width = max(s.width, at.column); line > maxSheetCells/s.width {
@@ -149,18 +155,16 @@ func (s *sheet) cellText(cell *element, at place) (string, error) {
 
 // dateText spells a serial number of days to the millisecond.
 func (s *sheet) dateText(serial float64, at place) (string, error) {
-	const lastSerial, march1900 = 2958466, 61
+	const lastSerial, march1900, serialOf1904 = 2958466, 61, 1462
 	if serial < 0 || serial >= lastSerial {
 		return "", at.errorf("it is formatted as a date, but is none")
 	}
-	epoch := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
 	if s.from1904 {
-		epoch = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
+		serial += serialOf1904
 	} else if serial < march1900 { // the format counts a 29 February 1900
 		serial++
 	}
-	moment := time.UnixMilli(epoch.UnixMilli() + int64(math.Round(serial*calendar.SecondsPerDay*1000))).UTC()
-	return strings.TrimSuffix(moment.Format(time.DateTime+".999"), " 00:00:00"), nil
+	return spellSerial(serial), nil
 }
 
 // withoutPoint spells 1.234 as 1234e-3, so that a stored number neither follows
