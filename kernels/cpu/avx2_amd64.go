@@ -35,6 +35,24 @@ func laddersAVX2(dst, codes []line, rows [][64]int32, offsets []int32, flags []b
 func exceedingAVX2(counts, src []line, limits, plus, minus []int32)
 
 //go:noescape
+func growHigh16AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth16AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh32AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth32AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh64AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth64AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
 func prefix8AVX2(dst, src, above []line)
 
 //go:noescape
@@ -103,6 +121,12 @@ var routinesAVX2 = routines{
 	ladders:   laddersAVX2,
 	exceeding: exceedingAVX2,
 	rows:      goRows,
+	zones: [4]zoneRoutines{
+		{},
+		{growHigh16AVX2, growBoth16AVX2},
+		{growHigh32AVX2, growBoth32AVX2},
+		{growHigh64AVX2, growBoth64AVX2},
+	},
 	widths: [4]laneRoutines{
 		{prefix8AVX2, total8AVX2, plainTaps8AVX2, nil, count8AVX2},
 		{prefix16AVX2, total16AVX2, plainTaps16AVX2, scaledTaps16AVX2, count16AVX2},

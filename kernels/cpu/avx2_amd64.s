@@ -2213,6 +2213,1025 @@ done35:
 	VZEROUPPER
 	RET
 
+// func growHigh16AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R8
+	SUBQ   $0x04, R8
+	JL     done38
+
+loop38:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Y0, Y0
+	VPADDW       32(R9), Y1, Y1
+	VPMAXSW      Y1, Y0, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip39
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip39:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Y0, Y0
+	VPADDW       32(R9), Y1, Y1
+	VPMAXSW      Y1, Y0, Y2
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip40
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip40:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Y0, Y0
+	VPADDW       32(R9), Y1, Y1
+	VPMAXSW      Y1, Y0, Y2
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip41
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip41:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Y0, Y0
+	VPADDW       32(R9), Y1, Y1
+	VPMAXSW      Y1, Y0, Y2
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip42
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip42:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop38
+
+done38:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done43
+
+loop43:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Y0, Y0
+	VPADDW       32(R9), Y1, Y1
+	VPMAXSW      Y1, Y0, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip44
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip44:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop43
+
+done43:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth16AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growBoth16AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R9
+	SUBQ   $0x04, R9
+	JL     done45
+
+loop45:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Y0, Y0
+	VPADDW       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Y3
+	VPMAXSW      Y1, Y0, Y4
+	VPSUBW       Y2, Y4, Y2
+	VPSUBW       Y0, Y3, Y4
+	VPSUBW       Y1, Y3, Y3
+	VPMAXSW      Y4, Y2, Y2
+	VPMAXSW      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip46
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip46:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Y0, Y0
+	VPADDW       32(R10), Y1, Y1
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Y2
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Y3
+	VPMAXSW      Y1, Y0, Y4
+	VPSUBW       Y2, Y4, Y2
+	VPSUBW       Y0, Y3, Y4
+	VPSUBW       Y1, Y3, Y3
+	VPMAXSW      Y4, Y2, Y2
+	VPMAXSW      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip47
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip47:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Y0, Y0
+	VPADDW       32(R10), Y1, Y1
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Y2
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Y3
+	VPMAXSW      Y1, Y0, Y4
+	VPSUBW       Y2, Y4, Y2
+	VPSUBW       Y0, Y3, Y4
+	VPSUBW       Y1, Y3, Y3
+	VPMAXSW      Y4, Y2, Y2
+	VPMAXSW      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip48
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip48:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Y0, Y0
+	VPADDW       32(R10), Y1, Y1
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Y2
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Y3
+	VPMAXSW      Y1, Y0, Y4
+	VPSUBW       Y2, Y4, Y2
+	VPSUBW       Y0, Y3, Y4
+	VPSUBW       Y1, Y3, Y3
+	VPMAXSW      Y4, Y2, Y2
+	VPMAXSW      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip49
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip49:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop45
+
+done45:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done50
+
+loop50:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Y0, Y0
+	VPADDW       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Y3
+	VPMAXSW      Y1, Y0, Y4
+	VPSUBW       Y2, Y4, Y2
+	VPSUBW       Y0, Y3, Y4
+	VPSUBW       Y1, Y3, Y3
+	VPMAXSW      Y4, Y2, Y2
+	VPMAXSW      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTW     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip51
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip51:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop50
+
+done50:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
+// func growHigh32AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growHigh32AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R8
+	SUBQ   $0x04, R8
+	JL     done52
+
+loop52:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Y0, Y0
+	VPADDD       32(R9), Y1, Y1
+	VPMAXSD      Y1, Y0, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip53
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip53:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Y0, Y0
+	VPADDD       32(R9), Y1, Y1
+	VPMAXSD      Y1, Y0, Y2
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip54
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip54:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Y0, Y0
+	VPADDD       32(R9), Y1, Y1
+	VPMAXSD      Y1, Y0, Y2
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip55
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip55:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Y0, Y0
+	VPADDD       32(R9), Y1, Y1
+	VPMAXSD      Y1, Y0, Y2
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip56
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip56:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop52
+
+done52:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done57
+
+loop57:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Y0, Y0
+	VPADDD       32(R9), Y1, Y1
+	VPMAXSD      Y1, Y0, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip58
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip58:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop57
+
+done57:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth32AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growBoth32AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R9
+	SUBQ   $0x04, R9
+	JL     done59
+
+loop59:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Y0, Y0
+	VPADDD       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Y3
+	VPMAXSD      Y1, Y0, Y4
+	VPSUBD       Y2, Y4, Y2
+	VPSUBD       Y0, Y3, Y4
+	VPSUBD       Y1, Y3, Y3
+	VPMAXSD      Y4, Y2, Y2
+	VPMAXSD      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip60
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip60:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Y0, Y0
+	VPADDD       32(R10), Y1, Y1
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Y2
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Y3
+	VPMAXSD      Y1, Y0, Y4
+	VPSUBD       Y2, Y4, Y2
+	VPSUBD       Y0, Y3, Y4
+	VPSUBD       Y1, Y3, Y3
+	VPMAXSD      Y4, Y2, Y2
+	VPMAXSD      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip61
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip61:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Y0, Y0
+	VPADDD       32(R10), Y1, Y1
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Y2
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Y3
+	VPMAXSD      Y1, Y0, Y4
+	VPSUBD       Y2, Y4, Y2
+	VPSUBD       Y0, Y3, Y4
+	VPSUBD       Y1, Y3, Y3
+	VPMAXSD      Y4, Y2, Y2
+	VPMAXSD      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip62
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip62:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Y0, Y0
+	VPADDD       32(R10), Y1, Y1
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Y2
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Y3
+	VPMAXSD      Y1, Y0, Y4
+	VPSUBD       Y2, Y4, Y2
+	VPSUBD       Y0, Y3, Y4
+	VPSUBD       Y1, Y3, Y3
+	VPMAXSD      Y4, Y2, Y2
+	VPMAXSD      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip63
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip63:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop59
+
+done59:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done64
+
+loop64:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Y0, Y0
+	VPADDD       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Y3
+	VPMAXSD      Y1, Y0, Y4
+	VPSUBD       Y2, Y4, Y2
+	VPSUBD       Y0, Y3, Y4
+	VPSUBD       Y1, Y3, Y3
+	VPMAXSD      Y4, Y2, Y2
+	VPMAXSD      Y3, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTD     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip65
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip65:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop64
+
+done64:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
+// func growHigh64AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growHigh64AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R8
+	SUBQ   $0x04, R8
+	JL     done66
+
+loop66:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Y0, Y0
+	VPADDQ       32(R9), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y2
+	VPBLENDVB    Y2, Y0, Y1, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip67
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip67:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Y0, Y0
+	VPADDQ       32(R9), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y2
+	VPBLENDVB    Y2, Y0, Y1, Y2
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip68
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip68:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Y0, Y0
+	VPADDQ       32(R9), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y2
+	VPBLENDVB    Y2, Y0, Y1, Y2
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip69
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip69:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Y0, Y0
+	VPADDQ       32(R9), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y2
+	VPBLENDVB    Y2, Y0, Y1, Y2
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip70
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip70:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop66
+
+done66:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done71
+
+loop71:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Y0, Y0
+	VPADDQ       32(R9), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y2
+	VPBLENDVB    Y2, Y0, Y1, Y2
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip72
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip72:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop71
+
+done71:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth64AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX2
+TEXT ·growBoth64AVX2(SB), NOSPLIT, $0-168
+	MOVQ   hits_base+0(FP), AX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   left_base+48(FP), DX
+	MOVQ   places_base+72(FP), BX
+	MOVQ   classes_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   low_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   places_len+80(FP), R9
+	SUBQ   $0x04, R9
+	JL     done73
+
+loop73:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Y0, Y0
+	VPADDQ       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Y3
+	VPCMPGTQ     Y1, Y0, Y4
+	VPBLENDVB    Y4, Y0, Y1, Y4
+	VPSUBQ       Y2, Y4, Y2
+	VPSUBQ       Y0, Y3, Y4
+	VPSUBQ       Y1, Y3, Y3
+	VPCMPGTQ     Y4, Y2, Y5
+	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip74
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip74:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Y0, Y0
+	VPADDQ       32(R10), Y1, Y1
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Y2
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Y3
+	VPCMPGTQ     Y1, Y0, Y4
+	VPBLENDVB    Y4, Y0, Y1, Y4
+	VPSUBQ       Y2, Y4, Y2
+	VPSUBQ       Y0, Y3, Y4
+	VPSUBQ       Y1, Y3, Y3
+	VPCMPGTQ     Y4, Y2, Y5
+	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip75
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip75:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Y0, Y0
+	VPADDQ       32(R10), Y1, Y1
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Y2
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Y3
+	VPCMPGTQ     Y1, Y0, Y4
+	VPBLENDVB    Y4, Y0, Y1, Y4
+	VPSUBQ       Y2, Y4, Y2
+	VPSUBQ       Y0, Y3, Y4
+	VPSUBQ       Y1, Y3, Y3
+	VPCMPGTQ     Y4, Y2, Y5
+	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip76
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip76:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Y0, Y0
+	VPADDQ       32(R10), Y1, Y1
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Y2
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Y3
+	VPCMPGTQ     Y1, Y0, Y4
+	VPBLENDVB    Y4, Y0, Y1, Y4
+	VPSUBQ       Y2, Y4, Y2
+	VPSUBQ       Y0, Y3, Y4
+	VPSUBQ       Y1, Y3, Y3
+	VPCMPGTQ     Y4, Y2, Y5
+	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip77
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip77:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop73
+
+done73:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done78
+
+loop78:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Y0, Y0
+	VPADDQ       32(R10), Y1, Y1
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Y2
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Y3
+	VPCMPGTQ     Y1, Y0, Y4
+	VPBLENDVB    Y4, Y0, Y1, Y4
+	VPSUBQ       Y2, Y4, Y2
+	VPSUBQ       Y0, Y3, Y4
+	VPSUBQ       Y1, Y3, Y3
+	VPCMPGTQ     Y4, Y2, Y5
+	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y2
+	VXORPS       Y3, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y2
+	VPTEST       Y2, Y2
+	JEQ          skip79
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip79:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop78
+
+done78:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
 // func prefix8AVX2(dst [][8]uint64, src [][8]uint64, above [][8]uint64)
 // Requires: AVX, AVX2
 TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
@@ -2223,9 +3242,9 @@ TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done38
+	JL     done80
 
-loop38:
+loop80:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -2254,14 +3273,14 @@ loop38:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop38
+	JGE     loop80
 
-done38:
+done80:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done39
+	JL   done81
 
-loop39:
+loop81:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -2272,9 +3291,9 @@ loop39:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop39
+	JGE     loop81
 
-done39:
+done81:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2287,9 +3306,9 @@ TEXT ·total8AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done40
+	JL     done82
 
-loop40:
+loop82:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	VPADDB 64(AX), Y0, Y0
@@ -2300,21 +3319,21 @@ loop40:
 	VPADDB 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop40
+	JGE    loop82
 
-done40:
+done82:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done41
+	JL   done83
 
-loop41:
+loop83:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop41
+	JGE    loop83
 
-done41:
+done83:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -2332,9 +3351,9 @@ TEXT ·plainTaps8AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done42
+	JL      done84
 
-loop42:
+loop84:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -2346,9 +3365,9 @@ loop42:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done43
+	JL      done85
 
-loop43:
+loop85:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
@@ -2361,16 +3380,16 @@ loop43:
 	VPADDB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop43
+	JGE     loop85
 
-done43:
+done85:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done44
+	JL   done86
 
-loop44:
+loop86:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
@@ -2383,9 +3402,9 @@ loop44:
 	VPSUBB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop44
+	JGE     loop86
 
-done44:
+done86:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2406,47 +3425,47 @@ done44:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop42
+	JGE     loop84
 
-done42:
+done84:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done45
+	JL   done87
 
-loop45:
+loop87:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done46
+	JL      done88
 
-loop46:
+loop88:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
 	VPADDB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop46
+	JGE     loop88
 
-done46:
+done88:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done47
+	JL   done89
 
-loop47:
+loop89:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
 	VPSUBB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop47
+	JGE     loop89
 
-done47:
+done89:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2455,9 +3474,9 @@ done47:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop45
+	JGE     loop87
 
-done45:
+done87:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -2471,9 +3490,9 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done48
+	JL   done90
 
-loop48:
+loop90:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -2481,9 +3500,9 @@ loop48:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done49
+	JL      done91
 
-loop49:
+loop91:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -2510,14 +3529,14 @@ loop49:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop49
+	JGE      loop91
 
-done49:
+done91:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done50
+	JL   done92
 
-loop50:
+loop92:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -2526,18 +3545,18 @@ loop50:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop50
+	JGE      loop92
 
-done50:
+done92:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop48
+	JGE     loop90
 
-done48:
+done90:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -2552,9 +3571,9 @@ TEXT ·prefix16AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done51
+	JL     done93
 
-loop51:
+loop93:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -2583,14 +3602,14 @@ loop51:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop51
+	JGE     loop93
 
-done51:
+done93:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done52
+	JL   done94
 
-loop52:
+loop94:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -2601,9 +3620,9 @@ loop52:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop52
+	JGE     loop94
 
-done52:
+done94:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2616,9 +3635,9 @@ TEXT ·total16AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done53
+	JL     done95
 
-loop53:
+loop95:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	VPADDW 64(AX), Y0, Y0
@@ -2629,21 +3648,21 @@ loop53:
 	VPADDW 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop53
+	JGE    loop95
 
-done53:
+done95:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done54
+	JL   done96
 
-loop54:
+loop96:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop54
+	JGE    loop96
 
-done54:
+done96:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -2661,9 +3680,9 @@ TEXT ·plainTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done55
+	JL      done97
 
-loop55:
+loop97:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -2675,9 +3694,9 @@ loop55:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done56
+	JL      done98
 
-loop56:
+loop98:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
@@ -2690,16 +3709,16 @@ loop56:
 	VPADDW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop56
+	JGE     loop98
 
-done56:
+done98:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done57
+	JL   done99
 
-loop57:
+loop99:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
@@ -2712,9 +3731,9 @@ loop57:
 	VPSUBW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop57
+	JGE     loop99
 
-done57:
+done99:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2735,47 +3754,47 @@ done57:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop55
+	JGE     loop97
 
-done55:
+done97:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done58
+	JL   done100
 
-loop58:
+loop100:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done59
+	JL      done101
 
-loop59:
+loop101:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
 	VPADDW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop59
+	JGE     loop101
 
-done59:
+done101:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done60
+	JL   done102
 
-loop60:
+loop102:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
 	VPSUBW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop60
+	JGE     loop102
 
-done60:
+done102:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2784,9 +3803,9 @@ done60:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop58
+	JGE     loop100
 
-done58:
+done100:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -2803,9 +3822,9 @@ TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done61
+	JL      done103
 
-loop61:
+loop103:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -2818,9 +3837,9 @@ loop61:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done62
+	JL      done104
 
-loop62:
+loop104:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y10
@@ -2843,9 +3862,9 @@ loop62:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop62
+	JGE          loop104
 
-done62:
+done104:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2866,23 +3885,23 @@ done62:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop61
+	JGE     loop103
 
-done61:
+done103:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done63
+	JL   done105
 
-loop63:
+loop105:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done64
+	JL      done106
 
-loop64:
+loop106:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y4
@@ -2893,9 +3912,9 @@ loop64:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop64
+	JGE          loop106
 
-done64:
+done106:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -2904,9 +3923,9 @@ done64:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop63
+	JGE     loop105
 
-done63:
+done105:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -2920,9 +3939,9 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done65
+	JL   done107
 
-loop65:
+loop107:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -2930,9 +3949,9 @@ loop65:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done66
+	JL      done108
 
-loop66:
+loop108:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -2959,14 +3978,14 @@ loop66:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop66
+	JGE      loop108
 
-done66:
+done108:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done67
+	JL   done109
 
-loop67:
+loop109:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -2975,18 +3994,18 @@ loop67:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop67
+	JGE      loop109
 
-done67:
+done109:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop65
+	JGE     loop107
 
-done65:
+done107:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3001,9 +4020,9 @@ TEXT ·prefix32AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done68
+	JL     done110
 
-loop68:
+loop110:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3032,14 +4051,14 @@ loop68:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop68
+	JGE     loop110
 
-done68:
+done110:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done69
+	JL   done111
 
-loop69:
+loop111:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3050,9 +4069,9 @@ loop69:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop69
+	JGE     loop111
 
-done69:
+done111:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3065,9 +4084,9 @@ TEXT ·total32AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done70
+	JL     done112
 
-loop70:
+loop112:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	VPADDD 64(AX), Y0, Y0
@@ -3078,21 +4097,21 @@ loop70:
 	VPADDD 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop70
+	JGE    loop112
 
-done70:
+done112:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done71
+	JL   done113
 
-loop71:
+loop113:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop71
+	JGE    loop113
 
-done71:
+done113:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -3110,9 +4129,9 @@ TEXT ·plainTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done72
+	JL      done114
 
-loop72:
+loop114:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3124,9 +4143,9 @@ loop72:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done73
+	JL      done115
 
-loop73:
+loop115:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
@@ -3139,16 +4158,16 @@ loop73:
 	VPADDD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop73
+	JGE     loop115
 
-done73:
+done115:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done74
+	JL   done116
 
-loop74:
+loop116:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
@@ -3161,9 +4180,9 @@ loop74:
 	VPSUBD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop74
+	JGE     loop116
 
-done74:
+done116:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3184,47 +4203,47 @@ done74:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop72
+	JGE     loop114
 
-done72:
+done114:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done75
+	JL   done117
 
-loop75:
+loop117:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done76
+	JL      done118
 
-loop76:
+loop118:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
 	VPADDD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop76
+	JGE     loop118
 
-done76:
+done118:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done77
+	JL   done119
 
-loop77:
+loop119:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
 	VPSUBD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop77
+	JGE     loop119
 
-done77:
+done119:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3233,9 +4252,9 @@ done77:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop75
+	JGE     loop117
 
-done75:
+done117:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3252,9 +4271,9 @@ TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done78
+	JL      done120
 
-loop78:
+loop120:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3267,9 +4286,9 @@ loop78:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done79
+	JL      done121
 
-loop79:
+loop121:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y10
@@ -3292,9 +4311,9 @@ loop79:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop79
+	JGE          loop121
 
-done79:
+done121:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3315,23 +4334,23 @@ done79:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop78
+	JGE     loop120
 
-done78:
+done120:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done80
+	JL   done122
 
-loop80:
+loop122:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done81
+	JL      done123
 
-loop81:
+loop123:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y4
@@ -3342,9 +4361,9 @@ loop81:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop81
+	JGE          loop123
 
-done81:
+done123:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3353,9 +4372,9 @@ done81:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop80
+	JGE     loop122
 
-done80:
+done122:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3369,9 +4388,9 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done82
+	JL   done124
 
-loop82:
+loop124:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -3379,9 +4398,9 @@ loop82:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done83
+	JL      done125
 
-loop83:
+loop125:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -3408,14 +4427,14 @@ loop83:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop83
+	JGE      loop125
 
-done83:
+done125:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done84
+	JL   done126
 
-loop84:
+loop126:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -3424,18 +4443,18 @@ loop84:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop84
+	JGE      loop126
 
-done84:
+done126:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop82
+	JGE     loop124
 
-done82:
+done124:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3450,9 +4469,9 @@ TEXT ·prefix64AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done85
+	JL     done127
 
-loop85:
+loop127:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3481,14 +4500,14 @@ loop85:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop85
+	JGE     loop127
 
-done85:
+done127:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done86
+	JL   done128
 
-loop86:
+loop128:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3499,9 +4518,9 @@ loop86:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop86
+	JGE     loop128
 
-done86:
+done128:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3514,9 +4533,9 @@ TEXT ·total64AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done87
+	JL     done129
 
-loop87:
+loop129:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	VPADDQ 64(AX), Y0, Y0
@@ -3527,21 +4546,21 @@ loop87:
 	VPADDQ 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop87
+	JGE    loop129
 
-done87:
+done129:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done88
+	JL   done130
 
-loop88:
+loop130:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop88
+	JGE    loop130
 
-done88:
+done130:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -3559,9 +4578,9 @@ TEXT ·plainTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done89
+	JL      done131
 
-loop89:
+loop131:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3573,9 +4592,9 @@ loop89:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done90
+	JL      done132
 
-loop90:
+loop132:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
@@ -3588,16 +4607,16 @@ loop90:
 	VPADDQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop90
+	JGE     loop132
 
-done90:
+done132:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done91
+	JL   done133
 
-loop91:
+loop133:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
@@ -3610,9 +4629,9 @@ loop91:
 	VPSUBQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop91
+	JGE     loop133
 
-done91:
+done133:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -3641,47 +4660,47 @@ done91:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop89
+	JGE       loop131
 
-done89:
+done131:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done92
+	JL   done134
 
-loop92:
+loop134:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done93
+	JL      done135
 
-loop93:
+loop135:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
 	VPADDQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop93
+	JGE     loop135
 
-done93:
+done135:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done94
+	JL   done136
 
-loop94:
+loop136:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
 	VPSUBQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop94
+	JGE     loop136
 
-done94:
+done136:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -3692,9 +4711,9 @@ done94:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop92
+	JGE       loop134
 
-done92:
+done134:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3711,9 +4730,9 @@ TEXT ·scaledTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done95
+	JL      done137
 
-loop95:
+loop137:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3726,9 +4745,9 @@ loop95:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done96
+	JL      done138
 
-loop96:
+loop138:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y10
@@ -3799,9 +4818,9 @@ loop96:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop96
+	JGE          loop138
 
-done96:
+done138:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -3830,23 +4849,23 @@ done96:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop95
+	JGE       loop137
 
-done95:
+done137:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done97
+	JL   done139
 
-loop97:
+loop139:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done98
+	JL      done140
 
-loop98:
+loop140:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y4
@@ -3869,9 +4888,9 @@ loop98:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop98
+	JGE          loop140
 
-done98:
+done140:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -3882,9 +4901,9 @@ done98:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop97
+	JGE       loop139
 
-done97:
+done139:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3898,9 +4917,9 @@ TEXT ·count64AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done99
+	JL   done141
 
-loop99:
+loop141:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -3908,9 +4927,9 @@ loop99:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done100
+	JL      done142
 
-loop100:
+loop142:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -3937,14 +4956,14 @@ loop100:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop100
+	JGE      loop142
 
-done100:
+done142:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done101
+	JL   done143
 
-loop101:
+loop143:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -3953,18 +4972,18 @@ loop101:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop101
+	JGE      loop143
 
-done101:
+done143:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop99
+	JGE     loop141
 
-done99:
+done141:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

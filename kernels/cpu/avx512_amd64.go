@@ -71,6 +71,24 @@ func stream64AVX512(dst []float64, src []int64, params []line, flags []byte)
 func fenceAVX512()
 
 //go:noescape
+func growHigh16AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth16AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh32AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth32AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh64AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth64AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
 func prefix8AVX512(dst, src, above []line)
 
 //go:noescape
@@ -145,6 +163,12 @@ var routinesAVX512 = routines{
 		narrow:     integerRows[int32]{fix32AVX512, runningSum32AVX512, unfix32AVX512, stream32AVX512},
 		wide:       integerRows[int64]{fix64AVX512, runningSum64AVX512, unfix64AVX512, stream64AVX512},
 		fence:      fenceAVX512,
+	},
+	zones: [4]zoneRoutines{
+		{},
+		{growHigh16AVX512, growBoth16AVX512},
+		{growHigh32AVX512, growBoth32AVX512},
+		{growHigh64AVX512, growBoth64AVX512},
 	},
 	widths: [4]laneRoutines{
 		{prefix8AVX512, total8AVX512, plainTaps8AVX512, nil, count8AVX512},

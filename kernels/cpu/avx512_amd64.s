@@ -1652,6 +1652,891 @@ TEXT ·fenceAVX512(SB), NOSPLIT, $0
 	VZEROUPPER
 	RET
 
+// func growHigh16AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growHigh16AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R8
+	SUBQ       $0x04, R8
+	JL         done48
+
+loop48:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Z1
+	VPCMPGTW     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip49
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip49:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Z0, Z0
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Z1
+	VPCMPGTW     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip50
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip50:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Z0, Z0
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Z1
+	VPCMPGTW     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip51
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip51:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Z0, Z0
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Z1
+	VPCMPGTW     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip52
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip52:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop48
+
+done48:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done53
+
+loop53:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDW       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*2), R9
+	VPBROADCASTW (R9), Z1
+	VPCMPGTW     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip54
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip54:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop53
+
+done53:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth16AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growBoth16AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R9
+	SUBQ       $0x04, R9
+	JL         done55
+
+loop55:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Z2
+	VPSUBW       Z1, Z0, Z1
+	VPSUBW       Z0, Z2, Z2
+	VPMAXSW      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTW     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip56
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip56:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Z0, Z0
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Z1
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Z2
+	VPSUBW       Z1, Z0, Z1
+	VPSUBW       Z0, Z2, Z2
+	VPMAXSW      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTW     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip57
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip57:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Z0, Z0
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Z1
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Z2
+	VPSUBW       Z1, Z0, Z1
+	VPSUBW       Z0, Z2, Z2
+	VPMAXSW      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTW     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip58
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip58:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Z0, Z0
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Z1
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Z2
+	VPSUBW       Z1, Z0, Z1
+	VPSUBW       Z0, Z2, Z2
+	VPMAXSW      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTW     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip59
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip59:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop55
+
+done55:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done60
+
+loop60:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDW       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*2), R10
+	VPBROADCASTW (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*2), R10
+	VPBROADCASTW (R10), Z2
+	VPSUBW       Z1, Z0, Z1
+	VPSUBW       Z0, Z2, Z2
+	VPMAXSW      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTW     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip61
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip61:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop60
+
+done60:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
+// func growHigh32AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growHigh32AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R8
+	SUBQ       $0x04, R8
+	JL         done62
+
+loop62:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip63
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip63:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Z0, Z0
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip64
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip64:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Z0, Z0
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip65
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip65:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Z0, Z0
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip66
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip66:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop62
+
+done62:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done67
+
+loop67:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDD       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*4), R9
+	VPBROADCASTD (R9), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip68
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip68:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop67
+
+done67:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth32AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growBoth32AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R9
+	SUBQ       $0x04, R9
+	JL         done69
+
+loop69:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Z2
+	VPSUBD       Z1, Z0, Z1
+	VPSUBD       Z0, Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTD     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip70
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip70:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Z0, Z0
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Z1
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Z2
+	VPSUBD       Z1, Z0, Z1
+	VPSUBD       Z0, Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTD     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip71
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip71:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Z0, Z0
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Z1
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Z2
+	VPSUBD       Z1, Z0, Z1
+	VPSUBD       Z0, Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTD     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip72
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip72:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Z0, Z0
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Z1
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Z2
+	VPSUBD       Z1, Z0, Z1
+	VPSUBD       Z0, Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTD     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip73
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip73:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop69
+
+done69:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done74
+
+loop74:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDD       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*4), R10
+	VPBROADCASTD (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*4), R10
+	VPBROADCASTD (R10), Z2
+	VPSUBD       Z1, Z0, Z1
+	VPSUBD       Z0, Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTD     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip75
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip75:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop74
+
+done74:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
+// func growHigh64AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growHigh64AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R8
+	SUBQ       $0x04, R8
+	JL         done76
+
+loop76:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Z1
+	VPCMPGTQ     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip77
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip77:
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Z0, Z0
+	MOVWQZX      2(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Z1
+	VPCMPGTQ     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip78
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip78:
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Z0, Z0
+	MOVWQZX      4(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Z1
+	VPCMPGTQ     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip79
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip79:
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Z0, Z0
+	MOVWQZX      6(SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Z1
+	VPCMPGTQ     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip80
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip80:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop76
+
+done76:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done81
+
+loop81:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	LEAQ         (CX)(R9*1), R9
+	VPADDQ       (R9), Z0, Z0
+	MOVWQZX      (SI), R9
+	LEAQ         (DI)(R9*8), R9
+	VPBROADCASTQ (R9), Z1
+	VPCMPGTQ     Z1, Z0, K1
+	KORTESTQ     K1, K1
+	JEQ          skip82
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip82:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R8
+	JGE  loop81
+
+done81:
+	ADDQ $0x01, R8
+	MOVL R8, (DX)
+	VZEROUPPER
+	RET
+
+// func growBoth64AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·growBoth64AVX512(SB), NOSPLIT, $0-168
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       hits_base+0(FP), AX
+	MOVQ       cells_base+24(FP), CX
+	MOVQ       left_base+48(FP), DX
+	MOVQ       places_base+72(FP), BX
+	MOVQ       classes_base+96(FP), SI
+	MOVQ       high_base+120(FP), DI
+	MOVQ       low_base+144(FP), R8
+	VXORPS     Z0, Z0, Z0
+	MOVQ       places_len+80(FP), R9
+	SUBQ       $0x04, R9
+	JL         done83
+
+loop83:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Z2
+	VPSUBQ       Z1, Z0, Z1
+	VPSUBQ       Z0, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTQ     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip84
+	MOVQ         R9, R10
+	ADDQ         $+4, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip84:
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Z0, Z0
+	MOVWQZX      2(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Z1
+	MOVWQZX      2(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Z2
+	VPSUBQ       Z1, Z0, Z1
+	VPSUBQ       Z0, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTQ     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip85
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip85:
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Z0, Z0
+	MOVWQZX      4(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Z1
+	MOVWQZX      4(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Z2
+	VPSUBQ       Z1, Z0, Z1
+	VPSUBQ       Z0, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTQ     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip86
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip86:
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Z0, Z0
+	MOVWQZX      6(SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Z1
+	MOVWQZX      6(SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Z2
+	VPSUBQ       Z1, Z0, Z1
+	VPSUBQ       Z0, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTQ     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip87
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip87:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop83
+
+done83:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done88
+
+loop88:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	LEAQ         (CX)(R10*1), R10
+	VPADDQ       (R10), Z0, Z0
+	MOVWQZX      (SI), R10
+	LEAQ         (DI)(R10*8), R10
+	VPBROADCASTQ (R10), Z1
+	MOVWQZX      (SI), R10
+	LEAQ         (R8)(R10*8), R10
+	VPBROADCASTQ (R10), Z2
+	VPSUBQ       Z1, Z0, Z1
+	VPSUBQ       Z0, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VPCMPGTQ     Z2, Z1, K1
+	KORTESTQ     K1, K1
+	JEQ          skip89
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip89:
+	ADDQ $+4, BX
+	ADDQ $+2, SI
+	SUBQ $0x01, R9
+	JGE  loop88
+
+done88:
+	ADDQ $0x01, R9
+	MOVL R9, (DX)
+	VZEROUPPER
+	RET
+
 // func prefix8AVX512(dst [][8]uint64, src [][8]uint64, above [][8]uint64)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
@@ -1663,9 +2548,9 @@ TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done48
+	JL         done90
 
-loop48:
+loop90:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -1694,14 +2579,14 @@ loop48:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop48
+	JGE       loop90
 
-done48:
+done90:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done49
+	JL   done91
 
-loop49:
+loop91:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -1712,14 +2597,14 @@ loop49:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop49
+	JGE       loop91
 
-done49:
+done91:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done50
+	JL   done92
 
-loop50:
+loop92:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -1727,9 +2612,9 @@ loop50:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop50
+	JGE       loop92
 
-done50:
+done92:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -1743,9 +2628,9 @@ TEXT ·total8AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done51
+	JL         done93
 
-loop51:
+loop93:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	VPADDB 128(AX), Z0, Z0
@@ -1756,32 +2641,32 @@ loop51:
 	VPADDB 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop51
+	JGE    loop93
 
-done51:
+done93:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done52
+	JL   done94
 
-loop52:
+loop94:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop52
+	JGE    loop94
 
-done52:
+done94:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done53
+	JL   done95
 
-loop53:
+loop95:
 	VPADDB (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop53
+	JGE    loop95
 
-done53:
+done95:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -1799,9 +2684,9 @@ TEXT ·plainTaps8AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done54
+	JL         done96
 
-loop54:
+loop96:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -1813,9 +2698,9 @@ loop54:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done55
+	JL        done97
 
-loop55:
+loop97:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
@@ -1828,16 +2713,16 @@ loop55:
 	VPADDB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop55
+	JGE     loop97
 
-done55:
+done97:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done56
+	JL   done98
 
-loop56:
+loop98:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
@@ -1850,9 +2735,9 @@ loop56:
 	VPSUBB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop56
+	JGE     loop98
 
-done56:
+done98:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -1873,47 +2758,47 @@ done56:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop54
+	JGE       loop96
 
-done54:
+done96:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done57
+	JL   done99
 
-loop57:
+loop99:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done58
+	JL        done100
 
-loop58:
+loop100:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	VPADDB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop58
+	JGE     loop100
 
-done58:
+done100:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done59
+	JL   done101
 
-loop59:
+loop101:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	VPSUBB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop59
+	JGE     loop101
 
-done59:
+done101:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -1922,53 +2807,53 @@ done59:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop57
+	JGE       loop99
 
-done57:
+done99:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done60
+	JL   done102
 
-loop60:
+loop102:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done61
+	JL        done103
 
-loop61:
+loop103:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop61
+	JGE     loop103
 
-done61:
+done103:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done62
+	JL   done104
 
-loop62:
+loop104:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop62
+	JGE     loop104
 
-done62:
+done104:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSB   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop60
+	JGE       loop102
 
-done60:
+done102:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -1983,17 +2868,17 @@ TEXT ·count8AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done63
+	JL         done105
 
-loop63:
+loop105:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done64
+	JL        done106
 
-loop64:
+loop106:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -2020,14 +2905,14 @@ loop64:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop64
+	JGE       loop106
 
-done64:
+done106:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done65
+	JL   done107
 
-loop65:
+loop107:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -2036,30 +2921,30 @@ loop65:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop65
+	JGE       loop107
 
-done65:
+done107:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done66
+	JL   done108
 
-loop66:
+loop108:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop66
+	JGE       loop108
 
-done66:
+done108:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop63
+	JGE       loop105
 
-done63:
+done105:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -2075,9 +2960,9 @@ TEXT ·prefix16AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done67
+	JL         done109
 
-loop67:
+loop109:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2106,14 +2991,14 @@ loop67:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop67
+	JGE       loop109
 
-done67:
+done109:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done68
+	JL   done110
 
-loop68:
+loop110:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2124,14 +3009,14 @@ loop68:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop68
+	JGE       loop110
 
-done68:
+done110:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done69
+	JL   done111
 
-loop69:
+loop111:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2139,9 +3024,9 @@ loop69:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop69
+	JGE       loop111
 
-done69:
+done111:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2155,9 +3040,9 @@ TEXT ·total16AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done70
+	JL         done112
 
-loop70:
+loop112:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	VPADDW 128(AX), Z0, Z0
@@ -2168,32 +3053,32 @@ loop70:
 	VPADDW 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop70
+	JGE    loop112
 
-done70:
+done112:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done71
+	JL   done113
 
-loop71:
+loop113:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop71
+	JGE    loop113
 
-done71:
+done113:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done72
+	JL   done114
 
-loop72:
+loop114:
 	VPADDW (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop72
+	JGE    loop114
 
-done72:
+done114:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -2211,9 +3096,9 @@ TEXT ·plainTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done73
+	JL         done115
 
-loop73:
+loop115:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -2225,9 +3110,9 @@ loop73:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done74
+	JL        done116
 
-loop74:
+loop116:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
@@ -2240,16 +3125,16 @@ loop74:
 	VPADDW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop74
+	JGE     loop116
 
-done74:
+done116:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done75
+	JL   done117
 
-loop75:
+loop117:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
@@ -2262,9 +3147,9 @@ loop75:
 	VPSUBW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop75
+	JGE     loop117
 
-done75:
+done117:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2285,47 +3170,47 @@ done75:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop73
+	JGE       loop115
 
-done73:
+done115:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done76
+	JL   done118
 
-loop76:
+loop118:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done77
+	JL        done119
 
-loop77:
+loop119:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	VPADDW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop77
+	JGE     loop119
 
-done77:
+done119:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done78
+	JL   done120
 
-loop78:
+loop120:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	VPSUBW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop78
+	JGE     loop120
 
-done78:
+done120:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2334,53 +3219,53 @@ done78:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop76
+	JGE       loop118
 
-done76:
+done118:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done79
+	JL   done121
 
-loop79:
+loop121:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done80
+	JL        done122
 
-loop80:
+loop122:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop80
+	JGE     loop122
 
-done80:
+done122:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done81
+	JL   done123
 
-loop81:
+loop123:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop81
+	JGE     loop123
 
-done81:
+done123:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop79
+	JGE       loop121
 
-done79:
+done121:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -2397,9 +3282,9 @@ TEXT ·scaledTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done82
+	JL         done124
 
-loop82:
+loop124:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -2412,9 +3297,9 @@ loop82:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done83
+	JL        done125
 
-loop83:
+loop125:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z9
@@ -2437,9 +3322,9 @@ loop83:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop83
+	JGE          loop125
 
-done83:
+done125:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2460,23 +3345,23 @@ done83:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop82
+	JGE       loop124
 
-done82:
+done124:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done84
+	JL   done126
 
-loop84:
+loop126:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done85
+	JL        done127
 
-loop85:
+loop127:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z3
@@ -2487,9 +3372,9 @@ loop85:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop85
+	JGE          loop127
 
-done85:
+done127:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2498,22 +3383,22 @@ done85:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop84
+	JGE       loop126
 
-done84:
+done126:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done86
+	JL   done128
 
-loop86:
+loop128:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done87
+	JL        done129
 
-loop87:
+loop129:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z2
@@ -2522,18 +3407,18 @@ loop87:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop87
+	JGE          loop129
 
-done87:
+done129:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop86
+	JGE       loop128
 
-done86:
+done128:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -2548,17 +3433,17 @@ TEXT ·count16AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done88
+	JL         done130
 
-loop88:
+loop130:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done89
+	JL        done131
 
-loop89:
+loop131:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -2585,14 +3470,14 @@ loop89:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop89
+	JGE       loop131
 
-done89:
+done131:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done90
+	JL   done132
 
-loop90:
+loop132:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -2601,30 +3486,30 @@ loop90:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop90
+	JGE       loop132
 
-done90:
+done132:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done91
+	JL   done133
 
-loop91:
+loop133:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop91
+	JGE       loop133
 
-done91:
+done133:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop88
+	JGE       loop130
 
-done88:
+done130:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -2640,9 +3525,9 @@ TEXT ·prefix32AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done92
+	JL         done134
 
-loop92:
+loop134:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2671,14 +3556,14 @@ loop92:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop92
+	JGE       loop134
 
-done92:
+done134:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done93
+	JL   done135
 
-loop93:
+loop135:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2689,14 +3574,14 @@ loop93:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop93
+	JGE       loop135
 
-done93:
+done135:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done94
+	JL   done136
 
-loop94:
+loop136:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2704,9 +3589,9 @@ loop94:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop94
+	JGE       loop136
 
-done94:
+done136:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2720,9 +3605,9 @@ TEXT ·total32AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done95
+	JL         done137
 
-loop95:
+loop137:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	VPADDD 128(AX), Z0, Z0
@@ -2733,32 +3618,32 @@ loop95:
 	VPADDD 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop95
+	JGE    loop137
 
-done95:
+done137:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done96
+	JL   done138
 
-loop96:
+loop138:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop96
+	JGE    loop138
 
-done96:
+done138:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done97
+	JL   done139
 
-loop97:
+loop139:
 	VPADDD (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop97
+	JGE    loop139
 
-done97:
+done139:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -2776,9 +3661,9 @@ TEXT ·plainTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done98
+	JL         done140
 
-loop98:
+loop140:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -2790,9 +3675,9 @@ loop98:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done99
+	JL        done141
 
-loop99:
+loop141:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
@@ -2805,16 +3690,16 @@ loop99:
 	VPADDD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop99
+	JGE     loop141
 
-done99:
+done141:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done100
+	JL   done142
 
-loop100:
+loop142:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
@@ -2827,9 +3712,9 @@ loop100:
 	VPSUBD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop100
+	JGE     loop142
 
-done100:
+done142:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2850,47 +3735,47 @@ done100:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop98
+	JGE       loop140
 
-done98:
+done140:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done101
+	JL   done143
 
-loop101:
+loop143:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done102
+	JL        done144
 
-loop102:
+loop144:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	VPADDD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop102
+	JGE     loop144
 
-done102:
+done144:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done103
+	JL   done145
 
-loop103:
+loop145:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	VPSUBD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop103
+	JGE     loop145
 
-done103:
+done145:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2899,53 +3784,53 @@ done103:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop101
+	JGE       loop143
 
-done101:
+done143:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done104
+	JL   done146
 
-loop104:
+loop146:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done105
+	JL        done147
 
-loop105:
+loop147:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop105
+	JGE     loop147
 
-done105:
+done147:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done106
+	JL   done148
 
-loop106:
+loop148:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop106
+	JGE     loop148
 
-done106:
+done148:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop104
+	JGE       loop146
 
-done104:
+done146:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -2962,9 +3847,9 @@ TEXT ·scaledTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done107
+	JL         done149
 
-loop107:
+loop149:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -2977,9 +3862,9 @@ loop107:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done108
+	JL        done150
 
-loop108:
+loop150:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z9
@@ -3002,9 +3887,9 @@ loop108:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop108
+	JGE          loop150
 
-done108:
+done150:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3025,23 +3910,23 @@ done108:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop107
+	JGE       loop149
 
-done107:
+done149:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done109
+	JL   done151
 
-loop109:
+loop151:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done110
+	JL        done152
 
-loop110:
+loop152:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z3
@@ -3052,9 +3937,9 @@ loop110:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop110
+	JGE          loop152
 
-done110:
+done152:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3063,22 +3948,22 @@ done110:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop109
+	JGE       loop151
 
-done109:
+done151:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done111
+	JL   done153
 
-loop111:
+loop153:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done112
+	JL        done154
 
-loop112:
+loop154:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z2
@@ -3087,18 +3972,18 @@ loop112:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop112
+	JGE          loop154
 
-done112:
+done154:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop111
+	JGE       loop153
 
-done111:
+done153:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3113,17 +3998,17 @@ TEXT ·count32AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done113
+	JL         done155
 
-loop113:
+loop155:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done114
+	JL        done156
 
-loop114:
+loop156:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -3150,14 +4035,14 @@ loop114:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop114
+	JGE       loop156
 
-done114:
+done156:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done115
+	JL   done157
 
-loop115:
+loop157:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -3166,30 +4051,30 @@ loop115:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop115
+	JGE       loop157
 
-done115:
+done157:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done116
+	JL   done158
 
-loop116:
+loop158:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop116
+	JGE       loop158
 
-done116:
+done158:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop113
+	JGE       loop155
 
-done113:
+done155:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3205,9 +4090,9 @@ TEXT ·prefix64AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done117
+	JL         done159
 
-loop117:
+loop159:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3236,14 +4121,14 @@ loop117:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop117
+	JGE       loop159
 
-done117:
+done159:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done118
+	JL   done160
 
-loop118:
+loop160:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3254,14 +4139,14 @@ loop118:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop118
+	JGE       loop160
 
-done118:
+done160:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done119
+	JL   done161
 
-loop119:
+loop161:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3269,9 +4154,9 @@ loop119:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop119
+	JGE       loop161
 
-done119:
+done161:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3285,9 +4170,9 @@ TEXT ·total64AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done120
+	JL         done162
 
-loop120:
+loop162:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	VPADDQ 128(AX), Z0, Z0
@@ -3298,32 +4183,32 @@ loop120:
 	VPADDQ 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop120
+	JGE    loop162
 
-done120:
+done162:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done121
+	JL   done163
 
-loop121:
+loop163:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop121
+	JGE    loop163
 
-done121:
+done163:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done122
+	JL   done164
 
-loop122:
+loop164:
 	VPADDQ (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop122
+	JGE    loop164
 
-done122:
+done164:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3341,9 +4226,9 @@ TEXT ·plainTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done123
+	JL         done165
 
-loop123:
+loop165:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3355,9 +4240,9 @@ loop123:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done124
+	JL        done166
 
-loop124:
+loop166:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
@@ -3370,16 +4255,16 @@ loop124:
 	VPADDQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop124
+	JGE     loop166
 
-done124:
+done166:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done125
+	JL   done167
 
-loop125:
+loop167:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
@@ -3392,9 +4277,9 @@ loop125:
 	VPSUBQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop125
+	JGE     loop167
 
-done125:
+done167:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3415,47 +4300,47 @@ done125:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop123
+	JGE       loop165
 
-done123:
+done165:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done126
+	JL   done168
 
-loop126:
+loop168:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done127
+	JL        done169
 
-loop127:
+loop169:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	VPADDQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop127
+	JGE     loop169
 
-done127:
+done169:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done128
+	JL   done170
 
-loop128:
+loop170:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	VPSUBQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop128
+	JGE     loop170
 
-done128:
+done170:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3464,53 +4349,53 @@ done128:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop126
+	JGE       loop168
 
-done126:
+done168:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done129
+	JL   done171
 
-loop129:
+loop171:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done130
+	JL        done172
 
-loop130:
+loop172:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop130
+	JGE     loop172
 
-done130:
+done172:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done131
+	JL   done173
 
-loop131:
+loop173:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop131
+	JGE     loop173
 
-done131:
+done173:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop129
+	JGE       loop171
 
-done129:
+done171:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3527,9 +4412,9 @@ TEXT ·scaledTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done132
+	JL         done174
 
-loop132:
+loop174:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3542,9 +4427,9 @@ loop132:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done133
+	JL        done175
 
-loop133:
+loop175:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z9
@@ -3567,9 +4452,9 @@ loop133:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop133
+	JGE          loop175
 
-done133:
+done175:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3590,23 +4475,23 @@ done133:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop132
+	JGE       loop174
 
-done132:
+done174:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done134
+	JL   done176
 
-loop134:
+loop176:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done135
+	JL        done177
 
-loop135:
+loop177:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z3
@@ -3617,9 +4502,9 @@ loop135:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop135
+	JGE          loop177
 
-done135:
+done177:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3628,22 +4513,22 @@ done135:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop134
+	JGE       loop176
 
-done134:
+done176:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done136
+	JL   done178
 
-loop136:
+loop178:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done137
+	JL        done179
 
-loop137:
+loop179:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z2
@@ -3652,18 +4537,18 @@ loop137:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop137
+	JGE          loop179
 
-done137:
+done179:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop136
+	JGE       loop178
 
-done136:
+done178:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3678,17 +4563,17 @@ TEXT ·count64AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done138
+	JL         done180
 
-loop138:
+loop180:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done139
+	JL        done181
 
-loop139:
+loop181:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -3715,14 +4600,14 @@ loop139:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop139
+	JGE       loop181
 
-done139:
+done181:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done140
+	JL   done182
 
-loop140:
+loop182:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -3731,30 +4616,30 @@ loop140:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop140
+	JGE       loop182
 
-done140:
+done182:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done141
+	JL   done183
 
-loop141:
+loop183:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop141
+	JGE       loop183
 
-done141:
+done183:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop138
+	JGE       loop180
 
-done138:
+done180:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

@@ -32,6 +32,24 @@ func laddersNEON(dst, codes []line, rows [][64]int32, offsets []int32, flags []b
 func exceedingNEON(counts, src []line, limits, plus, minus []int32)
 
 //go:noescape
+func growHigh16NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth16NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh32NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth32NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growHigh64NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
+func growBoth64NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
+
+//go:noescape
 func prefix8NEON(dst, src, above []line)
 
 //go:noescape
@@ -100,6 +118,12 @@ var routinesNEON = routines{
 	ladders:   laddersNEON,
 	exceeding: exceedingNEON,
 	rows:      goRows,
+	zones: [4]zoneRoutines{
+		{},
+		{growHigh16NEON, growBoth16NEON},
+		{growHigh32NEON, growBoth32NEON},
+		{growHigh64NEON, growBoth64NEON},
+	},
 	widths: [4]laneRoutines{
 		{prefix8NEON, total8NEON, plainTaps8NEON, nil, count8NEON},
 		{prefix16NEON, total16NEON, plainTaps16NEON, scaledTaps16NEON, count16NEON},

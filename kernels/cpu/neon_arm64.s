@@ -3462,6 +3462,1450 @@ done48:
 	FMOVQ F3, 48(R0)
 	RET
 
+TEXT ·growHigh16NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R6
+	SUBS $4, R6
+	BLT done51
+loop51:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	WORD $0x4e616404 // smax v4, v0, v1
+	WORD $0x4e626485 // smax v5, v4, v2
+	WORD $0x4e6364a4 // smax v4, v5, v3
+	MOVHU 0(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.H8]
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip52
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip52:
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	WORD $0x4e616404 // smax v4, v0, v1
+	WORD $0x4e626485 // smax v5, v4, v2
+	WORD $0x4e6364a4 // smax v4, v5, v3
+	MOVHU 2(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.H8]
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip53
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip53:
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	WORD $0x4e616404 // smax v4, v0, v1
+	WORD $0x4e626485 // smax v5, v4, v2
+	WORD $0x4e6364a4 // smax v4, v5, v3
+	MOVHU 4(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.H8]
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip54
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip54:
+	MOVWU 12(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	WORD $0x4e616404 // smax v4, v0, v1
+	WORD $0x4e626485 // smax v5, v4, v2
+	WORD $0x4e6364a4 // smax v4, v5, v3
+	MOVHU 6(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.H8]
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip55
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip55:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R6
+	BGE loop51
+done51:
+	ADD $4, R6
+	SUBS $1, R6
+	BLT done56
+loop56:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	WORD $0x4e616404 // smax v4, v0, v1
+	WORD $0x4e626485 // smax v5, v4, v2
+	WORD $0x4e6364a4 // smax v4, v5, v3
+	MOVHU 0(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.H8]
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip57
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip57:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R6
+	BGE loop56
+done56:
+	ADD $1, R6
+	MOVW R6, (R2)
+	RET
+
+TEXT ·growBoth16NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R7
+	SUBS $4, R7
+	BLT done58
+loop58:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.H8]
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x4e616406 // smax v6, v0, v1
+	WORD $0x4e6264c7 // smax v7, v6, v2
+	WORD $0x4e6364e6 // smax v6, v7, v3
+	WORD $0x6e6484c7 // sub v7, v6, v4
+	WORD $0x6e6084a4 // sub v4, v5, v0
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x6e6284a8 // sub v8, v5, v2
+	WORD $0x6e6384a9 // sub v9, v5, v3
+	WORD $0x4e6464e5 // smax v5, v7, v4
+	WORD $0x4e6664a4 // smax v4, v5, v6
+	WORD $0x4e686485 // smax v5, v4, v8
+	WORD $0x4e6964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip59
+	MOVD R7, R8
+	ADD $4, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip59:
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	MOVHU 2(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.H8]
+	MOVHU 2(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x4e616406 // smax v6, v0, v1
+	WORD $0x4e6264c7 // smax v7, v6, v2
+	WORD $0x4e6364e6 // smax v6, v7, v3
+	WORD $0x6e6484c7 // sub v7, v6, v4
+	WORD $0x6e6084a4 // sub v4, v5, v0
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x6e6284a8 // sub v8, v5, v2
+	WORD $0x6e6384a9 // sub v9, v5, v3
+	WORD $0x4e6464e5 // smax v5, v7, v4
+	WORD $0x4e6664a4 // smax v4, v5, v6
+	WORD $0x4e686485 // smax v5, v4, v8
+	WORD $0x4e6964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip60
+	MOVD R7, R8
+	ADD $3, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip60:
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	MOVHU 4(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.H8]
+	MOVHU 4(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x4e616406 // smax v6, v0, v1
+	WORD $0x4e6264c7 // smax v7, v6, v2
+	WORD $0x4e6364e6 // smax v6, v7, v3
+	WORD $0x6e6484c7 // sub v7, v6, v4
+	WORD $0x6e6084a4 // sub v4, v5, v0
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x6e6284a8 // sub v8, v5, v2
+	WORD $0x6e6384a9 // sub v9, v5, v3
+	WORD $0x4e6464e5 // smax v5, v7, v4
+	WORD $0x4e6664a4 // smax v4, v5, v6
+	WORD $0x4e686485 // smax v5, v4, v8
+	WORD $0x4e6964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip61
+	MOVD R7, R8
+	ADD $2, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip61:
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	MOVHU 6(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.H8]
+	MOVHU 6(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x4e616406 // smax v6, v0, v1
+	WORD $0x4e6264c7 // smax v7, v6, v2
+	WORD $0x4e6364e6 // smax v6, v7, v3
+	WORD $0x6e6484c7 // sub v7, v6, v4
+	WORD $0x6e6084a4 // sub v4, v5, v0
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x6e6284a8 // sub v8, v5, v2
+	WORD $0x6e6384a9 // sub v9, v5, v3
+	WORD $0x4e6464e5 // smax v5, v7, v4
+	WORD $0x4e6664a4 // smax v4, v5, v6
+	WORD $0x4e686485 // smax v5, v4, v8
+	WORD $0x4e6964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip62
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip62:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R7
+	BGE loop58
+done58:
+	ADD $4, R7
+	SUBS $1, R7
+	BLT done63
+loop63:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4e648400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4e648421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4e648442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4e648463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.H8]
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x4e616406 // smax v6, v0, v1
+	WORD $0x4e6264c7 // smax v7, v6, v2
+	WORD $0x4e6364e6 // smax v6, v7, v3
+	WORD $0x6e6484c7 // sub v7, v6, v4
+	WORD $0x6e6084a4 // sub v4, v5, v0
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x6e6284a8 // sub v8, v5, v2
+	WORD $0x6e6384a9 // sub v9, v5, v3
+	WORD $0x4e6464e5 // smax v5, v7, v4
+	WORD $0x4e6664a4 // smax v4, v5, v6
+	WORD $0x4e686485 // smax v5, v4, v8
+	WORD $0x4e6964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4e653486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip64
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip64:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R7
+	BGE loop63
+done63:
+	ADD $1, R7
+	MOVW R7, (R2)
+	RET
+
+TEXT ·growHigh32NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R6
+	SUBS $4, R6
+	BLT done65
+loop65:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	WORD $0x4ea16404 // smax v4, v0, v1
+	WORD $0x4ea26485 // smax v5, v4, v2
+	WORD $0x4ea364a4 // smax v4, v5, v3
+	MOVHU 0(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip66
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip66:
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	WORD $0x4ea16404 // smax v4, v0, v1
+	WORD $0x4ea26485 // smax v5, v4, v2
+	WORD $0x4ea364a4 // smax v4, v5, v3
+	MOVHU 2(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip67
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip67:
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	WORD $0x4ea16404 // smax v4, v0, v1
+	WORD $0x4ea26485 // smax v5, v4, v2
+	WORD $0x4ea364a4 // smax v4, v5, v3
+	MOVHU 4(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip68
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip68:
+	MOVWU 12(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	WORD $0x4ea16404 // smax v4, v0, v1
+	WORD $0x4ea26485 // smax v5, v4, v2
+	WORD $0x4ea364a4 // smax v4, v5, v3
+	MOVHU 6(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip69
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip69:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R6
+	BGE loop65
+done65:
+	ADD $4, R6
+	SUBS $1, R6
+	BLT done70
+loop70:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	WORD $0x4ea16404 // smax v4, v0, v1
+	WORD $0x4ea26485 // smax v5, v4, v2
+	WORD $0x4ea364a4 // smax v4, v5, v3
+	MOVHU 0(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip71
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip71:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R6
+	BGE loop70
+done70:
+	ADD $1, R6
+	MOVW R6, (R2)
+	RET
+
+TEXT ·growBoth32NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R7
+	SUBS $4, R7
+	BLT done72
+loop72:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.S4]
+	MOVHU 0(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x4ea16406 // smax v6, v0, v1
+	WORD $0x4ea264c7 // smax v7, v6, v2
+	WORD $0x4ea364e6 // smax v6, v7, v3
+	WORD $0x6ea484c7 // sub v7, v6, v4
+	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x6ea284a8 // sub v8, v5, v2
+	WORD $0x6ea384a9 // sub v9, v5, v3
+	WORD $0x4ea464e5 // smax v5, v7, v4
+	WORD $0x4ea664a4 // smax v4, v5, v6
+	WORD $0x4ea86485 // smax v5, v4, v8
+	WORD $0x4ea964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip73
+	MOVD R7, R8
+	ADD $4, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip73:
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	MOVHU 2(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.S4]
+	MOVHU 2(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x4ea16406 // smax v6, v0, v1
+	WORD $0x4ea264c7 // smax v7, v6, v2
+	WORD $0x4ea364e6 // smax v6, v7, v3
+	WORD $0x6ea484c7 // sub v7, v6, v4
+	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x6ea284a8 // sub v8, v5, v2
+	WORD $0x6ea384a9 // sub v9, v5, v3
+	WORD $0x4ea464e5 // smax v5, v7, v4
+	WORD $0x4ea664a4 // smax v4, v5, v6
+	WORD $0x4ea86485 // smax v5, v4, v8
+	WORD $0x4ea964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip74
+	MOVD R7, R8
+	ADD $3, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip74:
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	MOVHU 4(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.S4]
+	MOVHU 4(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x4ea16406 // smax v6, v0, v1
+	WORD $0x4ea264c7 // smax v7, v6, v2
+	WORD $0x4ea364e6 // smax v6, v7, v3
+	WORD $0x6ea484c7 // sub v7, v6, v4
+	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x6ea284a8 // sub v8, v5, v2
+	WORD $0x6ea384a9 // sub v9, v5, v3
+	WORD $0x4ea464e5 // smax v5, v7, v4
+	WORD $0x4ea664a4 // smax v4, v5, v6
+	WORD $0x4ea86485 // smax v5, v4, v8
+	WORD $0x4ea964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip75
+	MOVD R7, R8
+	ADD $2, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip75:
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	MOVHU 6(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.S4]
+	MOVHU 6(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x4ea16406 // smax v6, v0, v1
+	WORD $0x4ea264c7 // smax v7, v6, v2
+	WORD $0x4ea364e6 // smax v6, v7, v3
+	WORD $0x6ea484c7 // sub v7, v6, v4
+	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x6ea284a8 // sub v8, v5, v2
+	WORD $0x6ea384a9 // sub v9, v5, v3
+	WORD $0x4ea464e5 // smax v5, v7, v4
+	WORD $0x4ea664a4 // smax v4, v5, v6
+	WORD $0x4ea86485 // smax v5, v4, v8
+	WORD $0x4ea964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip76
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip76:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R7
+	BGE loop72
+done72:
+	ADD $4, R7
+	SUBS $1, R7
+	BLT done77
+loop77:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ea48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ea48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ea48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ea48463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.S4]
+	MOVHU 0(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x4ea16406 // smax v6, v0, v1
+	WORD $0x4ea264c7 // smax v7, v6, v2
+	WORD $0x4ea364e6 // smax v6, v7, v3
+	WORD $0x6ea484c7 // sub v7, v6, v4
+	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x6ea284a8 // sub v8, v5, v2
+	WORD $0x6ea384a9 // sub v9, v5, v3
+	WORD $0x4ea464e5 // smax v5, v7, v4
+	WORD $0x4ea664a4 // smax v4, v5, v6
+	WORD $0x4ea86485 // smax v5, v4, v8
+	WORD $0x4ea964a4 // smax v4, v5, v9
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ea53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip78
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip78:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R7
+	BGE loop77
+done77:
+	ADD $1, R7
+	MOVW R7, (R2)
+	RET
+
+TEXT ·growHigh64NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R6
+	SUBS $4, R6
+	BLT done79
+loop79:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	WORD $0x4ee13404 // cmgt v4, v0, v1
+	WORD $0x6e611c04 // bsl v4, v0, v1
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee234a4 // cmgt v4, v5, v2
+	WORD $0x6e621ca4 // bsl v4, v5, v2
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee334a4 // cmgt v4, v5, v3
+	WORD $0x6e631ca4 // bsl v4, v5, v3
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	MOVHU 0(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x4ee434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip80
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip80:
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	WORD $0x4ee13404 // cmgt v4, v0, v1
+	WORD $0x6e611c04 // bsl v4, v0, v1
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee234a4 // cmgt v4, v5, v2
+	WORD $0x6e621ca4 // bsl v4, v5, v2
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee334a4 // cmgt v4, v5, v3
+	WORD $0x6e631ca4 // bsl v4, v5, v3
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	MOVHU 2(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x4ee434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip81
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip81:
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	WORD $0x4ee13404 // cmgt v4, v0, v1
+	WORD $0x6e611c04 // bsl v4, v0, v1
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee234a4 // cmgt v4, v5, v2
+	WORD $0x6e621ca4 // bsl v4, v5, v2
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee334a4 // cmgt v4, v5, v3
+	WORD $0x6e631ca4 // bsl v4, v5, v3
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	MOVHU 4(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x4ee434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip82
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip82:
+	MOVWU 12(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	WORD $0x4ee13404 // cmgt v4, v0, v1
+	WORD $0x6e611c04 // bsl v4, v0, v1
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee234a4 // cmgt v4, v5, v2
+	WORD $0x6e621ca4 // bsl v4, v5, v2
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee334a4 // cmgt v4, v5, v3
+	WORD $0x6e631ca4 // bsl v4, v5, v3
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	MOVHU 6(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x4ee434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip83
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip83:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R6
+	BGE loop79
+done79:
+	ADD $4, R6
+	SUBS $1, R6
+	BLT done84
+loop84:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R7), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R7), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R7), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	WORD $0x4ee13404 // cmgt v4, v0, v1
+	WORD $0x6e611c04 // bsl v4, v0, v1
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee234a4 // cmgt v4, v5, v2
+	WORD $0x6e621ca4 // bsl v4, v5, v2
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	WORD $0x4ee334a4 // cmgt v4, v5, v3
+	WORD $0x6e631ca4 // bsl v4, v5, v3
+	WORD $0x4ea41c85 // orr v5, v4, v4
+	MOVHU 0(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x4ee434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R7
+	CBZW R7, skip85
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip85:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R6
+	BGE loop84
+done84:
+	ADD $1, R6
+	MOVW R6, (R2)
+	RET
+
+TEXT ·growBoth64NEON(SB), NOSPLIT, $0-168
+	MOVD hits_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD left_base+48(FP), R2
+	MOVD places_base+72(FP), R3
+	MOVD classes_base+96(FP), R4
+	MOVD high_base+120(FP), R5
+	MOVD low_base+144(FP), R6
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD places_len+80(FP), R7
+	SUBS $4, R7
+	BLT done86
+loop86:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.D2]
+	MOVHU 0(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x4ee13406 // cmgt v6, v0, v1
+	WORD $0x6e611c06 // bsl v6, v0, v1
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee234e6 // cmgt v6, v7, v2
+	WORD $0x6e621ce6 // bsl v6, v7, v2
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee334e6 // cmgt v6, v7, v3
+	WORD $0x6e631ce6 // bsl v6, v7, v3
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x6ee484e6 // sub v6, v7, v4
+	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x6ee284a8 // sub v8, v5, v2
+	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e641cc5 // bsl v5, v6, v4
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee83485 // cmgt v5, v4, v8
+	WORD $0x6e681c85 // bsl v5, v4, v8
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee93485 // cmgt v5, v4, v9
+	WORD $0x6e691c85 // bsl v5, v4, v9
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ee53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip87
+	MOVD R7, R8
+	ADD $4, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip87:
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	MOVHU 2(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.D2]
+	MOVHU 2(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x4ee13406 // cmgt v6, v0, v1
+	WORD $0x6e611c06 // bsl v6, v0, v1
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee234e6 // cmgt v6, v7, v2
+	WORD $0x6e621ce6 // bsl v6, v7, v2
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee334e6 // cmgt v6, v7, v3
+	WORD $0x6e631ce6 // bsl v6, v7, v3
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x6ee484e6 // sub v6, v7, v4
+	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x6ee284a8 // sub v8, v5, v2
+	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e641cc5 // bsl v5, v6, v4
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee83485 // cmgt v5, v4, v8
+	WORD $0x6e681c85 // bsl v5, v4, v8
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee93485 // cmgt v5, v4, v9
+	WORD $0x6e691c85 // bsl v5, v4, v9
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ee53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip88
+	MOVD R7, R8
+	ADD $3, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip88:
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	MOVHU 4(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.D2]
+	MOVHU 4(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x4ee13406 // cmgt v6, v0, v1
+	WORD $0x6e611c06 // bsl v6, v0, v1
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee234e6 // cmgt v6, v7, v2
+	WORD $0x6e621ce6 // bsl v6, v7, v2
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee334e6 // cmgt v6, v7, v3
+	WORD $0x6e631ce6 // bsl v6, v7, v3
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x6ee484e6 // sub v6, v7, v4
+	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x6ee284a8 // sub v8, v5, v2
+	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e641cc5 // bsl v5, v6, v4
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee83485 // cmgt v5, v4, v8
+	WORD $0x6e681c85 // bsl v5, v4, v8
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee93485 // cmgt v5, v4, v9
+	WORD $0x6e691c85 // bsl v5, v4, v9
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ee53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip89
+	MOVD R7, R8
+	ADD $2, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip89:
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	MOVHU 6(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.D2]
+	MOVHU 6(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x4ee13406 // cmgt v6, v0, v1
+	WORD $0x6e611c06 // bsl v6, v0, v1
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee234e6 // cmgt v6, v7, v2
+	WORD $0x6e621ce6 // bsl v6, v7, v2
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee334e6 // cmgt v6, v7, v3
+	WORD $0x6e631ce6 // bsl v6, v7, v3
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x6ee484e6 // sub v6, v7, v4
+	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x6ee284a8 // sub v8, v5, v2
+	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e641cc5 // bsl v5, v6, v4
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee83485 // cmgt v5, v4, v8
+	WORD $0x6e681c85 // bsl v5, v4, v8
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee93485 // cmgt v5, v4, v9
+	WORD $0x6e691c85 // bsl v5, v4, v9
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ee53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip90
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip90:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R7
+	BGE loop86
+done86:
+	ADD $4, R7
+	SUBS $1, R7
+	BLT done91
+loop91:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F4
+	WORD $0x4ee48400 // add v0, v0, v4
+	FMOVQ 16(R8), F4
+	WORD $0x4ee48421 // add v1, v1, v4
+	FMOVQ 32(R8), F4
+	WORD $0x4ee48442 // add v2, v2, v4
+	FMOVQ 48(R8), F4
+	WORD $0x4ee48463 // add v3, v3, v4
+	MOVHU 0(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V4.D2]
+	MOVHU 0(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x4ee13406 // cmgt v6, v0, v1
+	WORD $0x6e611c06 // bsl v6, v0, v1
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee234e6 // cmgt v6, v7, v2
+	WORD $0x6e621ce6 // bsl v6, v7, v2
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x4ee334e6 // cmgt v6, v7, v3
+	WORD $0x6e631ce6 // bsl v6, v7, v3
+	WORD $0x4ea61cc7 // orr v7, v6, v6
+	WORD $0x6ee484e6 // sub v6, v7, v4
+	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x6ee284a8 // sub v8, v5, v2
+	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e641cc5 // bsl v5, v6, v4
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee83485 // cmgt v5, v4, v8
+	WORD $0x6e681c85 // bsl v5, v4, v8
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4ee93485 // cmgt v5, v4, v9
+	WORD $0x6e691c85 // bsl v5, v4, v9
+	WORD $0x4ea51ca4 // orr v4, v5, v5
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4ee53486 // cmgt v6, v4, v5
+	WORD $0x6e30a8c4 // umaxv v4, v6
+	FMOVS F4, R8
+	CBZW R8, skip92
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip92:
+	ADD $4, R3
+	ADD $2, R4
+	SUBS $1, R7
+	BGE loop91
+done91:
+	ADD $1, R7
+	MOVW R7, (R2)
+	RET
+
 TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -3472,8 +4916,8 @@ TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done51
-loop51:
+	BLT done93
+loop93:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -3558,12 +5002,12 @@ loop51:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop51
-done51:
+	BGE loop93
+done93:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done52
-loop52:
+	BLT done94
+loop94:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -3588,8 +5032,8 @@ loop52:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop52
-done52:
+	BGE loop94
+done94:
 	ADD $1, R3
 	RET
 
@@ -3601,8 +5045,8 @@ TEXT ·total8NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done53
-loop53:
+	BLT done95
+loop95:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -3637,12 +5081,12 @@ loop53:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop53
-done53:
+	BGE loop95
+done95:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done54
-loop54:
+	BLT done96
+loop96:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -3653,8 +5097,8 @@ loop54:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop54
-done54:
+	BGE loop96
+done96:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -3673,8 +5117,8 @@ TEXT ·plainTaps8NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done55
-loop55:
+	BLT done97
+loop97:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -3694,8 +5138,8 @@ loop55:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done56
-loop56:
+	BLT done98
+loop98:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -3732,14 +5176,14 @@ loop56:
 	WORD $0x4e348673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop56
-done56:
+	BGE loop98
+done98:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done57
-loop57:
+	BLT done99
+loop99:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -3776,8 +5220,8 @@ loop57:
 	WORD $0x6e348673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop57
-done57:
+	BGE loop99
+done99:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -3814,12 +5258,12 @@ done57:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop55
-done55:
+	BGE loop97
+done97:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done58
-loop58:
+	BLT done100
+loop100:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -3827,8 +5271,8 @@ loop58:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done59
-loop59:
+	BLT done101
+loop101:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -3841,14 +5285,14 @@ loop59:
 	WORD $0x4e2884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop59
-done59:
+	BGE loop101
+done101:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done60
-loop60:
+	BLT done102
+loop102:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -3861,8 +5305,8 @@ loop60:
 	WORD $0x6e2884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop60
-done60:
+	BGE loop102
+done102:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -3875,8 +5319,8 @@ done60:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop58
-done58:
+	BGE loop100
+done100:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -3889,8 +5333,8 @@ TEXT ·count8NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done61
-loop61:
+	BLT done103
+loop103:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -3902,8 +5346,8 @@ loop61:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done62
-loop62:
+	BLT done104
+loop104:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -3954,12 +5398,12 @@ loop62:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop62
-done62:
+	BGE loop104
+done104:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done63
-loop63:
+	BLT done105
+loop105:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -3974,8 +5418,8 @@ loop63:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop63
-done63:
+	BGE loop105
+done105:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -3984,8 +5428,8 @@ done63:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop61
-done61:
+	BGE loop103
+done103:
 	ADD $1, R2
 	RET
 
@@ -3999,8 +5443,8 @@ TEXT ·prefix16NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done64
-loop64:
+	BLT done106
+loop106:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -4085,12 +5529,12 @@ loop64:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop64
-done64:
+	BGE loop106
+done106:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done65
-loop65:
+	BLT done107
+loop107:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -4115,8 +5559,8 @@ loop65:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop65
-done65:
+	BGE loop107
+done107:
 	ADD $1, R3
 	RET
 
@@ -4128,8 +5572,8 @@ TEXT ·total16NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done66
-loop66:
+	BLT done108
+loop108:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -4164,12 +5608,12 @@ loop66:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop66
-done66:
+	BGE loop108
+done108:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done67
-loop67:
+	BLT done109
+loop109:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -4180,8 +5624,8 @@ loop67:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop67
-done67:
+	BGE loop109
+done109:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -4200,8 +5644,8 @@ TEXT ·plainTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done68
-loop68:
+	BLT done110
+loop110:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -4221,8 +5665,8 @@ loop68:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done69
-loop69:
+	BLT done111
+loop111:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -4259,14 +5703,14 @@ loop69:
 	WORD $0x4e748673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop69
-done69:
+	BGE loop111
+done111:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done70
-loop70:
+	BLT done112
+loop112:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -4303,8 +5747,8 @@ loop70:
 	WORD $0x6e748673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop70
-done70:
+	BGE loop112
+done112:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -4341,12 +5785,12 @@ done70:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop68
-done68:
+	BGE loop110
+done110:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done71
-loop71:
+	BLT done113
+loop113:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -4354,8 +5798,8 @@ loop71:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done72
-loop72:
+	BLT done114
+loop114:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -4368,14 +5812,14 @@ loop72:
 	WORD $0x4e6884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop72
-done72:
+	BGE loop114
+done114:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done73
-loop73:
+	BLT done115
+loop115:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -4388,8 +5832,8 @@ loop73:
 	WORD $0x6e6884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop73
-done73:
+	BGE loop115
+done115:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -4402,8 +5846,8 @@ done73:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop71
-done71:
+	BGE loop113
+done113:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -4421,8 +5865,8 @@ TEXT ·scaledTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done74
-loop74:
+	BLT done116
+loop116:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -4443,8 +5887,8 @@ loop74:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done75
-loop75:
+	BLT done117
+loop117:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -4500,8 +5944,8 @@ loop75:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop75
-done75:
+	BGE loop117
+done117:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -4538,12 +5982,12 @@ done75:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop74
-done74:
+	BGE loop116
+done116:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done76
-loop76:
+	BLT done118
+loop118:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -4552,8 +5996,8 @@ loop76:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done77
-loop77:
+	BLT done119
+loop119:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -4573,8 +6017,8 @@ loop77:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop77
-done77:
+	BGE loop119
+done119:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -4587,8 +6031,8 @@ done77:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop76
-done76:
+	BGE loop118
+done118:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -4601,8 +6045,8 @@ TEXT ·count16NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done78
-loop78:
+	BLT done120
+loop120:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -4614,8 +6058,8 @@ loop78:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done79
-loop79:
+	BLT done121
+loop121:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -4666,12 +6110,12 @@ loop79:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop79
-done79:
+	BGE loop121
+done121:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done80
-loop80:
+	BLT done122
+loop122:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -4686,8 +6130,8 @@ loop80:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop80
-done80:
+	BGE loop122
+done122:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -4696,8 +6140,8 @@ done80:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop78
-done78:
+	BGE loop120
+done120:
 	ADD $1, R2
 	RET
 
@@ -4711,8 +6155,8 @@ TEXT ·prefix32NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done81
-loop81:
+	BLT done123
+loop123:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -4797,12 +6241,12 @@ loop81:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop81
-done81:
+	BGE loop123
+done123:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done82
-loop82:
+	BLT done124
+loop124:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -4827,8 +6271,8 @@ loop82:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop82
-done82:
+	BGE loop124
+done124:
 	ADD $1, R3
 	RET
 
@@ -4840,8 +6284,8 @@ TEXT ·total32NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done83
-loop83:
+	BLT done125
+loop125:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -4876,12 +6320,12 @@ loop83:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop83
-done83:
+	BGE loop125
+done125:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done84
-loop84:
+	BLT done126
+loop126:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -4892,8 +6336,8 @@ loop84:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop84
-done84:
+	BGE loop126
+done126:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -4912,8 +6356,8 @@ TEXT ·plainTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done85
-loop85:
+	BLT done127
+loop127:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -4933,8 +6377,8 @@ loop85:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done86
-loop86:
+	BLT done128
+loop128:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -4971,14 +6415,14 @@ loop86:
 	WORD $0x4eb48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop86
-done86:
+	BGE loop128
+done128:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done87
-loop87:
+	BLT done129
+loop129:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5015,8 +6459,8 @@ loop87:
 	WORD $0x6eb48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop87
-done87:
+	BGE loop129
+done129:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5053,12 +6497,12 @@ done87:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop85
-done85:
+	BGE loop127
+done127:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done88
-loop88:
+	BLT done130
+loop130:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5066,8 +6510,8 @@ loop88:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done89
-loop89:
+	BLT done131
+loop131:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5080,14 +6524,14 @@ loop89:
 	WORD $0x4ea884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop89
-done89:
+	BGE loop131
+done131:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done90
-loop90:
+	BLT done132
+loop132:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5100,8 +6544,8 @@ loop90:
 	WORD $0x6ea884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop90
-done90:
+	BGE loop132
+done132:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5114,8 +6558,8 @@ done90:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop88
-done88:
+	BGE loop130
+done130:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -5133,8 +6577,8 @@ TEXT ·scaledTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done91
-loop91:
+	BLT done133
+loop133:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5155,8 +6599,8 @@ loop91:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done92
-loop92:
+	BLT done134
+loop134:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -5212,8 +6656,8 @@ loop92:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop92
-done92:
+	BGE loop134
+done134:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5250,12 +6694,12 @@ done92:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop91
-done91:
+	BGE loop133
+done133:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done93
-loop93:
+	BLT done135
+loop135:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5264,8 +6708,8 @@ loop93:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done94
-loop94:
+	BLT done136
+loop136:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -5285,8 +6729,8 @@ loop94:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop94
-done94:
+	BGE loop136
+done136:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5299,8 +6743,8 @@ done94:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop93
-done93:
+	BGE loop135
+done135:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -5313,8 +6757,8 @@ TEXT ·count32NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done95
-loop95:
+	BLT done137
+loop137:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -5326,8 +6770,8 @@ loop95:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done96
-loop96:
+	BLT done138
+loop138:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -5378,12 +6822,12 @@ loop96:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop96
-done96:
+	BGE loop138
+done138:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done97
-loop97:
+	BLT done139
+loop139:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -5398,8 +6842,8 @@ loop97:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop97
-done97:
+	BGE loop139
+done139:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5408,8 +6852,8 @@ done97:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop95
-done95:
+	BGE loop137
+done137:
 	ADD $1, R2
 	RET
 
@@ -5423,8 +6867,8 @@ TEXT ·prefix64NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done98
-loop98:
+	BLT done140
+loop140:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5509,12 +6953,12 @@ loop98:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop98
-done98:
+	BGE loop140
+done140:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done99
-loop99:
+	BLT done141
+loop141:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5539,8 +6983,8 @@ loop99:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop99
-done99:
+	BGE loop141
+done141:
 	ADD $1, R3
 	RET
 
@@ -5552,8 +6996,8 @@ TEXT ·total64NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done100
-loop100:
+	BLT done142
+loop142:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5588,12 +7032,12 @@ loop100:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop100
-done100:
+	BGE loop142
+done142:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done101
-loop101:
+	BLT done143
+loop143:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5604,8 +7048,8 @@ loop101:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop101
-done101:
+	BGE loop143
+done143:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -5624,8 +7068,8 @@ TEXT ·plainTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done102
-loop102:
+	BLT done144
+loop144:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5645,8 +7089,8 @@ loop102:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done103
-loop103:
+	BLT done145
+loop145:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5683,14 +7127,14 @@ loop103:
 	WORD $0x4ef48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop103
-done103:
+	BGE loop145
+done145:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done104
-loop104:
+	BLT done146
+loop146:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5727,8 +7171,8 @@ loop104:
 	WORD $0x6ef48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop104
-done104:
+	BGE loop146
+done146:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5797,12 +7241,12 @@ done104:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop102
-done102:
+	BGE loop144
+done144:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done105
-loop105:
+	BLT done147
+loop147:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5810,8 +7254,8 @@ loop105:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done106
-loop106:
+	BLT done148
+loop148:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5824,14 +7268,14 @@ loop106:
 	WORD $0x4ee884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop106
-done106:
+	BGE loop148
+done148:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done107
-loop107:
+	BLT done149
+loop149:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5844,8 +7288,8 @@ loop107:
 	WORD $0x6ee884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop107
-done107:
+	BGE loop149
+done149:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5866,8 +7310,8 @@ done107:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop105
-done105:
+	BGE loop147
+done147:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -5885,8 +7329,8 @@ TEXT ·scaledTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done108
-loop108:
+	BLT done150
+loop150:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5907,8 +7351,8 @@ loop108:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done109
-loop109:
+	BLT done151
+loop151:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6076,8 +7520,8 @@ loop109:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop109
-done109:
+	BGE loop151
+done151:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6146,12 +7590,12 @@ done109:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop108
-done108:
+	BGE loop150
+done150:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done110
-loop110:
+	BLT done152
+loop152:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6160,8 +7604,8 @@ loop110:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done111
-loop111:
+	BLT done153
+loop153:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6209,8 +7653,8 @@ loop111:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop111
-done111:
+	BGE loop153
+done153:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6231,8 +7675,8 @@ done111:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop110
-done110:
+	BGE loop152
+done152:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6245,8 +7689,8 @@ TEXT ·count64NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done112
-loop112:
+	BLT done154
+loop154:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6258,8 +7702,8 @@ loop112:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done113
-loop113:
+	BLT done155
+loop155:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -6310,12 +7754,12 @@ loop113:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop113
-done113:
+	BGE loop155
+done155:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done114
-loop114:
+	BLT done156
+loop156:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -6330,8 +7774,8 @@ loop114:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop114
-done114:
+	BGE loop156
+done156:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6340,7 +7784,7 @@ done114:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop112
-done112:
+	BGE loop154
+done154:
 	ADD $1, R2
 	RET

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/bits"
 	"strings"
 )
 
@@ -244,3 +245,12 @@ func (m *neon) widen(width int, pointer scalar, offset int) vector {
 	m.plain(fmt.Sprintf("FMOVD %d(R%%d), F%%d", offset), pointer, half)
 	return m.word("sxtl", 0x0F00A400|uint32(8*width)<<16, m.newVector(), half)
 }
+
+func (m *neon) element(pointer scalar, stride, width int, list scalar, offset int) scalar {
+	address := m.newRegister(general)
+	m.plain(fmt.Sprintf("%s %d(R%%d), R%%d", map[int]string{2: "MOVHU", 4: "MOVWU"}[width], offset), list, address)
+	m.plain(fmt.Sprintf("ADD R%%d<<%d, R%%d, R%%d", bits.TrailingZeros(uint(stride))), address, pointer, address)
+	return address
+}
+
+func (m *neon) storeScalar(s, pointer scalar) { m.plain("MOVW R%d, (R%d)", s, pointer) }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"math/bits"
 	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -293,3 +294,21 @@ func (m *x86) gather(table scalar, indices vector) vector {
 	m.emit(three(avox86.VPGATHERDD), m.emit(avox86.VPCMPEQD, dst, dst, m.newVector()), entries, dst)
 	return dst
 }
+
+func (m *x86) element(pointer scalar, stride, width int, list scalar, offset int) scalar {
+	const largestScale = 8
+	address := m.c.GP64()
+	if width == 2 {
+		m.c.MOVWQZX(at(list, offset), address)
+	} else {
+		m.c.MOVLQZX(at(list, offset), address)
+	}
+	if stride > largestScale {
+		m.c.SHLQ(operand.U8(bits.TrailingZeros(uint(stride))), address)
+		stride = 1
+	}
+	m.c.LEAQ(operand.Mem{Base: pointer.(reg.Register), Index: address, Scale: uint8(stride)}, address)
+	return address
+}
+
+func (m *x86) storeScalar(s, pointer scalar) { m.c.MOVL(s.(reg.GP).As32(), at(pointer, 0)) }
