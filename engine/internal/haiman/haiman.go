@@ -47,7 +47,7 @@ func Extend(chances []float64, axes []Axis, interpolation bool) Hazard {
 		for i := range len(hazards) / 2 {
 			one, two := hazards[2*i], hazards[2*i+1]
 			if axis.Wrapped {
-				hazards[i] = closeRing(openAxis(one, two, axis.Blocks-1, interpolation), one, two)
+				hazards[i] = CloseRing(openAxis(one, two, axis.Blocks-1, interpolation), one, two)
 			} else {
 				hazards[i] = openAxis(one, two, axis.Blocks, interpolation)
 			}

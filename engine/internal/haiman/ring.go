@@ -5,14 +5,14 @@ import "math"
 // FewestInRing is the least Blocks of a wrapped axis.
 const FewestInRing = 5
 
-// closeRing adds the block that joins the two ends of an arc, whose hazard is given.
+// CloseRing adds the block that joins the two ends of an arc, whose hazard is given.
 //
 // The ring is clear unless the arc exceeds, or this block alone does. It exceeds while
 // its two neighbours do not with a chance s from 2d − p₁ to that plus p₁², and those three are
 // independent of all but the next block on each side. With Q(k) for an arc k blocks short of the ring,
 //
 //	s Q(5) − p₁ (Q(5) − Q(3))  ≤  P(this block alone)  ≤  s Q(5).
-func closeRing(arc, one, two Hazard) Hazard {
+func CloseRing(arc, one, two Hazard) Hazard {
 	alone := func(p1, p2 float64) float64 { return max(0, 2*p2-3*p1) }
 	p1Low, p1High := Chance(one.Low), Chance(one.High)
 	low, high := arc.Low, math.Inf(1)
