@@ -39,10 +39,10 @@ type slider interface {
 	halve(b block) (lower, upper block, ok bool)
 }
 
-// descend searches a block, the fuller half first.
+// descend searches a block, the fuller half first. It reaches one position even if the context has ended.
 func descend(ctx context.Context, s slider, b block) error {
-	if err := ctx.Err(); err != nil || !s.canGain(b) {
-		return err
+	if !s.canGain(b) {
+		return nil
 	}
 	lower, upper, ok := s.halve(b)
 	if !ok {
@@ -55,6 +55,9 @@ func descend(ctx context.Context, s slider, b block) error {
 		first, second, upper = s.sift(upper), first, lower
 	}
 	if err := descend(ctx, s, first); err != nil || !s.canGain(second) {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
 		return err
 	}
 	second = s.sift(upper)

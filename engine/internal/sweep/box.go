@@ -56,8 +56,8 @@ func (b *boxSweep) line(events []Event) {
 func (b *boxSweep) plane(ctx context.Context, events []Event) error {
 	const axis = 0
 	for first, end := 0, 0; end < len(events); {
-		if err := ctx.Err(); err != nil {
-			return err
+		if b.most > 0 && ctx.Err() != nil {
+			return ctx.Err()
 		}
 		b.tops = append(b.tops[:0], max(events[end].At[axis], b.firstTop[axis]))
 		for first < end && b.tops[0]-events[first].At[axis] > b.reach[axis] {

@@ -36,9 +36,7 @@ func (s *Scan) discPeak(ctx context.Context, events []Event) (Peak, error) {
 		all.high[axis] = max(all.low[axis], s.High[axis]-radius)
 	}
 	d.centre = all.low
-	if err := descend(ctx, d, d.sift(all)); err != nil {
-		return Peak{}, err
-	}
+	err := descend(ctx, d, d.sift(all))
 
 	peak := Peak{Origin: Point{max(s.Low[0], d.centre[0]-radius), max(s.Low[1], d.centre[1]-radius)}}
 	for _, e := range events {
@@ -46,7 +44,7 @@ func (s *Scan) discPeak(ctx context.Context, events []Event) (Peak, error) {
 			peak.Events = append(peak.Events, e)
 		}
 	}
-	return peak, nil
+	return peak, err
 }
 
 func (d *discSweep) sift(b block) block {

@@ -16,10 +16,13 @@ type piece struct {
 
 // Peaks returns the best position and then, up to so many in all, the best whose
 // bounding boxes touch none before them. Those after the first hold at least one event.
+// If the context ends, it returns those that are settled with the context's error; or, when
+// not even the first is, the best position that it has seen, marked as Provisional.
 func (s *Scan) Peaks(ctx context.Context, events []Event, most int) ([]Peak, error) {
 	first, err := s.peak(ctx, events)
 	if err != nil {
-		return nil, err
+		first.Provisional = true
+		return []Peak{first}, err
 	}
 	var gap Point // wide enough that no slack bridges it
 	for axis := range s.Axes {
@@ -42,7 +45,7 @@ func (s *Scan) Peaks(ctx context.Context, events []Event, most int) ([]Peak, err
 		for _, part := range cut.around(peaks[touched].Origin, gap) {
 			p := piece{Scan: part, events: part.within(cut.events)}
 			if p.peak, err = part.peak(ctx, p.events); err != nil {
-				return nil, err
+				return peaks, err
 			}
 			if len(p.peak.Events) > 0 {
 				at, _ := slices.BinarySearchFunc(pieces, p, worseFirst)

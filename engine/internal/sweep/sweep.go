@@ -29,6 +29,8 @@ type Scan struct {
 type Peak struct {
 	Origin Point // the low corner of its bounding box
 	Events []Event
+	// Provisional reports that the search was cut short, so that another position may hold more.
+	Provisional bool
 }
 
 // Slack returns by how much rounding to binary can change a length between two
@@ -62,7 +64,8 @@ func order(a, b float64) int {
 	return 0
 }
 
-// peak returns a position with the most events, which are sorted and in the region.
+// peak returns a position with the most events, which are sorted and in the region. If the
+// context ends first, it returns the best that it has seen, with the context's error.
 //
 // A box takes the first such position in array order, and then moves up until its
 // low faces meet its events or the region stops it.
@@ -80,9 +83,6 @@ func (s *Scan) peak(ctx context.Context, events []Event) (Peak, error) {
 	default:
 		err = b.space(ctx, events, s.High)
 	}
-	if err != nil {
-		return Peak{}, err
-	}
 	var peak Peak
 	for axis := range s.Axes {
 		peak.Origin[axis] = max(s.Low[axis], s.High[axis]-s.Size[axis])
@@ -95,7 +95,7 @@ func (s *Scan) peak(ctx context.Context, events []Event) (Peak, error) {
 			}
 		}
 	}
-	return peak, nil
+	return peak, err
 }
 
 // Spans reports whether a box's events lie on two opposite faces of it. Where all the events

@@ -235,15 +235,24 @@ func TestCrowdedSpaceAgreesWithThePlane(t *testing.T) {
 	}
 }
 
-func TestPeakStopsWithItsContext(t *testing.T) {
+func TestEndedContextLeavesAProvisionalPeak(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	random := rand.New(rand.NewPCG(5, 5))
-	for _, l := range []lattice{randomLattice(random, 2, false), randomLattice(random, 3, false), randomLattice(random, 2, true)} {
-		s, events := l.scan()
-		if _, err := s.peak(ctx, events); !errors.Is(err, context.Canceled) {
-			t.Errorf("%+v: error %v, want the context's", s, err)
+	for _, s := range []Scan{{Axes: 2}, {Axes: 3}, {Axes: 2, Round: true}} {
+		events := make([]Event, 2000)
+		for axis := range s.Axes {
+			s.High[axis], s.Size[axis] = 1, 0.2
+			for i := range events {
+				events[i].At[axis] = random.Float64()
+			}
 		}
+		Sort(events)
+		peaks, err := s.Peaks(ctx, events, 3)
+		if !errors.Is(err, context.Canceled) || len(peaks) != 1 || !peaks[0].Provisional || len(peaks[0].Events) == 0 {
+			t.Fatalf("%+v: %d peaks and the error %v, want one with events, and the context's", s, len(peaks), err)
+		}
+		checkHolds(t, &s, peaks[0])
 	}
 }
 
