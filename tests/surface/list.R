@@ -1,4 +1,4 @@
-# Prints what the installed R package offers, a line for each thing. See test_surface.py.
+# Prints what the installed R package offers, a line for each thing. See conftest.py.
 library(scanstat)
 
 list_arguments <- function(name, fun) {
@@ -27,7 +27,8 @@ calls <- list(
 )
 
 list_result <- function(name, result) {
-  extras <- setdiff(names(attributes(result)), c("names", "row.names", "class", "dim", "scanned"))
+  for_plot <- c("scanned", "band")
+  extras <- setdiff(names(attributes(result)), c("names", "row.names", "class", "dim", for_plot))
   writeLines(c(
     sprintf("r %s class %s", name, oldClass(result)), sprintf("r %s attribute %s", name, extras),
     sprintf("r %s$%s", name, names(result))

@@ -49,7 +49,7 @@ def test_a_cube_shows_the_clusters_layers():
     _, given = plt.subplots()
     ax = drawn(scan_test(cube, (2, 1, 1), rng=1).plot(ax=given))
     assert ax is given
-    assert ax.images[0].get_array().tolist() == cube[2:4].sum("week").values.tolist()
+    assert ax.images[0].get_array().tolist() == cube[2:4].mean("week").values.tolist()
     assert (ax.get_ylabel(), ax.get_xlabel()) == ("y", "x")
 
 
@@ -107,7 +107,27 @@ def test_dated_events():
     span = drawn(scan_test(days, "3d", **given).plot()).patches[0]
     assert (span.get_x(), span.get_width()) == (days[1].astype(int), 3)
     weekly = drawn(scan_test(days, 1, cell_size="1w", **given).plot())
-    assert weekly.lines[0].get_ydata().tolist() == [1, 2, 0]
+    second_week = np.datetime64("2021-01-08").astype(int), 7
+    assert (weekly.patches[0].get_x(), weekly.patches[0].get_width()) == second_week
+
+
+@pytest.mark.parametrize(("region", "window"), [("10:18x0:6", (1, 1)), ("10:18x3:6", 1)])
+def test_counted_points_keep_their_coordinates(region, window):
+    points = [[11, 4], [14.5, 4], [15, 5]]
+    ax = drawn(
+        scan_test(points, window, points=True, region=region, cell_size=(2, 3), rng=1).plot()
+    )
+    assert ax.lines[0].get_xydata().tolist() == points
+    ends = {tuple(end) for line in ax.lines[1:] for end in line.get_xydata()}
+    assert ends == {(14, 3), (16, 3), (14, 6), (16, 6)}  # by hand: the cell of the last two
+
+
+def test_a_missing_cell_does_not_lower_the_mean_of_layers():
+    cube = np.ones((4, 2, 2))
+    cube[[0, 2], 0, 0], cube[0, 1, 1], cube[[0, 2], 0, 1] = (5, 7), np.nan, np.nan
+    skipping = np.array([1, 0, 1]).reshape(3, 1, 1)
+    image = drawn(scan_test(cube, skipping, model="poisson:1", rng=1).plot()).images[0]
+    assert image.get_array().tolist() == [[6, None], [1, 1]]
 
 
 def test_power_is_drawn_against_what_varies():

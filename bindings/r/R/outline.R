@@ -7,9 +7,10 @@ cluster_cells <- function(rank, test, shape) {
   masks <- if (endsWith(name, " weights")) {
     extent <- test$clusters$extent[rank, ]
     windows <- if (is.list(test$window)) test$window else list(test$window)
+    windows <- lapply(windows, as_scanned, origin)
     Filter(function(mask) identical(as.double(dim(mask)), extent), windows)
   } else {
-    list(window_weights(name))
+    list(as_scanned(window_weights(name), origin))
   }
   places <- lapply(masks, function(mask) {
     offsets <- which(as.array(mask) != 0, arr.ind = TRUE) - 1
@@ -21,6 +22,18 @@ cluster_cells <- function(rank, test, shape) {
   # Masks of one size share a name, so their sums tell them apart.
   sums <- vapply(places, function(place) sum(test$data[place], na.rm = TRUE), 0)
   places[[which.min(abs(sums - test$clusters$sum[rank]))]]
+}
+
+# The engine scans a single row or column as a series, and then gives a cluster one axis.
+as_scanned <- function(mask, origin) {
+  if (length(origin) == 1 && !is.character(mask)) array(mask) else mask
+}
+
+# The first and last of each run of consecutive indices.
+runs_of <- function(indices) {
+  indices <- sort(indices)
+  breaks <- diff(indices) > 1
+  list(first = indices[c(TRUE, breaks)], last = indices[c(breaks, TRUE)])
 }
 
 # Takes and returns indices from 0.

@@ -1,10 +1,13 @@
 # The data of a test, with its clusters outlined.
 
 plot.scan_test <- function(x, col = NULL, border = "#D7191C", ...) {
-  labels <- list(main = sprintf(
-    "%s: S = %s, p = %s", toString(x$data.name, width = 30),
-    format(x$statistic, digits = 4), format(x$p.value, digits = 2)
-  ))
+  best <- x$clusters[1, ]
+  found <- if (isTRUE(is.na(x[["window"]]))) {
+    paste("run of", best$statistic)
+  } else {
+    sprintf("%.6g observed, %.3g expected", best$sum, best$expected)
+  }
+  labels <- list(main = sprintf("%s: %s, p = %.2g", toString(x$data.name, 20), found, x$p.value))
   test <- plotted_parts(x)
   plotter <- if (test$points) {
     plot_points
@@ -45,30 +48,32 @@ plot_series <- function(test, col, border, labels, ...) {
     col = if (is.null(col)) "grey30" else col, xlab = "index", ylab = "value", las = 1
   )), ...)
   limits <- graphics::par("usr")
-  low <- test$clusters$origin[, 1] - 0.5
-  high <- low + test$clusters$extent[, 1]
-  end <- length(values) + 0.5
-  wraps <- which(high > end)
-  graphics::rect(
-    c(low, rep(0.5, length(wraps))), limits[3],
-    c(pmin(high, end), high[wraps] - length(values)), limits[4],
-    border = border, lty = line_type(c(seq_along(low), wraps))
-  )
+  for (rank in which(test$clusters$extent > 0)) { # a run may have no cells
+    runs <- runs_of(cluster_cells(rank, test, length(values)))
+    graphics::rect(
+      runs$first - 0.5, limits[3], runs$last + 0.5, limits[4],
+      border = border, lty = line_type(rank)
+    )
+  }
 }
 
 plot_cells <- function(test, col, border, labels, ...) {
   cells <- array(test$data, dim(test$data))
   places <- lapply(seq_len(nrow(test$clusters)), cluster_cells, test = test, shape = dim(cells))
   if (length(dim(cells)) == 3) {
-    layer <- which.max(tabulate(places[[1]][, 3]))
-    labels$sub <- sprintf("layer %d of %d", layer, dim(cells)[3])
-    cells <- matrix(cells[, , layer], nrow(cells))
-    places <- lapply(places, function(place) place[place[, 3] == layer, 1:2, drop = FALSE])
+    layers <- unique(places[[1]][, 3])
+    labels$sub <- sprintf("mean of %d layers from %d", length(layers), layers[1])
+    cells <- mean_of_layers(cells, layers)
+    places <- lapply(places, function(place) place[place[, 3] %in% layers, 1:2, drop = FALSE])
   }
   plot_grid(cells, col, labels, ...)
   for (rank in rev(which(lengths(places) > 0))) {
     draw_edges(outline_of_cells(places[[rank]]), border, rank)
   }
+}
+
+mean_of_layers <- function(cells, layers) {
+  rowMeans(cells[, , layers, drop = FALSE], na.rm = TRUE, dims = 2)
 }
 
 # Row 1 is at the top, as when a matrix is printed.

@@ -40,7 +40,9 @@ plot.power_scan_test <- function(x, ...) {
   if (!is_curve) {
     graphics::axis(1, at, x$cluster_model)
   }
-  graphics::segments(at, x$power - x$error, at, x$power + x$error, col = curve_colour)
+  # The second pair serves a result that was saved without its band.
+  band <- c(attr(x, "band"), list(lower = x$power - x$error, upper = x$power + x$error))
+  graphics::segments(at, band$lower, at, band$upper, col = curve_colour)
   graphics::abline(h = x$size, lty = "dashed", col = "grey50")
   invisible(x)
 }

@@ -6,17 +6,11 @@ plot_points <- function(test, col, border, labels, ...) {
   axes <- seq_len(min(2, length(events)))
   places <- event_keys(events)$points
   region <- if (is.null(test$region)) apply(places, 2, range) else region_ends(test$region)
-  low <- test$clusters$origin
-  extent <- test$clusters$extent
-  if (!is.null(test$cell_size)) {
-    cell <- spelled_numbers(sides_of(test$cell_size))
-    if (anyNA(c(cell[axes], region[, axes]))) {
-      stop_input("x: to be plotted, its region and cell_size must be numbers, times or a difftime")
-    }
-    low <- t((t(low) - 1) * cell + region[1, ])
-    extent <- t(t(extent) * cell)
+  outlines <- if (is.null(test$cell_size)) {
+    lapply(seq_len(nrow(test$clusters)), window_edges, test$clusters)
+  } else {
+    counted_edges(test, region, axes)
   }
-  high <- low + extent
 
   # plot.default labels an axis by the class of its values, and takes limits in their units.
   shown <- function(values, axis) {
@@ -24,49 +18,74 @@ plot_points <- function(test, col, border, labels, ...) {
   }
   user <- function(values, axis) as.double(shown(values, axis))
   limits <- lapply(axes, function(axis) {
-    user(range(places[, axis], region[, axis], low[, axis], high[, axis], na.rm = TRUE), axis)
+    ends <- unlist(lapply(outlines, `[`, paste0(c("x", "y")[axis], 0:1)))
+    user(range(places[, axis], region[, axis], ends, na.rm = TRUE), axis)
   })
   style <- c(labels, list(
     col = if (is.null(col)) "grey30" else col, pch = 20, xlab = names(events)[1],
     xlim = limits[[1]]
   ))
-  ranks <- seq_len(nrow(low))
   if (length(axes) == 1) {
     draw(graphics::plot.default, c(style, list(
       x = shown(sort(places), 1), y = seq_along(places), ylab = "events so far", las = 1
     )), ...)
-    ends <- graphics::par("usr")
-    graphics::rect(
-      user(low[, 1], 1), ends[3], user(high[, 1], 1), ends[4],
-      border = border, lty = line_type(ranks)
-    )
-    return()
+  } else {
+    draw(graphics::plot.default, c(style, list(
+      x = places[, 1], y = shown(places[, 2], 2), ylab = names(events)[2], ylim = limits[[2]],
+      asp = if (is_time(events[[2]])) NA else 1
+    )), ...)
   }
-
-  draw(graphics::plot.default, c(style, list(
-    x = places[, 1], y = shown(places[, 2], 2), ylab = names(events)[2], ylim = limits[[2]],
-    asp = if (is_time(events[[2]])) NA else 1
-  )), ...)
-  for (rank in ranks) {
-    if (is.null(test$cell_size)) {
-      path <- shape_path(low[rank, ], extent[rank, ], grepl("circle:", test$clusters$window[rank]))
-      graphics::polygon(path$x, user(path$y, 2), border = border, lwd = 2, lty = line_type(rank))
+  frame <- graphics::par("usr")
+  for (rank in seq_along(outlines)) {
+    edges <- outlines[[rank]]
+    if (length(axes) == 1) {
+      graphics::rect(
+        user(edges$x0, 1), frame[3], user(edges$x1, 1), frame[4],
+        border = border, lty = line_type(rank)
+      )
     } else {
-      steps <- round((region[2, ] - region[1, ]) / cell, 6)
-      shape <- floor(steps) + is.null(test$region)
-      edges <- cell_edges(cluster_cells(rank, test, shape)[, 1:2, drop = FALSE], region[1, ], cell)
-      edges[c("y0", "y1")] <- lapply(edges[c("y0", "y1")], user, 2)
-      do.call(graphics::segments, c(edges, col = border, lwd = 2, lty = line_type(rank)))
+      # A window's segments join into one line, so that dashes run on round a disc.
+      is_path <- is.null(test$cell_size)
+      along <- function(from, to) if (is_path) c(from[1], to) else rbind(from, to, NA)
+      graphics::lines(
+        c(along(edges$x0, edges$x1)), user(c(along(edges$y0, edges$y1)), 2),
+        col = border, lwd = 2, lty = line_type(rank)
+      )
     }
   }
 }
 
-shape_path <- function(low, extent, is_disc) {
+# A window's outline as the ends of segments. On a line, it is the one interval from x0 to x1.
+window_edges <- function(rank, clusters) {
+  low <- clusters$origin[rank, ]
+  extent <- clusters$extent[rank, ]
+  if (length(low) == 1) {
+    return(list(x0 = low, x1 = low + extent))
+  }
+  is_disc <- grepl("circle:", clusters$window[rank])
   turns <- seq(0, 2, length.out = 73)
-  list(
-    x = low[1] + extent[1] * if (is_disc) (1 + cospi(turns)) / 2 else c(0, 1, 1, 0),
-    y = low[2] + extent[2] * if (is_disc) (1 + sinpi(turns)) / 2 else c(0, 0, 1, 1)
-  )
+  x <- low[1] + extent[1] * if (is_disc) (1 + cospi(turns)) / 2 else c(0, 1, 1, 0, 0)
+  y <- low[2] + extent[2] * if (is_disc) (1 + sinpi(turns)) / 2 else c(0, 0, 1, 1, 0)
+  list(x0 = x[-length(x)], y0 = y[-length(y)], x1 = x[-1], y1 = y[-1])
+}
+
+# The same for each cluster of the cells into which events were counted.
+counted_edges <- function(test, region, axes) {
+  cell <- spelled_numbers(sides_of(test$cell_size))
+  if (anyNA(c(cell[axes], region[, axes]))) {
+    stop_input("x: to be plotted, its region and cell_size must be numbers, times or a difftime")
+  }
+  steps <- round((region[2, ] - region[1, ]) / cell, 6)
+  shape <- floor(steps) + is.null(test$region)
+  is_series <- ncol(test$clusters$origin) == 1
+  lapply(seq_len(nrow(test$clusters)), function(rank) {
+    cells <- cluster_cells(rank, test, if (is_series) prod(shape) else shape)
+    if (length(axes) == 1) {
+      runs <- runs_of(cells)
+      return(list(x0 = region[1] + (runs$first - 1) * cell, x1 = region[1] + runs$last * cell))
+    }
+    cell_edges(if (is_series) arrayInd(c(cells), shape) else cells, region[1, ], cell)
+  })
 }
 
 # The first axis of the cells runs across the plot, where that of a matrix runs down.

@@ -24,6 +24,8 @@ power_scan_test <- function(model, region, window, cluster, cluster_model, sig.l
       method = "Scan test power calculation"
     ),
     seed = result$seed, # not an element, which would print rounded
+    # For plot alone, so its form may change.
+    band = list(lower = column(result$rows, "lower"), upper = column(result$rows, "upper")),
     class = c("power_scan_test", "power.htest")
   )
 }

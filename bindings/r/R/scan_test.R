@@ -19,28 +19,17 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
   ))
   spelled <- c(data = "x", points = "x", windows = "window (as several)")
   result <- run_seeded(keys, options, spelled)
+  fields <- list(
+    statistic = c(S = result$statistic),
+    p.value = result$p_value,
+    method = paste(c("Scan test", sprintf("(%s)", result[["statistic_name"]])), collapse = " "),
+    data.name = data_name,
+    clusters = cluster_table(result$clusters, if (points && is.null(cell_size)) data),
+    estimator = result$method,
+    warnings = as.character(result$warnings)
+  )
   structure(
-    list(
-      statistic = c(S = result$statistic),
-      p.value = result$p_value,
-      alternative = result$alternative,
-      method = paste(c("Scan test", sprintf("(%s)", result[["statistic_name"]])), collapse = " "),
-      data.name = data_name,
-      error = result$error,
-      lower = result$lower,
-      upper = result$upper,
-      confidence = result$confidence,
-      null = result$null,
-      null_source = result$null_source,
-      conditional = isTRUE(result[["conditional"]]),
-      clusters = cluster_table(result$clusters, if (points && is.null(cell_size)) data),
-      estimator = result$method,
-      iterations = result$iterations,
-      converged = result$converged,
-      seed = result$seed,
-      backend = result$backend,
-      boundary = c(result[["boundary"]], "open")[1]
-    ),
+    c(fields, other_fields(result, names(fields))),
     # For plot alone, so its form may change.
     scanned = list(
       data = data, window = windows[[1]], points = points, region = region,
@@ -48,6 +37,16 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
     ),
     class = c("scan_test", "htest")
   )
+}
+
+# The rest of the engine's result, under its own names, with what it leaves out as the default.
+other_fields <- function(result, taken) {
+  defaults <- list(
+    missing = 0, conditional = FALSE, boundary = "open",
+    window = NA_character_, filter = NA_character_
+  )
+  fields <- c(result, defaults[!names(defaults) %in% names(result)])
+  fields[!names(fields) %in% c(taken, "command", "p_value", "statistic_name")]
 }
 
 window_key <- function(window) {

@@ -3,8 +3,8 @@
 \title{Plot the Data of a Scan Test with its Clusters}
 \description{
   Draws a series as spikes and a matrix as an image, with row 1 at the top, and outlines the
-  clusters, all but the best with dashes. Missing cells are grey. Of an array it draws the layer in
-  which the best cluster has the most cells.
+  clusters, all but the best with dashes. Missing cells are grey. Of an array it draws the mean of the
+  layers \code{x[, , k]} in which the best cluster has cells.
 
   Events on a line are drawn as their running count, and others by their first two coordinates.
   With \code{cell_size}, that and the region must not be strings with dates, or with units other

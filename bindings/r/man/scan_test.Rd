@@ -53,6 +53,12 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
   \item{error, confidence}{the true p-value is within \code{error} of \code{p.value}, at this level.
     \code{error} is \code{NA} for a method with no bound.}
   \item{lower, upper}{bounds on the p-value at that level.}
+  \item{approximation_error, interpolation_error, simulation_error, e_app, e_sf, e_sapp}{the parts
+    of \code{error}, and published bounds, as in \code{\link{scan_distribution}}.}
+  \item{total, missing}{the sum of all cells or the number of events, and how many cells are
+    \code{NA}.}
+  \item{model, region, window, filter}{the problem as the engine spells it; \code{NA} for what it
+    lacks.}
   \item{null, null_source}{the law of a cell, and whether it was \code{"given"}, \code{"fitted"}
     or \code{"chosen"}.}
   \item{clusters}{a data frame, best first, of \code{origin} and \code{extent} (matrices with a
@@ -64,6 +70,7 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
   \item{estimator, iterations, converged}{the method that gave the p-value, its replicates, and
     whether it reached \code{rel_error}.}
   \item{seed, backend}{the seed that reproduces the result, and the back end that ran.}
+  \item{version, warnings}{the engine's version, and the text of its warnings.}
   \item{boundary, conditional}{how the edges joined, and whether the null held the total fixed.}
   \item{alternative, method, data.name}{as in any \code{"htest"}.}
 }

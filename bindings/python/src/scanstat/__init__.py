@@ -5,12 +5,13 @@ p-value of an observed grid, and `ScanDistribution` the law of S, each with a bo
 Bad input raises ValueError or TypeError, and a fault of the engine RuntimeError.
 """
 
+from ._cluster import Cluster
 from ._distribution import ScanDistribution
 from ._engine import ScanWarning
 from ._fields import FieldSample, sample_field
 from ._power import PowerTable
 from ._raw import info, run
-from ._scan_result import Cluster, ScanTestResult
+from ._scan_result import ScanTestResult
 from ._scan_test import scan_test
 from ._tables import CriticalTable, DistributionTable
 from ._version import __version__ as __version__

@@ -1,21 +1,22 @@
 """Pictures of data with their clusters outlined."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _lengths, _point_plots
+from ._cluster import Cluster
 from ._events import Events
 from ._labels import AxisLabels
 from ._plots import axes_or_new, outline_style
 from ._request import Request
+from ._results import ScanHeader
 from ._windows import window_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from ._scan_result import Cluster, ScanTestResult
 
 _MOST_ELONGATED = 5  # beyond this ratio of sides, square cells would leave a sliver
 
@@ -30,77 +31,105 @@ class Observed(NamedTuple):
     labels: tuple[AxisLabels, ...]
 
 
-def plot_clusters(result: "ScanTestResult", observed: Observed, ax: "Axes | None") -> "Axes":
+def plot_clusters(
+    header: ScanHeader, clusters: Sequence[Cluster], observed: Observed, ax: "Axes | None"
+) -> "Axes":
     ax = axes_or_new(ax)
     if observed.events is None:
-        _draw_cells(ax, result, observed.request["data"], observed)
+        _draw_cells(ax, header, clusters, observed)
     elif "cell_size" in observed.request:
-        shape = tuple(map(int, _lengths.sides_of(result.region or "")))
-        names = (name and f"{name}, in cells" for name in observed.events.names)
-        labelled = observed._replace(labels=tuple(AxisLabels(name, None) for name in names))
-        _draw_cells(ax, result, _counts(observed.request, shape), labelled)
+        _draw_counted_events(ax, header, clusters, observed.request, observed.events)
     else:
-        _point_plots.draw(ax, result, observed.events)
-    best = result.clusters[0]
-    found = f"Sum {best.sum:.6g}, expected {best.expected:.3g}"
-    if result.window is None:
+        region = [_lengths.read_range(side) for side in _lengths.sides_of(header.region or "")]
+        _point_plots.draw(ax, observed.events, region, list(map(_point_plots.outline, clusters)))
+    best = clusters[0]
+    found = f"{best.sum:.6g} observed, {best.expected:.3g} expected"
+    if header.window is None:
         found = f"Run of {best.statistic:.0f}"
     ax.set_title(f"{found}, p = {best.pvalue:.2g}")
     return ax
 
 
-def _counts(request: Request, shape: tuple[int, ...]) -> NDArray[Any]:
-    """Count the events into cells for the picture, since the engine does not return its grid."""
-    rounding = 1e-9  # of a cell
-    points = request["points"]
-    sizes = [_lengths.read_length(side) for side in _lengths.sides_of(request["cell_size"])]
-    low = points.min(axis=0)
+def _draw_counted_events(
+    ax: "Axes", header: ScanHeader, clusters: Sequence[Cluster], request: Request, events: Events
+) -> None:
+    """Outline cells among the events. They start at the region's low corner, or the events'."""
+    size = np.array(list(map(_lengths.read_length, _lengths.sides_of(request["cell_size"]))))
     if "region" in request:
         sides = _lengths.sides_of(_lengths.spell_sides("region", request["region"]))
-        low = [_lengths.read_range(side)[0] for side in sides]
-    steps = (points - low) / sizes + rounding
-    inside = np.all((steps >= 0) & (steps <= np.add(shape, 2 * rounding)), axis=1)
-    counts = np.zeros(shape)
-    np.add.at(counts, tuple(np.minimum(steps[inside].astype(int), np.subtract(shape, 1)).T), 1)
-    return counts
-
-
-def _draw_cells(ax: "Axes", result: "ScanTestResult", cells: Any, observed: Observed) -> None:
-    labels, best = observed.labels, result.clusters[0]
-    if len(best.origin) == 1:  # which the engine also makes of a single row or column
-        labels, cells = (labels[int(np.argmax(cells.shape))],), cells.reshape(-1)
-    windows = observed.request.get("windows", [observed.request.get("window")])
-    masks = [window_weights(window) != 0 for window in windows if window is not None]
-    clusters = [_places(cluster, masks, cells, result.boundary) for cluster in result.clusters]
-    if cells.ndim == 1:
-        _draw_series(ax, cells, clusters, labels[0])
-    elif cells.ndim == 2:
-        _draw_grid(ax, cells, clusters, labels, "cell value")
+        low, high = np.transpose(list(map(_lengths.read_range, sides)))
     else:
-        first, count = best.origin[0], best.extent[0]
-        spanned = np.arange(first, first + count) % len(cells)
-        layers = np.asarray(np.nansum(cells[spanned], axis=0, dtype=np.float64))
-        layers[np.isnan(cells[spanned]).all(axis=0)] = np.nan
-        legend = f"sum over {labels[0].name or 'layer'} indices {first} to {spanned[-1]}"
-        met = [places[np.isin(places[:, 0], spanned), 1:] for places in clusters]
-        _draw_grid(ax, layers, [places for places in met if len(places)], labels[1:], legend)
+        low, high = events.coordinates.min(axis=0), events.coordinates.max(axis=0) + size
+    rounding = 1e-6  # of a cell
+    shape = tuple(((high - low) / size + rounding).astype(int))
+    # The engine scans a single row or column as a series.
+    scanned = tuple(map(int, _lengths.sides_of(header.region or "")))
+    masks = _masks(request)
+    outlines = []
+    for cluster in clusters:
+        places = _placings(cluster, masks, scanned, header.boundary)[0]
+        ranks = np.ravel_multi_index(tuple(places.T), scanned)
+        mask, corner = _boxed(np.column_stack(np.unravel_index(ranks, shape))[:, :2])
+        if mask.ndim == 1:
+            outlines.append(low + size * (corner + _runs(mask)[..., None]))
+        else:
+            outlines.append(low[:2] + size[:2] * (corner + _outline(mask.T) + 0.5))
+    _point_plots.draw(ax, events, list(zip(low, low + size * shape, strict=True)), outlines)
 
 
-def _places(
-    cluster: "Cluster", masks: list[NDArray[Any]], cells: NDArray[Any], boundary: str | None
-) -> Places:
+def _draw_cells(
+    ax: "Axes", header: ScanHeader, clusters: Sequence[Cluster], observed: Observed
+) -> None:
+    cells, labels = observed.request["data"], observed.labels
+    if len(clusters[0].origin) == 1:  # which the engine also makes of a single row or column
+        labels, cells = (labels[int(np.argmax(cells.shape))],), cells.reshape(-1)
+    masks = _masks(observed.request)
+    covered = [_covered(cluster, masks, cells, header.boundary) for cluster in clusters]
+    if cells.ndim == 1:
+        _draw_series(ax, cells, covered, labels[0])
+    elif cells.ndim == 2:
+        _draw_grid(ax, cells, covered, labels, "cell value")
+    else:
+        layers = list(dict.fromkeys(covered[0][:, 0]))  # in the order of a wrapped window
+        means = np.ma.masked_invalid(cells[layers].astype(np.float64)).mean(axis=0).filled(np.nan)
+        legend = f"mean of {len(layers)} layers from {labels[0].name or 'index'} {layers[0]}"
+        met = [places[np.isin(places[:, 0], layers), 1:] for places in covered]
+        _draw_grid(ax, means, [places for places in met if len(places)], labels[1:], legend)
+
+
+def _masks(request: Request) -> list[NDArray[Any]]:
+    windows = request.get("windows", [request.get("window")])
+    return [window_weights(window) != 0 for window in windows if window is not None]
+
+
+def _placings(
+    cluster: Cluster, masks: list[NDArray[Any]], shape: tuple[int, ...], boundary: str | None
+) -> list[Places]:
+    """Return the cells that a cluster would hold, for each mask of its size."""
+
     def laid(mask: NDArray[Any]) -> Places:
         places = np.argwhere(mask.reshape(cluster.extent)) + cluster.origin
         if boundary == "helix":
-            places[:, 0] += places[:, 1] // cells.shape[1]
-        return np.asarray(places % cells.shape)
+            places[:, 0] += places[:, 1] // shape[1]
+        return np.asarray(places % shape)
 
     fitting = [m for m in masks if m.squeeze().shape == np.empty(cluster.extent).squeeze().shape]
+    return list(map(laid, fitting or [np.ones(cluster.extent)]))
+
+
+def _covered(
+    cluster: Cluster, masks: list[NDArray[Any]], cells: NDArray[Any], boundary: str | None
+) -> Places:
     # Arrays of one shape share a name, so only their sums tell which of them this is.
     return min(
-        map(laid, fitting or [np.ones(cluster.extent)]),
+        _placings(cluster, masks, cells.shape, boundary),
         key=lambda places: abs(np.nansum(cells[tuple(places.T)], dtype=float) - cluster.sum),
     )
+
+
+def _runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return the first index of each run of cells in a row, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _draw_series(
@@ -108,9 +137,10 @@ def _draw_series(
 ) -> None:
     ax.plot(cells, drawstyle="steps-mid", linewidth=1)
     for rank, places in enumerate(clusters):
+        if len(places) == 0:  # a run of no cells
+            continue
         mask, (low,) = _boxed(places)
-        runs = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in runs + low - 0.5:
+        for start, stop in _runs(mask) + low - 0.5:
             ax.axvspan(start, stop, alpha=0.3, **outline_style(rank))
     ax.set_ylabel("cell value")
     _label(ax.xaxis, labels, "cell")

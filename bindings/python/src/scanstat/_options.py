@@ -65,11 +65,29 @@ class _LongRuns(TypedDict, total=False):
     ]
 
 
+class _Clusters(TypedDict, total=False):
+    conditional: Annotated[
+        bool | None,
+        "bool",
+        "Whether to condition on the total. With 'empirical', this is a permutation test.",
+    ]
+    alternative: Annotated[
+        str | None, "str", "'greater' for high clusters, the default, or 'less' for low ones."
+    ]
+    max_clusters: Annotated[
+        int | None, "int", "The most clusters to report, none of which overlap; by default 1."
+    ]
+
+
 class RandomOptions(_Seeding, MachineOptions):
     pass
 
 
 class EstimationOptions(_Seeding, _Accuracy, MachineOptions, _LongRuns):
+    pass
+
+
+class ScanTestOptions(_Clusters, EstimationOptions):
     pass
 
 

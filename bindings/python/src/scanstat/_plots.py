@@ -1,61 +1,61 @@
 """Pictures of tables, with matplotlib."""
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ._arrays import Floats
 from ._extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._power import PowerTable
-    from ._tables import DistributionTable
+
+class Estimates(NamedTuple):
+    """Probabilities, each with its bounds."""
+
+    value: Floats
+    lower: Floats
+    upper: Floats
 
 
-def plot_distribution(table: "DistributionTable", ax: "Axes | None") -> "Axes":
+def plot_distribution(ax: "Axes | None", t: Floats, sf: Estimates, band: str, title: str) -> "Axes":
     ax = axes_or_new(ax)
-    order = np.argsort(table.t)
-    order = order[table.sf[order] > 0]  # a logarithmic scale has no 0
-    t = table.t[order]
-    (line,) = ax.plot(t, table.sf[order], marker="o", markersize=3, label="estimate")
-    is_certain = np.isnan(table.error).any() or all(m.startswith("bounds") for m in table.method)
-    ax.fill_between(
-        t,
-        table.lower[order],
-        table.upper[order],
-        color=line.get_color(),
-        alpha=0.25,
-        linewidth=0,
-        label="bounds" if is_certain else f"{100 * table.confidence:.12g}% error band",
-    )
+    order = np.argsort(t)
+    order = order[sf.value[order] > 0]  # a logarithmic scale has no 0
+    t = t[order]
+    (line,) = ax.plot(t, sf.value[order], marker="o", markersize=3, label="estimate")
+    lower, upper = sf.lower[order], sf.upper[order]
+    ax.fill_between(t, lower, upper, color=line.get_color(), alpha=0.25, linewidth=0, label=band)
     ax.set(yscale="log", xlabel="t", ylabel="P(S > t)")
     if np.all(t % 1 == 0):
         ax.locator_params(axis="x", integer=True)
-    _finish(ax, table._problem(table.window))
+    _finish(ax, title)
     return ax
 
 
-def plot_power(table: "PowerTable", ax: "Axes | None") -> "Axes":
+def plot_power(
+    ax: "Axes | None", models: list[str], power: Estimates, size: float, label: str, title: str
+) -> "Axes":
     ax = axes_or_new(ax)
-    x, name = _what_varies(table.cluster_model.tolist())
+    x, name = _what_varies(models)
     is_curve = x.dtype.kind == "f"
     order = np.argsort(x) if is_curve else np.arange(len(x))
-    reach = np.array([table.power - table.lower, table.upper - table.power]).clip(0)
+    reach = np.array([power.value - power.lower, power.upper - power.value]).clip(0)
     bars = ax.errorbar(
         x[order],
-        table.power[order],
+        power.value[order],
         reach[:, order],
         fmt="o-" if is_curve else "o",
         markersize=4,
         capsize=3,
-        label=f"window {table.window}, cluster {table.cluster}",
+        label=label,
     )
     colour = bars.lines[0].get_color()
-    ax.axhline(table.size, color=colour, linestyle=":", label=f"size {table.size:.2g}")
+    ax.axhline(size, color=colour, linestyle=":", label=f"size {size:.2g}")
     ax.set(xlabel=name, ylabel="power", ylim=(0, 1.03))
-    _finish(ax, f"{table._problem(None)}, alpha {table.alpha:g}")
+    _finish(ax, title)
     return ax
 
 

@@ -5,18 +5,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _lengths
+from ._arrays import Floats
+from ._cluster import Cluster
 from ._events import Events
 from ._plots import outline_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._scan_result import ScanTestResult
 
+def draw(
+    ax: "Axes", events: Events, region: list[tuple[float, float]], outlines: list[Floats]
+) -> None:
+    """Draw the first two coordinates, or on a line the count so far.
 
-def draw(ax: "Axes", result: "ScanTestResult", events: Events) -> None:
-    """Draw the first two coordinates, or on a line the count so far."""
-    region = [_lengths.read_range(side) for side in _lengths.sides_of(result.region or "")]
+    An outline is indexed by path, vertex and axis. On a line, each path is an interval.
+    """
     last = len(region) - 1
 
     def shown(axis: int, values: Any) -> Any:
@@ -46,14 +50,20 @@ def draw(ax: "Axes", result: "ScanTestResult", events: Events) -> None:
         formatter: Any = ConciseDateFormatter
         ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator()))
 
-    for rank, cluster in enumerate(result.clusters):
-        low, size = _numbers(cluster.origin), _numbers(cluster.extent)
-        if last == 0:
-            start, stop = shown(0, [low[0], low[0] + size[0]])
-            ax.axvspan(start, stop, alpha=0.3, **outline_style(rank))
-            continue
-        x, y = (low[:2] + size[:2] * _unit_outline(cluster.window)).T
-        ax.plot(x, shown(1, y), **outline_style(rank))
+    for rank, paths in enumerate(outlines):
+        for path in paths:
+            if last == 0:
+                start, stop = shown(0, path[:, 0])
+                ax.axvspan(start, stop, alpha=0.3, **outline_style(rank))
+            else:
+                ax.plot(path[:, 0], shown(1, path[:, 1]), **outline_style(rank))
+
+
+def outline(cluster: Cluster) -> Floats:
+    """Return a window's outline on the first two axes."""
+    low, size = _numbers(cluster.origin)[:2], _numbers(cluster.extent)[:2]
+    unit = [[0], [1]] if len(low) == 1 else _unit_outline(cluster.window)
+    return np.array([low + size * unit])
 
 
 def _numbers(values: tuple[Any, ...]) -> Any:

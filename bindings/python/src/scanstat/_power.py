@@ -62,4 +62,11 @@ class PowerTable(_Table):
 
         It draws on `ax`, by default that of a new figure, and returns it.
         """
-        return _plots.plot_power(self, ax)
+        return _plots.plot_power(
+            ax,
+            self.cluster_model.tolist(),
+            _plots.Estimates(self.power, self.lower, self.upper),
+            self.size,
+            label=f"window {self.window}, cluster {self.cluster}",
+            title=f"{self._problem(None)}, alpha {self.alpha:g}",
+        )

@@ -1,51 +1,16 @@
 """The result of a scan test."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from . import _cluster_plots
+from ._cluster import Cluster
 from ._extras import require
 from ._results import ScanHeader
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class Cluster:
-    """One position of the window in the data.
-
-    Attributes
-    ----------
-    origin : tuple
-        The low corner of the window's bounding box: cell indices from 0, or the coordinates of
-        points. A date is a numpy.datetime64 in UTC.
-    extent : tuple
-        The sizes of that box, with a numpy.timedelta64 on an axis of time.
-    window : str
-        The window's name.
-    sum, expected : float
-        The sum under the window, and its mean under the null.
-    statistic : float
-        The test's statistic for this window alone.
-    pvalue : float
-        The chance of a statistic as large anywhere in the data.
-    error : float or None
-        The half-width of `pvalue`.
-    events : tuple of int or None
-        For points, the rows of the data that the window holds, counted from 0.
-    """
-
-    origin: tuple[Any, ...]
-    extent: tuple[Any, ...]
-    window: str
-    sum: float
-    expected: float
-    statistic: float
-    pvalue: float
-    error: float | None
-    events: tuple[int, ...] | None = None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -118,10 +83,10 @@ class ScanTestResult(ScanHeader):
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the data with the clusters outlined.
 
-        Of cells on three axes, it draws the sum of the layers that the best cluster spans on the
+        Of cells on three axes, it draws the mean of the best cluster's layers, which lie along the
         first, and of points on three, the first two coordinates. The result refers to the cells
         and holds no copy, so later changes to them show.
 
         It draws on `ax`, by default that of a new figure, and returns it.
         """
-        return _cluster_plots.plot_clusters(self, self._observed, ax)
+        return _cluster_plots.plot_clusters(self, self.clusters, self._observed, ax)

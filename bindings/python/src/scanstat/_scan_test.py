@@ -8,32 +8,30 @@ from numpy.typing import ArrayLike
 
 from . import _engine, _lengths, _request
 from ._arrays import in_memory
+from ._cluster import Cluster
 from ._cluster_plots import Observed
 from ._events import read_events
 from ._labels import axis_labels, check_same_labels
-from ._options import EstimationOptions, takes
+from ._options import ScanTestOptions, takes
 from ._request import Length, Model, Region, Window
 from ._results import fill
-from ._scan_result import Cluster, ScanTestResult
+from ._scan_result import ScanTestResult
 
 
-@takes(EstimationOptions)
+@takes(ScanTestOptions)
 def scan_test(
     data: ArrayLike,
     window: Window | list[Window] | None = None,
     *,
     model: Model | None = None,
     baseline: ArrayLike | None = None,
-    conditional: bool = False,
-    alternative: str | None = None,
-    max_clusters: int | None = None,
     statistic: str | None = None,
     filter: str | ArrayLike | None = None,
     boundary: str | None = None,
     points: bool = False,
     region: Region | None = None,
     cell_size: Length | tuple[Length, ...] | None = None,
-    **options: Unpack[EstimationOptions],
+    **options: Unpack[ScanTestOptions],
 ) -> ScanTestResult:
     """Find the most unusual window, and the chance of one as unusual anywhere in the data.
 
@@ -53,12 +51,6 @@ def scan_test(
     baseline : array_like, optional
         Each cell's expected count or, with `conditional`, any multiple such as its population.
         It is matched to the cells by position. If both have labels, these must agree.
-    conditional : bool, optional
-        Whether to condition on the total. With ``"empirical"``, this is a permutation test.
-    alternative : str, optional
-        'greater' for high clusters, the default, or 'less' for low ones.
-    max_clusters : int, optional
-        The most clusters to report, none of which overlap; by default 1.
     statistic : str, optional
         'sum', 'likelihood-ratio', or for a series 'longest-success', 'longest-increasing' or
         'longest-nondecreasing'. Several windows, a baseline or missing cells imply the ratio.
@@ -129,9 +121,6 @@ def scan_test(
         {"command": "test", **inputs},
         model=model,
         baseline=baseline,
-        conditional=conditional or None,
-        alternative=alternative,
-        max_clusters=max_clusters,
         statistic=statistic,
         filter=filter,
         boundary=boundary,

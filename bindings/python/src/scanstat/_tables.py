@@ -126,7 +126,10 @@ class DistributionTable(_Table):
 
         It draws on `ax`, by default that of a new figure, and returns it.
         """
-        return _plots.plot_distribution(self, ax)
+        only_bounds = np.isnan(self.error).any() or all(m.startswith("bounds") for m in self.method)
+        band = "bounds" if only_bounds else f"{100 * self.confidence:.12g}% error band"
+        sf = _plots.Estimates(self.sf, self.lower, self.upper)
+        return _plots.plot_distribution(ax, self.t, sf, band, self._problem(self.window))
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)

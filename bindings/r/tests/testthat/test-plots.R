@@ -50,3 +50,34 @@ test_that("several time series plot as a matrix", {
   result <- scan_test(ts(matrix(0:11, 3, 4)), c(2, 2), "poisson:5", iterations = 100)
   expect_identical(plot(result), result)
 })
+
+test_that("an array is drawn as the mean of the best cluster's layers", {
+  x <- array(1, c(2, 2, 4))
+  x[1, 1, c(1, 3)] <- c(5, 7)
+  x[2, 2, 1] <- x[1, 2, c(1, 3)] <- NA
+  result <- scan_test(x, array(c(1, 0, 1), c(1, 1, 3)), "poisson:1", seed = 1)
+  expect_identical(mean_of_layers(x, c(1, 3)), rbind(c(6, NaN), c(1, 1)))
+  expect_identical(cluster_cells(1, plotted_parts(result), dim(x))[, 3], c(1, 3))
+  expect_length(limits_of(result), 4)
+})
+
+test_that("a cluster on a series is outlined without the gaps of its window", {
+  series <- c(4, 4, 0, 0, 0, 0, 4, 0)
+  for (x in list(series, t(series))) {
+    result <- scan_test(x, array(c(1, 0, 1, 1)), "poisson:1", boundary = "torus", seed = 1)
+    cells <- cluster_cells(1, plotted_parts(result), 8)
+    expect_identical(runs_of(cells), list(first = c(1, 7), last = c(2, 7)))
+    expect_length(limits_of(result), 4)
+  }
+  no_run <- scan_test(c(0, 0), model = "bernoulli:0.5", statistic = "longest-success")
+  expect_length(limits_of(no_run), 4)
+})
+
+test_that("counted events are outlined in their coordinates, also in a single row of cells", {
+  events <- cbind(c(11, 14.5, 15), c(4, 4, 5))
+  for (case in list(list("10:18x0:6", c(1, 1)), list("10:18x3:6", 1))) {
+    result <- scan_test(events, case[[2]], region = case[[1]], cell_size = c(2, 3), seed = 1)
+    edges <- counted_edges(plotted_parts(result), region_ends(case[[1]]), 1:2)[[1]]
+    expect_identical(c(range(edges$x0, edges$x1), range(edges$y0, edges$y1)), c(14, 16, 3, 6))
+  }
+})

@@ -51,3 +51,13 @@ test_that("data of every shape is plotted in its own coordinates", {
   expect_identical(limits_of(array(planted, c(3, 6, 3)), c(2, 2, 2))[3:4], c(3.5, 0.5))
   expect_gt(limits_of(c(planted), 4)[2], length(planted))
 })
+
+test_both_routes("a result has the total, the missing cells and the parts of its error", {
+  result <- scan_test(c(1, NA, 4, 0, 2), 2, "poisson:1", iterations = 500, seed = 1)
+  expect_identical(result[c("total", "missing")], list(total = 7, missing = 1))
+  parts <- unlist(result[paste0(c("approximation", "interpolation", "simulation"), "_error")])
+  expect_length(parts, 3)
+  expect_lte(result$error, sum(parts) * (1 + 1e-12)) # for rounding
+  whole <- scan_test(c(1, 4, 0, 2), 2, "poisson:1", seed = 1)
+  expect_identical(whole[c("missing", "warnings")], list(missing = 0, warnings = character()))
+})

@@ -31,16 +31,19 @@ func clusters(ctx context.Context, request engine.Request, r *engine.TestResult,
 	}
 	f.subtitle = joinFacts("", name, "window ", r.Window, "null ", null, "", r.Boundary)
 	if request.Points.Values != nil {
-		return f, f.addPoints(request, r, source)
+		return f, f.addPoints(ctx, request, r, source)
 	}
 
 	shape, values := request.Data.Shape, report.Values(request.Data)
-	if len(r.Clusters) > 0 && len(r.Clusters[0].Origin) == 1 {
-		shape = []int{len(values)} // the engine read a lone row or column as a series
-	}
 	covered := make([][]int, len(r.Clusters))
 	for i, cluster := range r.Clusters {
-		covered[i] = coveredCells(shape, r.Boundary, cluster, maskOf(ctx, request, cluster))
+		var placings [][]int
+		for _, mask := range masksOf(ctx, request, cluster) {
+			placings = append(placings, coveredCells(scannedShape(shape, cluster), r.Boundary, cluster, mask))
+		}
+		// Arrays of one shape share a name, so only their sums tell which of them this is.
+		miss := func(ranks []int) float64 { return math.Abs(sumOf(values, ranks) - cluster.Sum) }
+		covered[i] = slices.MinFunc(placings, func(a, b []int) int { return cmp.Compare(miss(a), miss(b)) })
 	}
 	if slices.Max(shape) == len(values) {
 		f.addSeries(values, covered)
@@ -67,20 +70,36 @@ func roundedExpected(x float64) float64 {
 	return math.Round(x*scale) / scale
 }
 
-// maskOf returns the weights of a cluster's window, or nil if only its bounding box is known.
-func maskOf(ctx context.Context, request engine.Request, cluster engine.Cluster) []float64 {
-	windows, window := request.Windows, engine.Window{Spec: cluster.Window}
-	if windows == nil {
-		windows = []engine.Window{request.Window}
+// scannedShape is that of a series where the engine read a lone row or column as one.
+func scannedShape(shape []int, cluster engine.Cluster) []int {
+	if len(cluster.Origin) == 1 {
+		return []int{slices.Max(shape)}
 	}
-	if i := slices.IndexFunc(windows, func(w engine.Window) bool { return w.Spec == cluster.Window || len(windows) == 1 }); i >= 0 {
-		window = windows[i]
+	return shape
+}
+
+// sumOf skips missing cells.
+func sumOf(values []float64, ranks []int) (sum float64) {
+	for _, rank := range ranks {
+		if !math.IsNaN(values[rank]) {
+			sum += values[rank]
+		}
 	}
-	described, err := engine.DescribeWindow(context.WithoutCancel(ctx), engine.Request{Window: window})
-	if err != nil { // a run has no window
-		return nil
+	return sum
+}
+
+// masksOf returns the weights of each window that may be a cluster's, or one nil if only its bounding box is known.
+func masksOf(ctx context.Context, request engine.Request, cluster engine.Cluster) (masks [][]float64) {
+	for _, window := range append([]engine.Window{request.Window, {Spec: cluster.Window}}, request.Windows...) {
+		described, err := engine.DescribeWindow(context.WithoutCancel(ctx), engine.Request{Window: window})
+		if err == nil && described.Window == cluster.Window {
+			masks = append(masks, report.Values(described.Weights))
+		}
 	}
-	return report.Values(described.Weights)
+	if masks == nil {
+		return [][]float64{nil}
+	}
+	return masks
 }
 
 // coveredCells lists a cluster's cells by their rank in row-major order.

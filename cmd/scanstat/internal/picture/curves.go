@@ -20,11 +20,7 @@ import (
 // estimate is a point of a curve, with the band around it.
 type estimate struct{ x, y, low, high float64 }
 
-// estimateOf gives no band to a method that has no bound.
 func estimateOf(x, p float64, a engine.Accuracy) estimate {
-	if a.Error == nil {
-		return estimate{x, p, p, p}
-	}
 	return estimate{x, p, min(a.Lower, p), max(a.Upper, p)}
 }
 
@@ -79,7 +75,7 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 
 func bandInWords(h *engine.Header, hasBound bool) string {
 	if !hasBound {
-		return "the method has no bound on its error"
+		return "band: bounds, since the method has no error of its own"
 	}
 	return fmt.Sprintf("band: error at %.6g%% confidence", 100*h.Confidence)
 }

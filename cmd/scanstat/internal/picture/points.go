@@ -1,10 +1,9 @@
 package picture
 
 import (
-	"errors"
+	"context"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -15,28 +14,36 @@ import (
 	"github.com/scanstat/scanstat/engine"
 )
 
-// ErrDatedCells refuses to draw cells whose sizes only the engine can read.
-var ErrDatedCells = errors.New("dates that are counted into cells cannot be drawn; leave out --cell-size")
-
 // addPoints draws events on a line as their running count, and others on the planes of two axes.
-func (f *figure) addPoints(request engine.Request, r *engine.TestResult, source report.Source) error {
+func (f *figure) addPoints(ctx context.Context, request engine.Request, r *engine.TestResult, source report.Source) error {
 	values, events := report.Values(request.Points), request.Points.Shape[0]
 	axes := make([][]float64, len(values)/events)
 	for i, x := range values {
 		axes[i%len(axes)] = append(axes[i%len(axes)], x)
 	}
-	found := r.Clusters
+	region, err := regionOf(request, r, axes)
+	if err != nil {
+		return err
+	}
+	outline := windowOutline
 	if request.CellSize != "" {
-		var err error
-		if found, err = inCoordinates(found, request, axes); err != nil {
+		grid, err := newCountingGrid(request, region)
+		if err != nil {
 			return err
 		}
+		region = grid.region()
+		outline = func(c engine.Cluster, across, up int) [][]point {
+			return grid.outline(coveredCells(scannedShape(grid.shape, c), r.Boundary, c, masksOf(ctx, request, c)[0]), across, up)
+		}
 	}
-	addView := func(across int, yLabel string, xs, ys []float64, outline func(engine.Cluster) []point) *plot.Plot {
+	addView := func(across, up int, yLabel string, xs, ys []float64) *plot.Plot {
 		p := f.addPanel(source.AxisName(across, len(axes)), yLabel)
-		lines := make(outlines, len(found))
-		for i, cluster := range found {
-			lines[i] = [][]point{outline(cluster)}
+		lines := make(outlines, len(r.Clusters))
+		for i, cluster := range r.Clusters {
+			lines[i] = outline(cluster, across, up)
+		}
+		if up == noAxis {
+			lines.stretch(1.04 * float64(events))
 		}
 		const fewEvents = 500 // which go on top, since some always lie on a window's edge
 		if events <= fewEvents {
@@ -45,24 +52,23 @@ func (f *figure) addPoints(request engine.Request, r *engine.TestResult, source 
 			p.Add(scatter{xs, ys}, lines)
 		}
 		p.Add(badges(lines))
-		for _, line := range lines {
-			for _, at := range line[0] {
-				p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = min(p.X.Min, at.x), max(p.X.Max, at.x), min(p.Y.Min, at.y), max(p.Y.Max, at.y)
+		showAxis := func(shown *plot.Axis, axis int) {
+			shown.Min, shown.Max = min(shown.Min, region[axis].low), max(shown.Max, region[axis].high)
+			if source.Dates && axis == len(axes)-1 {
+				shown.Tick.Marker = plot.TickerFunc(dateTicks)
 			}
 		}
-		if source.Dates && across == len(axes)-1 {
-			p.X.Tick.Marker = plot.TickerFunc(dateTicks)
+		showAxis(&p.X, across)
+		if up != noAxis {
+			showAxis(&p.Y, up)
+		}
+		for _, at := range slices.Concat(slices.Concat(lines...)...) {
+			p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = min(p.X.Min, at.x), max(p.X.Max, at.x), min(p.Y.Min, at.y), max(p.Y.Max, at.y)
 		}
 		return p
 	}
 	addPlane := func(across, up int) *plot.Plot {
-		return addView(across, source.AxisName(up, len(axes)), axes[across], axes[up], func(c engine.Cluster) []point {
-			left, bottom := c.Origin[across], c.Origin[up]
-			if strings.HasPrefix(c.Window, "circle") && max(across, up) < 2 {
-				return ellipse(left, left+c.Extent[across], bottom, bottom+c.Extent[up])
-			}
-			return rectangle(left, left+c.Extent[across], bottom, bottom+c.Extent[up])
-		})
+		return addView(across, up, source.AxisName(up, len(axes)), axes[across], axes[up])
 	}
 
 	switch {
@@ -71,16 +77,14 @@ func (f *figure) addPoints(request engine.Request, r *engine.TestResult, source 
 		for i := range counts {
 			counts[i] = float64(i + 1)
 		}
-		addView(0, "events so far", slices.Sorted(slices.Values(axes[0])), counts, func(c engine.Cluster) []point {
-			return rectangle(c.Origin[0], c.Origin[0]+c.Extent[0], 0, 1.04*float64(events))
-		}).Y.Tick.Marker = roundTicks{whole: true}
+		addView(0, noAxis, "events so far", slices.Sorted(slices.Values(axes[0])), counts).Y.Tick.Marker = roundTicks{whole: true}
 	case len(axes) == 3:
 		f.width, f.height = 640, 300
 		addPlane(0, 1)
 		addPlane(2, 1)
 	case source.Dates:
-		f.height = 280
-		addPlane(1, 0)
+		f.height = 320
+		addPlane(0, 1)
 	default:
 		p := addPlane(0, 1)
 		f.aspect = (p.Y.Max - p.Y.Min) / (p.X.Max - p.X.Min)
@@ -88,31 +92,29 @@ func (f *figure) addPoints(request engine.Request, r *engine.TestResult, source 
 	return nil
 }
 
-// inCoordinates restates clusters of cells, which start at the region's low corner or else at the points'.
-func inCoordinates(clusters []engine.Cluster, request engine.Request, axes [][]float64) ([]engine.Cluster, error) {
-	sizes, sides := strings.Split(strings.ToLower(request.CellSize), "x"), strings.Split(strings.ToLower(request.Region), "x")
-	restated := make([]engine.Cluster, len(clusters))
-	for axis := range axes {
-		size, err := strconv.ParseFloat(strings.TrimSpace(sizes[min(axis, len(sizes)-1)]), 64)
-		start := 0.0
-		if request.Region == "" {
-			start = slices.Min(axes[axis])
-		} else if low, _, isRange := strings.Cut(sides[min(axis, len(sides)-1)], ":"); isRange && err == nil {
-			start, err = strconv.ParseFloat(strings.TrimSpace(low), 64)
-		}
-		if err != nil || request.Dates {
-			return nil, ErrDatedCells
-		}
-		for i, c := range clusters {
-			if len(c.Origin) != len(axes) {
-				return nil, errors.New("a window with fewer axes than the points cannot be drawn")
-			}
-			restated[i].Window = c.Window
-			restated[i].Origin = append(restated[i].Origin, start+size*c.Origin[axis])
-			restated[i].Extent = append(restated[i].Extent, size*c.Extent[axis])
+// noAxis runs up the picture of events on a line. Outlines span 0 to 1 on it.
+const noAxis = -1
+
+// stretch scales the outlines upward.
+func (o outlines) stretch(factor float64) {
+	for _, line := range slices.Concat(o...) {
+		for i := range line {
+			line[i].y *= factor
 		}
 	}
-	return restated, nil
+}
+
+// windowOutline shows a window on the plane of two axes.
+func windowOutline(c engine.Cluster, across, up int) [][]point {
+	left, right := c.Origin[across], c.Origin[across]+c.Extent[across]
+	if up == noAxis {
+		return [][]point{rectangle(left, right, 0, 1)}
+	}
+	bottom, top := c.Origin[up], c.Origin[up]+c.Extent[up]
+	if strings.HasPrefix(c.Window, "circle") && max(across, up) < 2 {
+		return [][]point{ellipse(left, right, bottom, top)}
+	}
+	return [][]point{rectangle(left, right, bottom, top)}
 }
 
 func ellipse(left, right, bottom, top float64) (line []point) {
