@@ -11,6 +11,9 @@ import "math"
 type Patch struct {
 	Shape  Shape
 	Groups []PatchGroup
+	// Skipped is, on each axis, how many more places the patch has in a region that the field
+	// is cut from. They all fall on the field's middle place, so that its ends are the region's.
+	Skipped Shape
 	// At most one of these is set. With neither, every candidate is accepted as it is.
 	Rejection  *Rejection
 	Projection *Projection

@@ -106,8 +106,8 @@ func (p *patcher[T]) drawPlaces(at kernels.Address) {
 		rest := uint64(words[k]) | uint64(words[wordsPerLine+k])<<32
 		for axis, size := range positions {
 			var place uint64
-			place, rest = bits.Mul64(rest, uint64(size))
-			p.places[i][axis] = int(place)
+			place, rest = bits.Mul64(rest, uint64(size+p.Skipped[axis]))
+			p.places[i][axis] = max(min(int(place), size/2), int(place)-p.Skipped[axis])
 		}
 	}
 	p.plane = -1

@@ -113,6 +113,10 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 		shape: patch.Shape, places: plan.Field.Places(patch.Shape, plan.Wraps),
 		segments: put(im, segments...), segmentCount: len(segments),
 	}
+	for axis, places := range layout.places {
+		layout.middle[axis], layout.skipped[axis] = places/2, patch.Skipped[axis]
+		layout.places[axis] += patch.Skipped[axis]
+	}
 	if r := patch.Rejection; r != nil {
 		layout.tilt, layout.chances = r.Tilt, put(im, r.Chances...)
 	}

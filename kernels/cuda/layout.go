@@ -41,6 +41,7 @@ type patchSegmentLayout struct {
 
 type patchLayout struct {
 	shape, places   kernels.Shape
+	middle, skipped kernels.Shape
 	segments        pointer
 	segmentCount    int
 	tilt            float64

@@ -16,7 +16,7 @@ func TestEveryFieldOfAPlanIsRunOrRefused(t *testing.T) {
 		reflect.TypeFor[kernels.Window]():     "Shape Weights Prefix Taps Scaled",
 		reflect.TypeFor[kernels.Sampler]():    "Ladder Digits NormalSD",
 		reflect.TypeFor[kernels.Sparse]():     "Stretch GapScale Values",
-		reflect.TypeFor[kernels.Patch]():      "Shape Groups Rejection Projection",
+		reflect.TypeFor[kernels.Patch]():      "Shape Groups Skipped Rejection Projection",
 		reflect.TypeFor[kernels.PatchGroup](): "Cells Weight Sampler Offset",
 		reflect.TypeFor[kernels.Rejection]():  "Tilt Chances",
 		reflect.TypeFor[kernels.Projection](): "SD SquaredNorm Level",

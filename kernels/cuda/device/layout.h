@@ -44,7 +44,8 @@ struct PatchSegment {
 };
 
 struct Patch {
-	Shape shape, places;
+	Shape shape, places; // the places include the skipped ones
+	Shape middle, skipped;
 	const PatchSegment *segments; // of one round
 	i64 segment_count;
 

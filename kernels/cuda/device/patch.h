@@ -109,7 +109,8 @@ KERNEL(plant_patches, const Plan *__restrict plan, const Box *__restrict box, i6
 	const i64 batch = first_batch + task.a, replicate = task.a * plan->lanes + task.c;
 	const PatchSegment segment = patch.segments[task.b];
 	const u64 random = Address{plan->seed, for_place, u64(batch), 0}.pair(task.c).first;
-	const Shape place = patch.places.place(high_product(random, patch.places.cells()));
+	const Shape drawn = patch.places.place(high_product(random, patch.places.cells()));
+	const Shape place = drawn.at_most(patch.middle).at_least(drawn - patch.skipped);
 	const Shift shift = changes ? projection_shift(patch, segment, changes[replicate]) : Shift{segment.offset, 0};
 
 	const int lane_bytes = line_bytes / int(plan->lanes), word_bytes = max(lane_bytes, 4);
