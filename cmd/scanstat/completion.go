@@ -12,7 +12,7 @@ import (
 )
 
 // A spelling goes on after its name, so the shell must not add a space.
-const unfinished = cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+const noSpaceAfter = cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
 
 var (
 	completeWindow = completeSpellingOrFile("circle:R", "annulus:OUTER,INNER", "ellipse:ROW_RADIUS,COL_RADIUS", "polygon:R,C/R,C/R,C...")
@@ -41,7 +41,7 @@ func completeNull(*cobra.Command, []string, string) ([]string, cobra.ShellCompDi
 		family, _, _ := strings.Cut(spelling, ":")
 		families = append(families, family)
 	}
-	return families, unfinished
+	return families, noSpaceAfter
 }
 
 func completeSpellings(spellings []string) cobra.CompletionFunc {
@@ -49,7 +49,7 @@ func completeSpellings(spellings []string) cobra.CompletionFunc {
 	if slices.Equal(suggestions, spellings) {
 		return completeWords(spellings...)
 	}
-	return cobra.FixedCompletions(suggestions, unfinished)
+	return cobra.FixedCompletions(suggestions, noSpaceAfter)
 }
 
 // withHints turns the parameters of a spelling, which are in capitals, into the shell's hint.
@@ -81,9 +81,9 @@ func completeSpellingOrFile(spellings ...string) cobra.CompletionFunc {
 	spellings = append(withHints(spellings), filePrefix+"\tPATH")
 	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		if path, isFile := strings.CutPrefix(typed, filePrefix); isFile {
-			return fileSpellings(path), unfinished
+			return fileSpellings(path), noSpaceAfter
 		}
-		return spellings, unfinished
+		return spellings, noSpaceAfter
 	}
 }
 

@@ -26,7 +26,7 @@ type job struct {
 	baseline    string   // its path
 	parts       []string // the paths of shard files
 	readsPoints bool
-	settings    []*setting
+	settings    []*readingSetting
 
 	// What has been read.
 	paths      []string

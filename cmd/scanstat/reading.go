@@ -8,8 +8,8 @@ import (
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/gridfile"
 )
 
-// setting is one use of a flag that says how to read a file.
-type setting struct {
+// readingSetting is one use of a flag that says how to read a file.
+type readingSetting struct {
 	flag, text string
 	role       string // the flag whose file is meant; empty for FILE, or without one for every file
 	set        func(*gridfile.Options)
@@ -23,7 +23,7 @@ func readingOption(flag, placeholder, help string, words []string, set func(o *g
 	return &option{
 		flag: flag, placeholder: placeholder, help: help, repeatable: true, complete: completeWords(words...),
 		apply: func(j *job, text string) error {
-			s, value := &setting{flag: "--" + flag, text: text}, text
+			s, value := &readingSetting{flag: "--" + flag, text: text}, text
 			if role, rest, found := strings.Cut(text, "="); found && slices.Contains(fileRoles, role) {
 				s.role, value = role, rest
 			}

@@ -14,7 +14,7 @@ import (
 )
 
 // draw writes a PNG with a panel for each cluster.
-func (s *study) draw(path string) error {
+func (s *powerStudy) draw(path string) error {
 	tiles := draw.Tiles{Rows: 2, Cols: 3, PadX: 20, PadY: 20, PadLeft: 10, PadRight: 10, PadTop: 10, PadBottom: 10}
 	image := vgimg.New(15*vg.Inch, 9*vg.Inch)
 	for cluster := range shapes {
@@ -32,7 +32,7 @@ func (s *study) draw(path string) error {
 }
 
 // panel has a curve for each window. That of the cluster's own shape is bold.
-func (s *study) panel(cluster int) (*plot.Plot, error) {
+func (s *powerStudy) panel(cluster int) (*plot.Plot, error) {
 	p := plot.New()
 	p.Title.Text = fmt.Sprintf("Cluster: %s, in %s", shapes[cluster].name, s.model(s.null))
 	p.X.Label.Text, p.Y.Label.Text, p.Y.Min, p.Y.Max = "p in the cluster", "power", 0, 1

@@ -12,16 +12,16 @@ import (
 	"os/signal"
 )
 
-// effort is how closely the simulated values are computed.
-type effort struct {
+// precision is how closely the simulated values are computed.
+type precision struct {
 	relError   float64 // of a table's tails, and of a test's size
 	replicates int64   // for each power
 	stride     int     // between the cluster's chances, in hundredths
 }
 
 var (
-	full  = effort{relError: 0.003, replicates: 8192, stride: 1}
-	quick = effort{relError: 0.05, replicates: 1024, stride: 5}
+	full  = precision{relError: 0.003, replicates: 8192, stride: 1}
+	quick = precision{relError: 0.05, replicates: 1024, stride: 5}
 )
 
 const seed int64 = 1
@@ -40,7 +40,7 @@ func main() {
 	}
 }
 
-func run(directory string, e effort) error {
+func run(directory string, e precision) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	if err := os.MkdirAll(directory, 0o755); err != nil {

@@ -20,8 +20,8 @@ var shapes = []struct{ name, spec string }{
 	{"annulus", "annulus:8,5"},
 }
 
-// study is the power of each window against each cluster, for one law of the cells.
-type study struct {
+// powerStudy is the power of each window against each cluster, for one law of the cells.
+type powerStudy struct {
 	name    string
 	prefix  string  // of the law's spelling, before its chance
 	null    float64 // the chance outside the cluster
@@ -36,9 +36,9 @@ const (
 	studyAlpha  = 0.05
 )
 
-func writePowerStudy(ctx context.Context, directory string, e effort) error {
+func writePowerStudy(ctx context.Context, directory string, e precision) error {
 	csv := "model,window,cluster,critical,size,cluster_model,power,error\n"
-	for _, s := range []study{
+	for _, s := range []powerStudy{
 		{name: "bernoulli", prefix: "bernoulli:", null: 0.001, highest: 10},
 		{name: "binomial", prefix: "binomial:5,", null: 0.05, highest: 20},
 	} {
@@ -60,9 +60,9 @@ func writePowerStudy(ctx context.Context, directory string, e effort) error {
 	return os.WriteFile(filepath.Join(directory, "power.csv"), []byte(csv), 0o644)
 }
 
-func (s *study) model(chance float64) string { return fmt.Sprint(s.prefix, chance) }
+func (s *powerStudy) model(chance float64) string { return fmt.Sprint(s.prefix, chance) }
 
-func (s *study) compute(ctx context.Context, e effort) error {
+func (s *powerStudy) compute(ctx context.Context, e precision) error {
 	s.chances = []float64{s.null}
 	for hundredths := int(100*s.null) + e.stride; hundredths <= s.highest; hundredths += e.stride {
 		s.chances = append(s.chances, float64(hundredths)/100)
@@ -79,7 +79,7 @@ func (s *study) compute(ctx context.Context, e effort) error {
 }
 
 // powersOf returns a window's power against each cluster.
-func (s *study) powersOf(ctx context.Context, window string, e effort) (results []*engine.PowerResult, err error) {
+func (s *powerStudy) powersOf(ctx context.Context, window string, e precision) (results []*engine.PowerResult, err error) {
 	r := engine.Request{
 		Model: s.model(s.null), Region: studyRegion, Window: engine.Window{Spec: window},
 		Alpha: []float64{studyAlpha}, RelError: &e.relError, Seed: new(seed),

@@ -20,7 +20,7 @@ by method. A row is marked ≠ when the published approximation ("Haiman") is fu
 scanstat's first value than their two errors and the last printed digit allow.
 `
 
-func writeTables(ctx context.Context, directory string, e effort) error {
+func writeTables(ctx context.Context, directory string, e precision) error {
 	tables, err := publishedTables()
 	if err != nil {
 		return err
@@ -38,7 +38,7 @@ func writeTables(ctx context.Context, directory string, e effort) error {
 }
 
 // recompute returns the table in Markdown, and how many of its rows differ.
-func (t *table) recompute(ctx context.Context, e effort) (text string, differing int, err error) {
+func (t *table) recompute(ctx context.Context, e precision) (text string, differing int, err error) {
 	var results []*engine.DistResult
 	notes := ""
 	for _, method := range t.methods {

@@ -13,9 +13,9 @@ check_flag <- function(flag) {
 }
 
 # Restates the engine's message with R's names for arguments, and its way of indexing cells.
-in_r_terms <- function(text, spelled) {
-  for (key in names(spelled)) {
-    text <- sub(paste0("^", key, "(:| is )"), paste0(spelled[[key]], "\\1"), text)
+in_r_terms <- function(text, argument_names) {
+  for (key in names(argument_names)) {
+    text <- sub(paste0("^", key, "(:| is )"), paste0(argument_names[[key]], "\\1"), text)
   }
   cells <- gregexpr("(\\[[0-9]+\\])+ \\(counted from 0\\)", text)
   regmatches(text, cells) <- lapply(regmatches(text, cells), function(places) {

@@ -5,7 +5,7 @@ dscan <- function(x, model, region = NULL, window = NULL, log = FALSE, ...) {
   x <- as_numbers(x, "x")
   check_flag(log)
   rows <- dist_rows(x, c(problem(model, region, window), pmf = TRUE), options, c(at = "x"))
-  mass <- spread(x, column(rows, "pmf"), at_infinity = 0)
+  mass <- among_thresholds(x, column(rows, "pmf"), at_infinity = 0)
   with_accuracy(if (log) base::log(mass) else mass, x, rows, "pmf_error")
 }
 
@@ -15,8 +15,8 @@ pscan <- function(q, model, region = NULL, window = NULL, lower.tail = TRUE, log
   check_flag(lower.tail)
   check_flag(log.p)
   rows <- dist_rows(q, problem(model, region, window), options, c(at = "q"))
-  cdf <- spread(q, column(rows, "cdf"), at_infinity = q > 0)
-  sf <- spread(q, column(rows, "sf"), at_infinity = q < 0)
+  cdf <- among_thresholds(q, column(rows, "cdf"), at_infinity = q > 0)
+  sf <- among_thresholds(q, column(rows, "sf"), at_infinity = q < 0)
   p <- if (lower.tail) cdf else sf
   if (log.p) {
     # Near 1, only the other tail has the digits.
@@ -37,8 +37,8 @@ qscan <- function(p, model, region = NULL, window = NULL, lower.tail = TRUE, log
   result <- if (length(inside) == 0) {
     run_for_support(keys, options)
   } else {
-    spelled <- c(alpha = "the upper tail of p")
-    run_seeded(c(keys, list(command = "critical", alpha = alpha)), options, spelled)
+    argument_names <- c(alpha = "the upper tail of p")
+    run_seeded(c(keys, list(command = "critical", alpha = alpha)), options, argument_names)
   }
 
   support <- c(result$support$min, result$support$max)
@@ -60,8 +60,8 @@ rscan <- function(n, model, region, window = NULL, ..., cluster = NULL, cluster_
   if (isTRUE(n == 0)) {
     return(numeric())
   }
-  spelled <- c(draws = "n", cluster_models = "cluster_model")
-  run_seeded(c(keys, list(command = "sample", draws = n)), options, spelled)$draws
+  argument_names <- c(draws = "n", cluster_models = "cluster_model")
+  run_seeded(c(keys, list(command = "sample", draws = n)), options, argument_names)$draws
 }
 
 scan_distribution <- function(model, region = NULL, window = NULL, at = NULL, ...) {
@@ -93,12 +93,12 @@ upper_tail <- function(p, lower.tail, log.p) {
 }
 
 # The rows of the finite thresholds. The problem is checked even if there are none.
-dist_rows <- function(thresholds, keys, options, spelled) {
+dist_rows <- function(thresholds, keys, options, argument_names) {
   at <- as.double(thresholds[is.finite(thresholds)])
   if (length(at) == 0) {
     return(run_for_support(keys, options)$rows)
   }
-  run_seeded(c(keys, list(command = "dist", at = at)), options, spelled)$rows
+  run_seeded(c(keys, list(command = "dist", at = at)), options, argument_names)$rows
 }
 
 # The engine gives the support only with a probability, so ask for one that takes no work.
@@ -108,7 +108,7 @@ run_for_support <- function(keys, options) {
 }
 
 # Lays the values for the finite thresholds among the others. NA and NaN stay as they are.
-spread <- function(thresholds, values, at_infinity) {
+among_thresholds <- function(thresholds, values, at_infinity) {
   all <- as.double(thresholds)
   infinite <- is.infinite(all)
   all[is.finite(all)] <- values
@@ -120,7 +120,7 @@ with_accuracy <- function(p, thresholds, rows, error_field) {
   method <- rep(NA_character_, length(p))
   method[is.finite(thresholds)] <- column(rows, "method", "")
   p <- shaped_like(as.double(p), thresholds)
-  attr(p, "error") <- spread(thresholds, column(rows, error_field), at_infinity = 0)
+  attr(p, "error") <- among_thresholds(thresholds, column(rows, error_field), at_infinity = 0)
   attr(p, "method") <- method
   p
 }

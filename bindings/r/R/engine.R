@@ -5,8 +5,8 @@ state <- new.env()
 # Runs a request and returns its result as a list.
 #
 # `keys` are the request's own, and `options` the user's, most of which are named as keys too.
-# `spelled` gives the name of the R argument behind each key that has another.
-run_engine <- function(keys, options = list(), spelled = character()) {
+# `argument_names` gives the name of the R argument behind each key that has another.
+run_engine <- function(keys, options = list(), argument_names = character()) {
   progress <- if (is.null(options[["progress"]])) interactive() else options[["progress"]]
   check_flag(progress)
   is_key <- !names(options) %in% c("progress", "cl", "score", "transform", "block")
@@ -16,30 +16,30 @@ run_engine <- function(keys, options = list(), spelled = character()) {
     if (!is.null(cl)) {
       stop_input("cl: a score or transform runs in this session only")
     }
-    spelled <- c(spelled, transform = "block")
+    argument_names <- c(argument_names, transform = "block")
     ask_in_batches(request, options[["score"]], options[["transform"]], options[["block"]])
   } else if (!is.null(cl)) {
     ask_cluster(request, cl, progress)
   } else {
     ask_engine(request, progress)
   }
-  result_of(reply, spelled)
+  result_of(reply, argument_names)
 }
 
 # Signals a reply's error or its warnings.
-result_of <- function(reply, spelled = character()) {
+result_of <- function(reply, argument_names = character()) {
   switch(reply$status,
-    "bad input" = stop_input(in_r_terms(reply$value, spelled)),
+    "bad input" = stop_input(in_r_terms(reply$value, argument_names)),
     "failed" = stop_scanstat(reply$value)
   )
   for (text in reply$value$warnings) {
-    warning(warningCondition(in_r_terms(text, spelled), class = "scanstat_warning"))
+    warning(warningCondition(in_r_terms(text, argument_names), class = "scanstat_warning"))
   }
   reply$value
 }
 
-run_seeded <- function(keys, options, spelled = character()) {
-  run_engine(keys, with_seed(options), spelled)
+run_seeded <- function(keys, options, argument_names = character()) {
+  run_engine(keys, with_seed(options), argument_names)
 }
 
 # A reply has a status, a value that is the result or an error's text, and the result's JSON.

@@ -17,8 +17,8 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
     baseline = if (!is.null(baseline)) as_data(baseline, "baseline"),
     cell_size = as_window(cell_size, "cell_size")
   ))
-  spelled <- c(data = "x", points = "x", windows = "window (as several)")
-  result <- run_seeded(keys, options, spelled)
+  argument_names <- c(data = "x", points = "x", windows = "window (as several)")
+  result <- run_seeded(keys, options, argument_names)
   fields <- list(
     statistic = c(S = result$statistic),
     p.value = result$p_value,

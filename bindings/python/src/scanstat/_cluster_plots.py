@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_ELONGATED = 5  # beyond this ratio of sides, square cells would leave a sliver
 
-Places = NDArray[np.intp]  # the indices of a cell in each row
+CellIndices = NDArray[np.intp]  # the indices of a cell in each row
 
 
 class Observed(NamedTuple):
@@ -104,10 +104,10 @@ def _masks(request: Request) -> list[NDArray[Any]]:
 
 def _placings(
     cluster: Cluster, masks: list[NDArray[Any]], shape: tuple[int, ...], boundary: str | None
-) -> list[Places]:
+) -> list[CellIndices]:
     """Return the cells that a cluster would hold, for each mask of its size."""
 
-    def laid(mask: NDArray[Any]) -> Places:
+    def laid(mask: NDArray[Any]) -> CellIndices:
         places = np.argwhere(mask.reshape(cluster.extent)) + cluster.origin
         if boundary == "helix":
             places[:, 0] += places[:, 1] // shape[1]
@@ -119,7 +119,7 @@ def _placings(
 
 def _covered(
     cluster: Cluster, masks: list[NDArray[Any]], cells: NDArray[Any], boundary: str | None
-) -> Places:
+) -> CellIndices:
     # Arrays of one shape share a name, so only their sums tell which of them this is.
     return min(
         _placings(cluster, masks, cells.shape, boundary),
@@ -133,7 +133,7 @@ def _runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def _draw_series(
-    ax: "Axes", cells: NDArray[Any], clusters: list[Places], labels: AxisLabels
+    ax: "Axes", cells: NDArray[Any], clusters: list[CellIndices], labels: AxisLabels
 ) -> None:
     ax.plot(cells, drawstyle="steps-mid", linewidth=1)
     for rank, places in enumerate(clusters):
@@ -149,7 +149,7 @@ def _draw_series(
 def _draw_grid(
     ax: "Axes",
     cells: NDArray[Any],
-    clusters: list[Places],
+    clusters: list[CellIndices],
     labels: tuple[AxisLabels, ...],
     legend: str,
 ) -> None:
@@ -169,7 +169,7 @@ def _draw_grid(
     _label(ax.xaxis, labels[1], "column")
 
 
-def _boxed(places: Places) -> tuple[NDArray[np.bool_], Places]:
+def _boxed(places: CellIndices) -> tuple[NDArray[np.bool_], CellIndices]:
     """Return some cells as a mask of their bounding box, and its low corner."""
     low = places.min(axis=0)
     mask = np.zeros(places.max(axis=0) - low + 1, bool)

@@ -141,7 +141,11 @@ class ScanDistribution:
         }
         # A threshold below every S costs no simulation, so mistakes can be reported here.
         probe = {"command": "dist", **self._problem, "at": -sys.float_info.max}
-        reply = _functions.pull(probe | {"iterations": 1}) if has_function else _engine.send(probe)
+        reply = (
+            _functions.next_batch(probe | {"iterations": 1})
+            if has_function
+            else _engine.send(probe)
+        )
         restated = {key: reply.get(key) for key in ("model", "region", "window", "filter")}
         given = {"transform": transform, "block": block, "score": score}
         self._restated = restated | {"boundary": boundary, "statistic": statistic} | given

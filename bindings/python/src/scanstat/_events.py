@@ -11,7 +11,7 @@ from ._arrays import Floats, as_floats, named_columns, unmasked
 class Events(NamedTuple):
     coordinates: Floats  # a row for each event, with times in days
     names: tuple[str | None, ...]
-    clock: str  # the kind of the last column: "M" for dates, "m" for durations, otherwise ""
+    time_kind: str  # the kind of the last column: "M" for dates, "m" for durations, otherwise ""
 
 
 def read_events(table: Any) -> Events:
@@ -28,7 +28,7 @@ def read_events(table: Any) -> Events:
     if not columns:
         raise ValueError("data: want an event in each row, and a coordinate in each column")
     columns = [_with_numpy_times(column) for column in columns]
-    *others, last = (_clock(column) for column in columns)
+    *others, last = (_time_kind(column) for column in columns)
     if any(others):
         raise ValueError("data: want times in the last column only")
     return Events(
@@ -49,13 +49,13 @@ def _with_numpy_times(column: Any) -> Any:
     return array if array.dtype.kind in "Mm" else column
 
 
-def _clock(column: Any) -> str:
+def _time_kind(column: Any) -> str:
     is_time = isinstance(column, np.ndarray) and column.dtype.kind in "Mm"
     return column.dtype.kind if is_time else ""
 
 
 def _coordinates(column: Any) -> Floats:
-    if _clock(column):
+    if _time_kind(column):
         return _lengths.days_of(column)
     # Widened as it is, a float32 0.36 would fall outside a window that ends at 0.36.
     if np.asarray(column).dtype == np.float32:

@@ -45,7 +45,7 @@ class Function:
         return np.ascontiguousarray(values).reshape(len(values), -1)
 
 
-def pull(request: Request) -> dict[str, Any]:
+def next_batch(request: Request) -> dict[str, Any]:
     """Return the next batch, or the result."""
     reply = _routes.in_library(request, False, lists_only=False)
     if reply is None:
@@ -59,12 +59,12 @@ def pull(request: Request) -> dict[str, Any]:
 def run(request: Request, function: Function, progress: bool | None) -> dict[str, Any]:
     line, fields = ProgressLine(progress), 0
     try:
-        reply = pull(request)
+        reply = next_batch(request)
         while reply["command"] == "batch":
             output = function.apply(reply)
             fields += len(output)
             line.count(fields)
-            reply = pull(request | {"output": output, "parts": [{"content": reply["part"]}]})
+            reply = next_batch(request | {"output": output, "parts": [{"content": reply["part"]}]})
     finally:
         line.erase()
     return reply

@@ -24,10 +24,10 @@ def draw(
     last = len(region) - 1
 
     def shown(axis: int, values: Any) -> Any:
-        return _lengths.instant_of(values) if axis == last and events.clock == "M" else values
+        return _lengths.instant_of(values) if axis == last and events.time_kind == "M" else values
 
     def name(axis: int) -> str:
-        otherwise = {"M": "date", "m": "days"}.get(events.clock if axis == last else "")
+        otherwise = {"M": "date", "m": "days"}.get(events.time_kind if axis == last else "")
         return events.names[axis] or otherwise or "xy"[axis]
 
     if last == 0:
@@ -41,10 +41,10 @@ def draw(
         ax.plot(x, shown(1, y), ".", markersize=4)
         ax.set(ylabel=name(1), ylim=shown(1, region[1]))
         widths = np.ptp(region[:2], axis=1)
-        if not (last == 1 and events.clock) and widths.max() < 5 * widths.min():
+        if not (last == 1 and events.time_kind) and widths.max() < 5 * widths.min():
             ax.set_aspect("equal")
     ax.set(xlabel=name(0), xlim=shown(0, region[0]))
-    if last == 0 and events.clock == "M":
+    if last == 0 and events.time_kind == "M":
         from matplotlib.dates import ConciseDateFormatter
 
         formatter: Any = ConciseDateFormatter

@@ -29,7 +29,7 @@ def run(request: Mapping[str, Any], *, progress: bool | None = None) -> dict[str
     """
     if not isinstance(request, Mapping) or not all(isinstance(key, str) for key in request):
         raise TypeError("request: want a mapping with string keys, such as {'command': 'info'}")
-    return _engine.send(_request.adopt(request), progress=progress, lists_only=True)
+    return _engine.send(_request.from_raw(request), progress=progress, lists_only=True)
 
 
 def info() -> dict[str, Any]:

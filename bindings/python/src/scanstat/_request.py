@@ -48,7 +48,7 @@ def with_dates(problem: Request) -> Request:
     return problem | {"dates": True} if is_timed else problem
 
 
-def adopt(request: Mapping[str, Any]) -> Request:
+def from_raw(request: Mapping[str, Any]) -> Request:
     """Return a request that is already spelled as the engine's, but may hold NumPy objects."""
     adopted = {}
     for key, value in request.items():

@@ -10,7 +10,7 @@ from typing import Any
 from . import _routes
 from ._progress import ProgressLine
 from ._request import Request
-from ._workers import Parcel, Workers, workers_of
+from ._workers import OpaqueRequest, Workers, workers_of
 
 # In seconds of one core. A shorter task is mostly overhead, and a longer one is much to lose
 # with a worker, or to wait for after Ctrl-C.
@@ -75,7 +75,9 @@ def _submitted(workers: Workers, plan: dict[str, str], count: int) -> Iterator[l
     futures: list[Any] = []
     try:
         for i in range(1, count + 1):
-            futures.append(workers.submit(_run_shard, Parcel({"parts": [plan]}), f"{i}/{count}"))
+            futures.append(
+                workers.submit(_run_shard, OpaqueRequest({"parts": [plan]}), f"{i}/{count}")
+            )
         yield futures
     except BaseException:
         for future in reversed(futures):
@@ -83,5 +85,5 @@ def _submitted(workers: Workers, plan: dict[str, str], count: int) -> Iterator[l
         raise
 
 
-def _run_shard(problem: Parcel, plan: Parcel, shard: str) -> dict[str, Any]:
+def _run_shard(problem: OpaqueRequest, plan: OpaqueRequest, shard: str) -> dict[str, Any]:
     return _routes.run(problem.request | plan.request | {"shard": shard}, False, lists_only=True)

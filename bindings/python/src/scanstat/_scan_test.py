@@ -109,7 +109,7 @@ def scan_test(
         {
             "data": None if events else data,
             "points": events and events.coordinates,
-            "dates": True if events and events.clock else None,
+            "dates": True if events and events.time_kind else None,
             "windows" if _request.are_several(window) else "window": window,
             "cell_size": cell_size,
             "region": region,
@@ -126,21 +126,21 @@ def scan_test(
         boundary=boundary,
         **options,
     )
-    clock = events.clock if events and cell_size is None else ""
+    time_kind = events.time_kind if events and cell_size is None else ""
     return fill(
         ScanTestResult,
         reply,
-        clusters=tuple(_cluster(cluster, clock) for cluster in reply["clusters"]),
+        clusters=tuple(_cluster(cluster, time_kind) for cluster in reply["clusters"]),
         missing=reply.get("missing", 0),
         conditional=reply.get("conditional", False),
         _observed=Observed(inputs, events, labels),
     )
 
 
-def _cluster(reply: Mapping[str, Any], clock: str) -> Cluster:
+def _cluster(reply: Mapping[str, Any], time_kind: str) -> Cluster:
     origin, extent = list(reply["origin"]), list(reply["extent"])
-    if clock:
-        origin[-1] = (_lengths.instant_of if clock == "M" else _lengths.duration_of)(origin[-1])
+    if time_kind:
+        origin[-1] = (_lengths.instant_of if time_kind == "M" else _lengths.duration_of)(origin[-1])
         extent[-1] = _lengths.duration_of(extent[-1])
     events = tuple(map(int, reply["events"])) if "events" in reply else None
     return fill(Cluster, reply, origin=tuple(origin), extent=tuple(extent), events=events)

@@ -14,7 +14,7 @@ _LARGE_BYTES = 1 << 20
 _TASKS_PER_SLOT = 4  # so that a slow worker holds up little
 
 
-class Parcel:
+class OpaqueRequest:
     """Hides a request from Dask, which would search a dict for its own keys."""
 
     def __init__(self, request: Request) -> None:
@@ -28,26 +28,26 @@ class Parcel:
 class Workers:
     """Runs the tasks of one request on an executor."""
 
-    def __init__(self, client: Any, parcel: Parcel) -> None:
+    def __init__(self, client: Any, request: OpaqueRequest) -> None:
         self._client = client
-        self._parcel = parcel
+        self._request = request
         # An executor can only send the data with each task.
-        self.tasks_per_slot = 1 if parcel.is_large() else _TASKS_PER_SLOT
+        self.tasks_per_slot = 1 if request.is_large() else _TASKS_PER_SLOT
 
     def slots(self) -> int:
         """Return how many tasks can run at once, which executors have no public way to say."""
         return getattr(self._client, "_max_workers", None) or os.cpu_count() or 1
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
-        """Return the future of task(parcel, *arguments)."""
-        return self._client.submit(task, self._parcel, *arguments)
+        """Return the future of task(request, *arguments)."""
+        return self._client.submit(task, self._request, *arguments)
 
 
 class _DaskWorkers(Workers):
-    def __init__(self, client: Any, parcel: Parcel) -> None:
-        super().__init__(client, parcel)
+    def __init__(self, client: Any, request: OpaqueRequest) -> None:
+        super().__init__(client, request)
         self.tasks_per_slot = _TASKS_PER_SLOT
-        self._is_to_share = parcel.is_large()
+        self._is_to_share = request.is_large()
 
     def slots(self) -> int:
         return max(1, sum(self._client.nthreads().values()))  # a cluster may still be starting
@@ -57,9 +57,9 @@ class _DaskWorkers(Workers):
             # Unlike scattered data, which Dask's warning advises, a task outlives its worker.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._parcel = self._client.submit(copy.copy, self._parcel, pure=False)
+                self._request = self._client.submit(copy.copy, self._request, pure=False)
             self._is_to_share = False
-        return self._client.submit(task, self._parcel, *arguments, pure=False)
+        return self._client.submit(task, self._request, *arguments, pure=False)
 
 
 def workers_of(client: Any, request: Request) -> Workers:
@@ -69,4 +69,6 @@ def workers_of(client: Any, request: Request) -> Workers:
         )
     if getattr(client, "asynchronous", False):
         raise TypeError("client: want a Dask client that is not asynchronous")
-    return (_DaskWorkers if hasattr(client, "nthreads") else Workers)(client, Parcel(request))
+    return (_DaskWorkers if hasattr(client, "nthreads") else Workers)(
+        client, OpaqueRequest(request)
+    )

@@ -18,7 +18,7 @@ test_both_routes("bad input names the R argument", {
 test_both_routes("a bad option is never ignored", {
   with_options <- function(...) pscan(1, "uniform", 9, 2, TRUE, FALSE, ...)
   # Keys of the engine that this function would ignore, and starts of inner arguments.
-  for (name in c("sed", "at", "pmf", "k", "t", "spelled")) {
+  for (name in c("sed", "at", "pmf", "k", "t", "argument_names")) {
     expect_refusal(do.call(with_options, structure(list(TRUE), names = name)), "unknown option")
   }
   expect_refusal(with_options(1), "must be named")

@@ -120,15 +120,15 @@ func (t *table) unlabelledColumns() (indices []int) {
 	}
 	side := t.column(0, t.rows)
 	if t.RowNames == Yes || len(t.header) > 0 && isCorner(t.header[0]) || areRowNames(side) ||
-		t.Kind == Points && isCount(side) && t.guessLabels(fmt.Sprintf("column %d", t.margin+1), "row-names", side, t.column(1, t.rows)) {
+		t.Kind == Points && countsFromZeroOrOne(side) && t.guessLabels(fmt.Sprintf("column %d", t.margin+1), "row-names", side, t.column(1, t.rows)) {
 		t.Labels = append(t.Labels, "row names")
 		return indices[1:]
 	}
 	return indices
 }
 
-// series is one column, read.
-type series struct {
+// parsedColumn is one column, read.
+type parsedColumn struct {
 	name   string
 	cells  []place
 	values []float64
@@ -136,10 +136,10 @@ type series struct {
 }
 
 // readColumns reads columns of coordinates, which may be dates, and then any further ones of values.
-func (t *table) readColumns(coordinates []int, values ...int) ([]series, error) {
-	columns := make([]series, 0, len(coordinates)+len(values))
+func (t *table) readColumns(coordinates []int, values ...int) ([]parsedColumn, error) {
+	columns := make([]parsedColumn, 0, len(coordinates)+len(values))
 	for _, index := range slices.Concat(coordinates, values) {
-		s := series{name: t.columnName(index), cells: make([]place, len(t.rows))}
+		s := parsedColumn{name: t.columnName(index), cells: make([]place, len(t.rows))}
 		for j, text := range t.column(index, t.rows) {
 			s.cells[j] = place{t.rows[j].line, t.margin + index + 1, text}
 		}

@@ -125,8 +125,8 @@ func isDate(cell string) bool {
 	})
 }
 
-// spaceOut respells a date such as 20200131, given its order.
-func spaceOut(cell, order string) string {
+// withDashes respells a date such as 20200131, given its order.
+func withDashes(cell, order string) string {
 	switch {
 	case len(cell) != 8 || !isDigits(cell) || order == "":
 		return cell
@@ -138,10 +138,10 @@ func spaceOut(cell, order string) string {
 
 // holdsDates judges a column by its first cell. Eight digits are a number unless an order is given.
 func (t *table) holdsDates(cells []place) bool {
-	if _, ok := splitDate(spaceOut(cells[0].text, t.DateOrder)); ok && (!isNumber(cells[0].text) || isDigits(cells[0].text)) {
+	if _, ok := splitDate(withDashes(cells[0].text, t.DateOrder)); ok && (!isNumber(cells[0].text) || isDigits(cells[0].text)) {
 		return true
 	}
-	if !slices.ContainsFunc(cells, func(at place) bool { return !isDigits(at.text) || !isDate(spaceOut(at.text, "ymd")) }) {
+	if !slices.ContainsFunc(cells, func(at place) bool { return !isDigits(at.text) || !isDate(withDashes(at.text, "ymd")) }) {
 		t.warnf("%v and was read as a number; if it is a date, give %s", cells[0], t.flag("date-order", "ymd"))
 	}
 	return false
@@ -152,7 +152,7 @@ func (t *table) dates(cells []place) ([]float64, error) {
 	written := make([]writtenDate, len(cells))
 	for i, at := range cells {
 		var ok bool
-		if written[i], ok = splitDate(spaceOut(at.text, t.DateOrder)); !ok {
+		if written[i], ok = splitDate(withDashes(at.text, t.DateOrder)); !ok {
 			return nil, at.errorf("want a date such as 2020-01-31, as in row %d", cells[0].line)
 		}
 	}

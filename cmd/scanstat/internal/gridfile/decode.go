@@ -35,7 +35,7 @@ var plainLines = [][2]string{{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\
 // Decode returns a text file, which may be gzipped, as UTF-8 with \n line ends
 // and no byte-order mark. The data must not be changed afterwards.
 func Decode(data []byte) (_ string, err error) {
-	if opens(data, gzipMagic) {
+	if startsWith(data, gzipMagic) {
 		if data, err = gunzip(data, MaxBytes); err != nil {
 			return "", err
 		}
@@ -64,7 +64,7 @@ func encodingNamed(name string) encoding.Encoding {
 
 func refuseUnreadFormat(data []byte) error {
 	for _, format := range unreadFormats {
-		if opens(data, format.magic) {
+		if startsWith(data, format.magic) {
 			return fmt.Errorf("it is %s, want text such as CSV", format.name)
 		}
 	}
@@ -99,13 +99,13 @@ func decode(data []byte, encodingName string) (string, error) {
 // detectEncoding returns nil for UTF-8.
 func detectEncoding(data []byte) encoding.Encoding {
 	switch {
-	case opens(data, "\xff\xfe\x00\x00"), opens(data, "\x00\x00\xfe\xff"):
+	case startsWith(data, "\xff\xfe\x00\x00"), startsWith(data, "\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM)
-	case opens(data, "\xff\xfe"), len(data) > 1 && data[0] != 0 && data[1] == 0:
+	case startsWith(data, "\xff\xfe"), len(data) > 1 && data[0] != 0 && data[1] == 0:
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case opens(data, "\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
+	case startsWith(data, "\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case !utf8.Valid(data) && !opens(data, "\uFEFF"):
+	case !utf8.Valid(data) && !startsWith(data, "\uFEFF"):
 		// Code pages agree on digits, so a wrong guess can garble only labels.
 		return charmap.Windows1252
 	}

@@ -61,16 +61,16 @@ func Parse(name string, data []byte, o Options) (Content, error) {
 	return content, err
 }
 
-func opens(data []byte, magic string) bool { return bytes.HasPrefix(data, []byte(magic)) }
+func startsWith(data []byte, magic string) bool { return bytes.HasPrefix(data, []byte(magic)) }
 
 func parse(name string, data []byte, o *Options) (_ Content, err error) {
-	if opens(data, gzipMagic) {
+	if startsWith(data, gzipMagic) {
 		if data, err = gunzip(data, MaxBytes); err != nil {
 			return Content{}, err
 		}
 		name = strings.TrimSuffix(strings.ToLower(name), ".gz")
 	}
-	if opens(data, zipMagic) {
+	if startsWith(data, zipMagic) {
 		t, err := readWorkbook(data, o)
 		if err != nil {
 			return Content{}, err
@@ -84,11 +84,11 @@ func parse(name string, data []byte, o *Options) (_ Content, err error) {
 		return Content{}, fmt.Errorf("it is not an xlsx workbook, so %s does not apply", o.flag("sheet", o.Sheet))
 	}
 	switch {
-	case opens(data, npyMagic):
+	case startsWith(data, npyMagic):
 		return readArray("a NumPy array", readNPY, data, o)
-	case opens(data, pngMagic):
+	case startsWith(data, pngMagic):
 		return readArray("a PNG image", readPNG, data, o)
-	case opens(data, "II*\x00"), opens(data, "MM\x00*"):
+	case startsWith(data, "II*\x00"), startsWith(data, "MM\x00*"):
 		return readArray("a TIFF image", readTIFF, data, o)
 	}
 

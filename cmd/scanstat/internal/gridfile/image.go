@@ -34,13 +34,13 @@ func readPNG(data []byte, o *Options) (Content, error) {
 		return Content{}, errors.New("it is animated, want one frame; save a stack as .npy")
 	}
 	codec := imageCodec{"a PNG image", png.DecodeConfig, png.Decode, 8 * deflateRatio}
-	content, err := codec.greys(data, depth, o)
-	content.topToOne(depth, o)
+	content, err := codec.readGreyLevels(data, depth, o)
+	content.scaleMask(depth, o)
 	return content, err
 }
 
-// greys returns the grey levels as they are stored in depth bits. A transparent pixel is missing.
-func (c imageCodec) greys(data []byte, depth int, o *Options) (Content, error) {
+// readGreyLevels returns the grey levels as they are stored in depth bits. A transparent pixel is missing.
+func (c imageCodec) readGreyLevels(data []byte, depth int, o *Options) (Content, error) {
 	if o.Kind == Points {
 		return Content{}, errors.New("it is an image, want a row for each point")
 	}
@@ -60,7 +60,7 @@ func (c imageCodec) greys(data []byte, depth int, o *Options) (Content, error) {
 	if err != nil {
 		return Content{}, damaged(c.format, err)
 	}
-	values, levelStep := make([]float64, cells), math.MaxUint16/white(depth) // the libraries stretch every depth to 16 bits
+	values, levelStep := make([]float64, cells), math.MaxUint16/whiteLevel(depth) // the libraries stretch every depth to 16 bits
 	for i := range values {
 		pixel := color.RGBA64Model.Convert(picture.At(i%config.Width, i/config.Width)).(color.RGBA64)
 		switch {
@@ -76,11 +76,11 @@ func (c imageCodec) greys(data []byte, depth int, o *Options) (Content, error) {
 	return Content{Array: engine.Array{Shape: shape, Values: values}}, nil
 }
 
-func white(depth int) float64 { return math.Exp2(float64(depth)) - 1 }
+func whiteLevel(depth int) float64 { return math.Exp2(float64(depth)) - 1 }
 
-// topToOne makes a mask of 0 and 1 from a black and white image.
-func (c *Content) topToOne(depth int, o *Options) {
-	values, top := c.values(), white(depth)
+// scaleMask makes a mask of 0 and 1 from a black and white image.
+func (c *Content) scaleMask(depth int, o *Options) {
+	values, top := c.values(), whiteLevel(depth)
 	if o.Kind != Mask || top == 1 || slices.ContainsFunc(values, func(x float64) bool { return x != 0 && x != top }) {
 		return
 	}

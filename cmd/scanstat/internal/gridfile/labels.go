@@ -54,18 +54,18 @@ func (t *table) findHeader() (header []string, namesMarked bool) {
 	isNames := t.Header == Yes || isHeader(top)
 	switch {
 	case len(top) == 0:
-	case len(top) == width-1 && t.widest() == width && sideIsLabels && !t.maySplitDecimals() && (isNames || t.separator == ' ' && isCount(top)):
+	case len(top) == width-1 && t.widest() == width && sideIsLabels && !t.maySplitDecimals() && (isNames || t.separator == ' ' && countsFromZeroOrOne(top)):
 		// R's write.table and a printed data frame have no cell above the row names.
 		return append([]string{""}, top...), true
 	case len(top) > 1 && (top[0] == "" && sideIsLabels || isName(top[0]) && isAxis(side)) && isAxis(top[1:]):
 		return top, true
 	case isNames:
 		return top, isCorner(top[0])
-	case len(top) > convincingRun && isName(top[0]) && allNames(side) && isRun(top[1:]):
+	case len(top) > convincingRun && isName(top[0]) && allNames(side) && areConsecutive(top[1:]):
 		t.warnf("row %d counts from %s to %s and was taken for a header; if it is data, give %s",
 			first.line, top[1], top[len(top)-1], t.flag("header", "no"))
 		return top, false
-	case (isCount(top) || len(top) >= convincingRun) &&
+	case (countsFromZeroOrOne(top) || len(top) >= convincingRun) &&
 		t.guessLabels(fmt.Sprintf("row %d", first.line), "header", top, t.cells(t.rows[1])):
 		return top, false
 	}
@@ -147,10 +147,10 @@ func (t *table) removeRowNames(marked bool) error {
 // guessLabels reports whether the integers in edge number the rows or columns.
 // If their neighbours in next run on in the same way, the grid is just a ramp.
 func (t *table) guessLabels(where, flag string, edge, next []string) bool {
-	if len(edge) >= suspectAxis && !isRun(edge) && isAxis(edge) && !isAxis(next) {
+	if len(edge) >= suspectAxis && !areConsecutive(edge) && isAxis(edge) && !isAxis(next) {
 		t.warnf("%s only rises or falls, like labels, but was read as data; %s or %s settles it", where, t.flag(flag, "yes"), t.flag(flag, "no"))
 	}
-	if len(edge) < suspectRun || !isRun(edge) || isRun(next) {
+	if len(edge) < suspectRun || !areConsecutive(edge) || areConsecutive(next) {
 		return false
 	}
 	counts := fmt.Sprintf("%s counts from %s to %s", where, edge[0], edge[len(edge)-1])
@@ -193,8 +193,8 @@ func isTotal(name string) bool {
 	return slices.Contains([]string{"total", "totals", "grand total", "sum", "all", "mean", "average"}, strings.ToLower(name))
 }
 
-// isRun reports whether cells are consecutive integers.
-func isRun(cells []string) bool {
+// areConsecutive reports whether cells are consecutive integers.
+func areConsecutive(cells []string) bool {
 	previous := 0
 	for i, cell := range cells {
 		n, err := strconv.Atoi(cell)
@@ -206,8 +206,10 @@ func isRun(cells []string) bool {
 	return len(cells) > 0
 }
 
-// isCount reports whether cells count from 0 or from 1.
-func isCount(cells []string) bool { return isRun(cells) && (cells[0] == "0" || cells[0] == "1") }
+// countsFromZeroOrOne reports whether cells count from 0 or from 1.
+func countsFromZeroOrOne(cells []string) bool {
+	return areConsecutive(cells) && (cells[0] == "0" || cells[0] == "1")
+}
 
 // isAxis reports whether cells are a count, or coordinates that only rise or only fall.
 func isAxis(cells []string) bool {
@@ -222,5 +224,5 @@ func isAxis(cells []string) bool {
 		}
 		previous = x
 	}
-	return isCount(cells) || len(cells) >= suspectRun && (rising || falling)
+	return countsFromZeroOrOne(cells) || len(cells) >= suspectRun && (rising || falling)
 }

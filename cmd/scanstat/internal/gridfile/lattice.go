@@ -76,7 +76,7 @@ func (a Axis) index(x float64) (int, bool) {
 }
 
 // fitAxis finds the widest spacing that has every coordinate on it, in rising order.
-func fitAxis(s series) (Axis, error) {
+func fitAxis(s parsedColumn) (Axis, error) {
 	distinct := slices.Compact(slices.Sorted(slices.Values(s.values)))
 	a := Axis{name: s.name, step: 1, size: 1}
 	if s.dates {

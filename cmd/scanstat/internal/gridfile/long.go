@@ -52,7 +52,7 @@ func (t *table) longColumns() ([]int, error) {
 	return append(indices, others[0]), nil
 }
 
-func (t *table) layOnLattice(coordinates []series, value series) error {
+func (t *table) layOnLattice(coordinates []parsedColumn, value parsedColumn) error {
 	isLikeData := len(t.Like.Lattice) == len(coordinates)
 	shape := make([]int, len(coordinates))
 	for i, s := range coordinates {

@@ -43,7 +43,7 @@ func (t *table) readPoints() error {
 		}
 		return err
 	}
-	isDates := func(s series) bool { return s.dates }
+	isDates := func(s parsedColumn) bool { return s.dates }
 	if first := slices.IndexFunc(columns, isDates); first >= 0 {
 		dates := columns[first]
 		if columns = slices.Delete(columns, first, first+1); slices.ContainsFunc(columns, isDates) {

@@ -45,10 +45,10 @@ func (t *table) guessHeaderRow() (start int, hasHeader bool) {
 		}
 	}
 	top := t.cells(t.rows[firstRecord])
-	if t.Header == Yes || len(top) > 1 && top[0] == "" && isCount(top[1:]) {
+	if t.Header == Yes || len(top) > 1 && top[0] == "" && countsFromZeroOrOne(top[1:]) {
 		return firstRecord, true
 	}
-	if isCount(top) && top[0] == "0" && len(top) > 1 {
+	if countsFromZeroOrOne(top) && top[0] == "0" && len(top) > 1 {
 		t.warnf("row %d counts from 0, like pandas' header, but was read as data; %s or %s settles it",
 			t.rows[firstRecord].line, t.flag("header", "yes"), t.flag("header", "no"))
 	}
@@ -87,7 +87,7 @@ func (t *table) lacksCorner() bool {
 		return false
 	}
 	side := t.column(0, t.rows)
-	return t.RowNames == Yes || isCount(side) || areRowNames(side)
+	return t.RowNames == Yes || countsFromZeroOrOne(side) || areRowNames(side)
 }
 
 // areRowNames tells names from dates, and from a word that stands before every number.

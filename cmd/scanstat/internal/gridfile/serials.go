@@ -35,13 +35,13 @@ func isSerial(at place) bool {
 }
 
 // mayHoldSerials reports whether a column has serial numbers, and besides them only dates.
-func mayHoldSerials(s series) bool {
+func mayHoldSerials(s parsedColumn) bool {
 	isOther := func(at place) bool { return !isSerial(at) && !isDate(at.text) }
 	return !slices.ContainsFunc(s.cells, isOther) && slices.ContainsFunc(s.cells, isSerial)
 }
 
 // respellSerials turns into dates the last of the coordinates that may hold serial numbers.
-func (t *table) respellSerials(coordinates []series) error {
+func (t *table) respellSerials(coordinates []parsedColumn) error {
 	for _, s := range slices.Backward(coordinates) {
 		if !mayHoldSerials(s) {
 			continue
@@ -58,7 +58,7 @@ func (t *table) respellSerials(coordinates []series) error {
 }
 
 // serialAdvice continues a message about coordinates that serial numbers would explain. It is empty for others.
-func (t *table) serialAdvice(coordinates ...series) string {
+func (t *table) serialAdvice(coordinates ...parsedColumn) string {
 	i := slices.IndexFunc(coordinates, mayHoldSerials)
 	if i < 0 {
 		return ""

@@ -22,17 +22,17 @@ func readTIFF(data []byte, o *Options) (Content, error) {
 	if tags.depth == 1 {
 		codec.mostPerByte = maxCells // a fax code takes one bit for a row of any length
 	}
-	content, err := codec.greys(data, tags.depth, o)
+	content, err := codec.readGreyLevels(data, tags.depth, o)
 	values := content.values()
 	for i := range values {
 		if tags.whiteIsZero { // the library gives the brightness, not what is stored
-			values[i] = white(tags.depth) - values[i]
+			values[i] = whiteLevel(tags.depth) - values[i]
 		}
 		if values[i] == tags.noData {
 			values[i] = math.NaN()
 		}
 	}
-	content.topToOne(tags.depth, o)
+	content.scaleMask(tags.depth, o)
 	return content, err
 }
 

@@ -48,7 +48,7 @@ func CSV(w io.Writer, result engine.Result, source Source) error {
 		}
 		write("s")
 		for _, s := range r.Draws {
-			write(exact(s))
+			write(allDigits(s))
 		}
 	default:
 		return unknownResult(result)
@@ -87,7 +87,7 @@ func writeMatrix(write func(...string), a engine.Array) {
 	cells := make([]string, width)
 	for row := range slices.Chunk(Values(a), width) {
 		for i, x := range row {
-			cells[i] = exact(x)
+			cells[i] = allDigits(x)
 		}
 		write(cells...)
 	}
@@ -114,7 +114,7 @@ func (r *record) text(name, cell string) {
 	r.add(name, cell)
 }
 
-func (r *record) number(name string, x float64) { r.add(name, exact(x)) }
+func (r *record) number(name string, x float64) { r.add(name, allDigits(x)) }
 
 func (r *record) optional(name string, x *float64) {
 	if x == nil {

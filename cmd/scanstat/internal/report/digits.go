@@ -9,7 +9,7 @@ import (
 // probability shows p down to the second digit of its error, within 3 to 6 significant digits.
 func probability(p float64, halfWidth *float64) string {
 	if p == 0 || p == 1 {
-		return exact(p)
+		return allDigits(p)
 	}
 	digits := 6.0
 	if halfWidth == nil {
@@ -48,5 +48,5 @@ func rounded(x float64) string {
 		return strconv.FormatFloat(x, 'g', 6, 64)
 	}
 	shorter, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'f', 4, 64), 64)
-	return exact(shorter)
+	return allDigits(shorter)
 }

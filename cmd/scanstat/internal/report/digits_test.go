@@ -19,8 +19,8 @@ func TestDigitsFollowTheError(t *testing.T) {
 		{rounded(12345678), "12345678"},
 		{rounded(6.2043751), "6.20438"},
 		{rounded(129005.22317), "129005.2232"},
-		{exact(2500000), "2500000"},
-		{exact(1.0 / 3e10), "3.3333333333333335e-11"},
+		{allDigits(2500000), "2500000"},
+		{allDigits(1.0 / 3e10), "3.3333333333333335e-11"},
 	} {
 		if c.got != c.want {
 			t.Errorf("got %s, want %s", c.got, c.want)

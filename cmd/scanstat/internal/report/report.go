@@ -19,8 +19,8 @@ func JSON(w io.Writer, result engine.Result) error {
 	return encoder.Encode(result)
 }
 
-// exact keeps every digit of x, and uses an exponent only where JSON would.
-func exact(x float64) string {
+// allDigits keeps every digit of x, and uses an exponent only where JSON would.
+func allDigits(x float64) string {
 	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
 		return strconv.FormatFloat(x, 'e', -1, 64)
 	}
@@ -30,7 +30,7 @@ func exact(x float64) string {
 func sizes[T int | float64](shape []T) string {
 	parts := make([]string, len(shape))
 	for i, size := range shape {
-		parts[i] = exact(float64(size))
+		parts[i] = allDigits(float64(size))
 	}
 	return strings.Join(parts, "x")
 }

@@ -108,9 +108,9 @@ func (s Source) box(origin, extent []float64) string {
 	for axis, first := range origin {
 		if !s.Points {
 			name := indexNames[len(origin)][axis]
-			parts[axis] = name + " " + exact(first+1)
+			parts[axis] = name + " " + allDigits(first+1)
 			if extent != nil && extent[axis] > 1 {
-				parts[axis] = fmt.Sprintf("%ss %s to %s", name, exact(first+1), exact(first+extent[axis]))
+				parts[axis] = fmt.Sprintf("%ss %s to %s", name, allDigits(first+1), allDigits(first+extent[axis]))
 			}
 			continue
 		}
@@ -133,7 +133,7 @@ func (s Source) box(origin, extent []float64) string {
 func coordinate(x, length float64) string {
 	decimals := max(0, 4-int(math.Floor(math.Log10(length))))
 	shorter, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'f', decimals, 64), 64)
-	return exact(shorter + 0) // which is never −0
+	return allDigits(shorter + 0) // which is never −0
 }
 
 func (s Source) hasPoints() bool {

@@ -32,7 +32,7 @@ func (p page) test(r *engine.TestResult) {
 	if r.Iterations > 0 {
 		method += fmt.Sprintf(", %d iterations", r.Iterations)
 	}
-	if missedAim(r.Accuracy) {
+	if missedRelError(r.Accuracy) {
 		method += "; the error is above the relative error aimed for"
 	}
 	p.fact("Method", method)

@@ -21,7 +21,7 @@ func newEstimates(names ...string) *estimates {
 
 func (e *estimates) add(a engine.Accuracy, cells ...string) {
 	method := a.Method
-	if missedAim(a) {
+	if missedRelError(a) {
 		method += "*"
 	}
 	e.rows = append(e.rows, append(cells, errorBound(a.Error), method, strconv.FormatInt(a.Iterations, 10)))
@@ -33,9 +33,9 @@ func (e *estimates) extend(cells ...string) {
 	e.rows[len(e.rows)-1] = append(e.rows[len(e.rows)-1], cells...)
 }
 
-func missedAim(a engine.Accuracy) bool  { return a.Error != nil && !a.Converged }
-func hasBound(a engine.Accuracy) bool   { return a.Error != nil }
-func lacksBound(a engine.Accuracy) bool { return a.Error == nil }
+func missedRelError(a engine.Accuracy) bool { return a.Error != nil && !a.Converged }
+func hasBound(a engine.Accuracy) bool       { return a.Error != nil }
+func lacksBound(a engine.Accuracy) bool     { return a.Error == nil }
 
 func (p page) accuracyLegend(h *engine.Header, quantity string, e *estimates) {
 	if slices.ContainsFunc(e.accuracies, hasBound) {
@@ -44,7 +44,7 @@ func (p page) accuracyLegend(h *engine.Header, quantity string, e *estimates) {
 	if slices.ContainsFunc(e.accuracies, lacksBound) {
 		p.linef("An error of null means that the method has no bound on it.")
 	}
-	if slices.ContainsFunc(e.accuracies, missedAim) {
+	if slices.ContainsFunc(e.accuracies, missedRelError) {
 		p.linef("* The error is above the relative error aimed for.")
 	}
 }
@@ -63,7 +63,7 @@ func (p page) dist(r *engine.DistResult) {
 		table.extend("P(S = t)", "its error")
 	}
 	for _, row := range r.Rows {
-		table.add(row.Accuracy, exact(row.T), complement(row.CDF, row.SF, row.Error), complement(row.SF, row.CDF, row.Error))
+		table.add(row.Accuracy, allDigits(row.T), complement(row.CDF, row.SF, row.Error), complement(row.SF, row.CDF, row.Error))
 		if row.PMF != nil {
 			table.extend(probability(*row.PMF, row.PMFError), errorBound(row.PMFError))
 		}
@@ -77,7 +77,7 @@ func (p page) critical(r *engine.CriticalResult) {
 	p.problem(&r.Header)
 	table := newEstimates("alpha", "critical", "size")
 	for _, row := range r.Rows {
-		table.add(row.Accuracy, exact(row.Alpha), rounded(row.Critical), probability(row.Size, row.Error))
+		table.add(row.Accuracy, allDigits(row.Alpha), rounded(row.Critical), probability(row.Size, row.Error))
 	}
 	p.columns(table.rows)
 	if name, _, _ := strings.Cut(r.StatisticName, ":"); name == "waiting-time" || name == "smallest-window" {
@@ -91,7 +91,7 @@ func (p page) critical(r *engine.CriticalResult) {
 func (p page) power(r *engine.PowerResult) {
 	p.problem(&r.Header)
 	p.fact("Cluster", r.Cluster+", at a uniformly random place")
-	p.fact("Test", fmt.Sprintf("rejects when S > %s, at level %s", rounded(r.Critical), exact(r.Alpha)))
+	p.fact("Test", fmt.Sprintf("rejects when S > %s, at level %s", rounded(r.Critical), allDigits(r.Alpha)))
 	p.fact("Size", withError(&r.Header, r.Size, r.Error)+", by "+r.Method)
 	table := newEstimates("cluster model", "power")
 	for _, row := range r.Rows {
