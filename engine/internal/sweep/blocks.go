@@ -35,6 +35,8 @@ type slider interface {
 	sift(b block) block
 	// canGain reports whether a block may have a better position than the best so far.
 	canGain(b block) bool
+	// search is descend, unless the slider knows a shorter way.
+	search(ctx context.Context, b block) error
 	// halve splits a block, or else tries all of its positions and returns false.
 	halve(b block) (lower, upper block, ok bool)
 }
@@ -54,14 +56,14 @@ func descend(ctx context.Context, s slider, b block) error {
 	if second.bound > first.bound {
 		first, second, upper = s.sift(upper), first, lower
 	}
-	if err := descend(ctx, s, first); err != nil || !s.canGain(second) {
+	if err := s.search(ctx, first); err != nil || !s.canGain(second) {
 		return err
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	second = s.sift(upper)
-	return descend(ctx, s, second)
+	return s.search(ctx, second)
 }
 
 // keep moves the i-th site of the fringe to its first kept ones, and counts it in the bound.

@@ -18,6 +18,7 @@ type discSweep struct {
 	centre Point
 
 	crossings []crossing
+	repeats   *repeats // nil unless the events lie on a lattice
 }
 
 // crossing is where a moving disc gains or loses an event.
@@ -35,7 +36,7 @@ func (s *Scan) discPeak(ctx context.Context, events []Event) (Peak, error) {
 		all.low[axis] = s.Low[axis] + radius
 		all.high[axis] = max(all.low[axis], s.High[axis]-radius)
 	}
-	d.centre = all.low
+	d.centre, d.repeats = all.low, newRepeats(all.fringe, slack/2)
 	err := descend(ctx, d, d.sift(all))
 
 	peak := Peak{Origin: Point{max(s.Low[0], d.centre[0]-radius), max(s.Low[1], d.centre[1]-radius)}}
@@ -47,37 +48,64 @@ func (s *Scan) discPeak(ctx context.Context, events []Event) (Peak, error) {
 	return peak, err
 }
 
+// sift has no branch on where a site lies, which could not be predicted.
 func (d *discSweep) sift(b block) block {
-	kept, square := 0, d.radius*d.radius
-	b.bound = 0
-	for i := range b.fringe {
-		p := &b.fringe[i]
-		x0, x1, y0, y1 := b.low[0]-p.at[0], p.at[0]-b.high[0], b.low[1]-p.at[1], p.at[1]-b.high[1]
-		nearX, nearY, farX, farY := max(0, x0, x1), max(0, y0, y1), min(x0, x1), min(y0, y1)
-		switch {
-		case nearX*nearX+nearY*nearY > square:
-		case farX*farX+farY*farY <= square:
-			b.core += p.events
-		default:
-			b.keep(i, kept)
-			kept++
-		}
+	halfX, halfY := (b.high[0]-b.low[0])/2, (b.high[1]-b.low[1])/2
+	lowX, lowY, fringe, square := b.low[0], b.low[1], b.fringe, d.radius*d.radius
+	kept, core, reached := 0, 0, 0
+	for i, p := range fringe {
+		x, y := math.Abs(p.at[0]-lowX-halfX), math.Abs(p.at[1]-lowY-halfY)
+		gapX, gapY := x-halfX, y-halfY
+		nearX, nearY, farX, farY := gapX+math.Abs(gapX), gapY+math.Abs(gapY), x+halfX, y+halfY // the first two are doubled
+		inSome := int(^math.Float64bits(4*square-(nearX*nearX+nearY*nearY)) >> 63)
+		inAll := int(^math.Float64bits(square-(farX*farX+farY*farY)) >> 63)
+		core, reached = core+p.events&-inAll, reached+p.events&-(inSome|inAll)
+		fringe[i], fringe[kept] = fringe[kept], p
+		kept += inSome &^ inAll
 	}
-	b.fringe, b.bound = b.fringe[:kept], b.bound+b.core
+	b.fringe, b.core, b.bound = fringe[:kept], b.core+core, b.core+reached
 	return b
 }
 
 func (d *discSweep) canGain(b block) bool { return b.bound > d.most }
 
+func (d *discSweep) search(ctx context.Context, b block) error {
+	// A lattice that is not full has no copies, and its search should not pay for long to look for them.
+	const mostRemembered = 1 << 14
+	if d.repeats != nil && len(d.repeats.gains) >= mostRemembered {
+		d.repeats = nil
+	}
+	repeats := d.repeats
+	if repeats == nil || !d.canGain(b) {
+		return descend(ctx, d, b)
+	}
+	key, ok := repeats.fingerprintOf(&b)
+	if gain, seen := repeats.gains[key]; ok && seen && b.core+gain <= d.most {
+		return nil
+	}
+	err := descend(ctx, d, b)
+	if ok {
+		repeats.gains[key] = d.most - b.core
+	}
+	return err
+}
+
 func (d *discSweep) halve(b block) (lower, upper block, ok bool) {
 	// Halving cannot part sites that lie on one circle, as those of a lattice do.
-	const few, finest = 4, 1e-9
+	const few, finest = 4, 2e-9
 	axis := 0
 	if b.high[1]-b.low[1] > b.high[0]-b.low[0] {
 		axis = 1
 	}
 	middle := (b.low[axis] + b.high[axis]) / 2
-	if len(b.fringe) > few && b.low[axis] < middle && middle < b.high[axis] && middle-b.low[axis] > finest*d.radius {
+	if d.repeats != nil {
+		for _, across := range [2]int{1 - axis, axis} {
+			if line, ok := d.repeats.cut(across, &b); ok {
+				axis, middle = across, line
+			}
+		}
+	}
+	if len(b.fringe) > few && b.low[axis] < middle && middle < b.high[axis] && b.high[axis]-b.low[axis] > finest*d.radius {
 		lower, upper = b, b
 		lower.high[axis], upper.low[axis] = middle, middle
 		return lower, upper, true

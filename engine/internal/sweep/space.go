@@ -8,11 +8,14 @@ import (
 
 // space scans three axes, whose region has a high corner, by branch and bound over the tops.
 func (b *boxSweep) space(ctx context.Context, events []Event, high Point) error {
+	b.top = b.firstTop
+	if b.ranked(events) {
+		return nil
+	}
 	all := block{low: b.firstTop, fringe: sitesOf(events)}
 	for axis := range all.high {
 		all.high[axis] = max(high[axis], b.firstTop[axis])
 	}
-	b.top = b.firstTop
 	return descend(ctx, b, b.sift(all))
 }
 
@@ -39,6 +42,8 @@ func (b *boxSweep) sift(tops block) block {
 func (b *boxSweep) canGain(tops block) bool {
 	return tops.bound > b.most || tops.bound == b.most && slices.Compare(tops.low[:], b.top[:]) < 0
 }
+
+func (b *boxSweep) search(ctx context.Context, tops block) error { return descend(ctx, b, tops) }
 
 // halve keeps only the tops worth trying: on each axis the block's lowest, and those that meet an event.
 // So a block shrinks to one top however coordinates tie.

@@ -275,3 +275,27 @@ func BenchmarkPlane(b *testing.B) {
 		})
 	}
 }
+
+// A full lattice's blocks are copies of each other. One more event, in its last cells, must still be found.
+// The expected counts are those of a patch that is small enough for brute force.
+func TestDiscOnAFullLatticeEqualsThatOnAPatch(t *testing.T) {
+	full := func(side, diameter int, extra bool) lattice {
+		l := lattice{axes: 2, round: true, low: [3]int{36, -7}, high: [3]int{36 + side, side - 7}, size: [3]int{diameter, diameter}}
+		for i := range (side + 1) * (side + 1) {
+			l.points = append(l.points, [3]int{36 + i/(side+1), i%(side+1) - 7})
+		}
+		if extra {
+			l.points = append(l.points, [3]int{36 + side - diameter, side - 7 - diameter})
+		}
+		return l
+	}
+	for _, diameter := range []int{2, 3, 5, 6} {
+		want := full(diameter+2, diameter, false).bruteForceDisc()
+		for more, extra := range []bool{false, true} {
+			s, events := full(150, diameter, extra).scan()
+			if peak, err := s.peak(t.Context(), events); err != nil || len(peak.Events) != want+more {
+				t.Errorf("diameter %d: %d events, %v; want %d", diameter, len(peak.Events), err, want+more)
+			}
+		}
+	}
+}
