@@ -11,6 +11,7 @@ const (
 	ForAcceptance                // accepting a candidate, or drawing its total
 	ForPlace                     // the patch's place: the lane-th Pair, scaled to the places
 	ForSparse                    // the gaps of a sparse field
+	ForMesh                      // the lumps of a mesh
 
 	// PerDigit is added once for each earlier table of [Sampler.Digits].
 	PerDigit Purpose = 8

@@ -101,3 +101,16 @@ func fused(a, b, c float32) float32 {
 	}
 	return float32(sum)
 }
+
+// PowerSeries is 2^x for |x| ≤ 1/2, constant term first, with a relative error below 4e-6.
+var PowerSeries = [5]float32{1, 0.693121045, 0.24022349, 0.0559219758, 0.00966636852}
+
+// LeastPower is the exponent below which [Power] is not asked for.
+const LeastPower = -100
+
+// Power returns 2^x for x from [LeastPower] to 0.
+func Power(x float32) float32 {
+	whole := int32(math.RoundToEven(float64(x)))
+	rest := horner(PowerSeries[:], x-float32(whole))
+	return math.Float32frombits(math.Float32bits(rest) + uint32(whole<<23))
+}

@@ -53,6 +53,33 @@ func growHigh64AVX2(hits, cells []line, left, places []int32, classes []uint16, 
 func growBoth64AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
+func pickAVX2(dst, src []line, offsets []int32)
+
+//go:noescape
+func scatter16AVX2(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks16AVX2(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers16AVX2(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter32AVX2(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks32AVX2(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers32AVX2(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter64AVX2(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks64AVX2(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
 func prefix8AVX2(dst, src, above []line)
 
 //go:noescape
@@ -126,6 +153,12 @@ var routinesAVX2 = routines{
 		{growHigh16AVX2, growBoth16AVX2},
 		{growHigh32AVX2, growBoth32AVX2},
 		{growHigh64AVX2, growBoth64AVX2},
+	},
+	meshes: [4]meshRoutines{
+		{},
+		{scatter16AVX2, pickAVX2, peaks16AVX2, powers16AVX2},
+		{scatter32AVX2, pickAVX2, peaks32AVX2, powers32AVX2},
+		{scatter64AVX2, pickAVX2, peaks64AVX2, nil},
 	},
 	widths: [4]laneRoutines{
 		{prefix8AVX2, total8AVX2, plainTaps8AVX2, nil, count8AVX2},

@@ -3232,6 +3232,557 @@ done78:
 	VZEROUPPER
 	RET
 
+// func pickAVX2(dst [][8]uint64, src [][8]uint64, offsets []int32)
+// Requires: AVX
+TEXT ·pickAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ offsets_base+48(FP), DX
+	MOVQ offsets_len+56(FP), BX
+	SUBQ $0x01, BX
+	JL   done80
+
+loop80:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	VMOVDQU (SI), Y0
+	VMOVDQU 32(SI), Y1
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop80
+
+done80:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func scatter16AVX2(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX2
+TEXT ·scatter16AVX2(SB), NOSPLIT, $0-96
+	MOVQ    src_base+24(FP), AX
+	MOVQ    bias_base+48(FP), CX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    offsets_base+72(FP), DX
+	MOVQ    offsets_len+80(FP), BX
+	SUBQ    $0x01, BX
+	JL      done81
+
+loop81:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	VPADDW  (AX), Y0, Y2
+	VPADDW  (SI), Y2, Y2
+	VMOVDQU Y2, (SI)
+	VPADDW  32(AX), Y1, Y2
+	VPADDW  32(SI), Y2, Y2
+	VMOVDQU Y2, 32(SI)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop81
+
+done81:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks16AVX2(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX2
+TEXT ·peaks16AVX2(SB), NOSPLIT, $0-96
+	MOVQ peaks_base+0(FP), AX
+	MOVQ seconds_base+48(FP), CX
+	MOVQ shifts_base+72(FP), DX
+	MOVQ shifts_len+80(FP), BX
+	SUBQ $0x01, BX
+	JL   done82
+
+loop82:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	MOVQ    src_base+24(FP), DI
+	VMOVDQU (AX), Y0
+	VMOVDQU 32(AX), Y1
+	MOVQ    src_len+32(FP), R8
+	SUBQ    $0x01, R8
+	JL      done83
+
+loop83:
+	VMOVDQU (DI), Y2
+	VMOVDQU 32(DI), Y3
+	VPADDW  (SI), Y2, Y2
+	VPMAXSW Y2, Y0, Y0
+	VPADDW  32(SI), Y3, Y2
+	VPMAXSW Y2, Y1, Y1
+	ADDQ    $+64, DI
+	ADDQ    $+64, SI
+	SUBQ    $0x01, R8
+	JGE     loop83
+
+done83:
+	ADDQ    $0x01, R8
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop82
+
+done82:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func powers16AVX2(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·powers16AVX2(SB), NOSPLIT, $0-120
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU (CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done84
+
+loop84:
+	VPMOVSXWD    (AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop84
+
+done84:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, (AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 32(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done85
+
+loop85:
+	VPMOVSXWD    16(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop85
+
+done85:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 32(AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 64(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done86
+
+loop86:
+	VPMOVSXWD    32(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop86
+
+done86:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 64(AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 96(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done87
+
+loop87:
+	VPMOVSXWD    48(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop87
+
+done87:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 96(AX)
+	VZEROUPPER
+	RET
+
+// func scatter32AVX2(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX2
+TEXT ·scatter32AVX2(SB), NOSPLIT, $0-96
+	MOVQ    src_base+24(FP), AX
+	MOVQ    bias_base+48(FP), CX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    offsets_base+72(FP), DX
+	MOVQ    offsets_len+80(FP), BX
+	SUBQ    $0x01, BX
+	JL      done88
+
+loop88:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	VPADDD  (AX), Y0, Y2
+	VPADDD  (SI), Y2, Y2
+	VMOVDQU Y2, (SI)
+	VPADDD  32(AX), Y1, Y2
+	VPADDD  32(SI), Y2, Y2
+	VMOVDQU Y2, 32(SI)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop88
+
+done88:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks32AVX2(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX2
+TEXT ·peaks32AVX2(SB), NOSPLIT, $0-96
+	MOVQ peaks_base+0(FP), AX
+	MOVQ seconds_base+48(FP), CX
+	MOVQ shifts_base+72(FP), DX
+	MOVQ shifts_len+80(FP), BX
+	SUBQ $0x01, BX
+	JL   done89
+
+loop89:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	MOVQ    src_base+24(FP), DI
+	VMOVDQU (AX), Y0
+	VMOVDQU 32(AX), Y1
+	MOVQ    src_len+32(FP), R8
+	SUBQ    $0x01, R8
+	JL      done90
+
+loop90:
+	VMOVDQU (DI), Y2
+	VMOVDQU 32(DI), Y3
+	VPADDD  (SI), Y2, Y2
+	VPMAXSD Y2, Y0, Y0
+	VPADDD  32(SI), Y3, Y2
+	VPMAXSD Y2, Y1, Y1
+	ADDQ    $+64, DI
+	ADDQ    $+64, SI
+	SUBQ    $0x01, R8
+	JGE     loop90
+
+done90:
+	ADDQ    $0x01, R8
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop89
+
+done89:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func powers32AVX2(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·powers32AVX2(SB), NOSPLIT, $0-120
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU (CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done91
+
+loop91:
+	VMOVDQU      (AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop91
+
+done91:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, (AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 32(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done92
+
+loop92:
+	VMOVDQU      32(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop92
+
+done92:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 32(AX)
+	VZEROUPPER
+	RET
+
+// func scatter64AVX2(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX2
+TEXT ·scatter64AVX2(SB), NOSPLIT, $0-96
+	MOVQ    src_base+24(FP), AX
+	MOVQ    bias_base+48(FP), CX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    offsets_base+72(FP), DX
+	MOVQ    offsets_len+80(FP), BX
+	SUBQ    $0x01, BX
+	JL      done93
+
+loop93:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	VPADDQ  (AX), Y0, Y2
+	VPADDQ  (SI), Y2, Y2
+	VMOVDQU Y2, (SI)
+	VPADDQ  32(AX), Y1, Y2
+	VPADDQ  32(SI), Y2, Y2
+	VMOVDQU Y2, 32(SI)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop93
+
+done93:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks64AVX2(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX2
+TEXT ·peaks64AVX2(SB), NOSPLIT, $0-96
+	MOVQ peaks_base+0(FP), AX
+	MOVQ seconds_base+48(FP), CX
+	MOVQ shifts_base+72(FP), DX
+	MOVQ shifts_len+80(FP), BX
+	SUBQ $0x01, BX
+	JL   done94
+
+loop94:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	MOVQ    src_base+24(FP), DI
+	VMOVDQU (AX), Y0
+	VMOVDQU 32(AX), Y1
+	MOVQ    src_len+32(FP), R8
+	SUBQ    $0x01, R8
+	JL      done95
+
+loop95:
+	VMOVDQU   (DI), Y2
+	VMOVDQU   32(DI), Y3
+	VPADDQ    (SI), Y2, Y2
+	VPCMPGTQ  Y2, Y0, Y4
+	VPBLENDVB Y4, Y0, Y2, Y0
+	VPADDQ    32(SI), Y3, Y2
+	VPCMPGTQ  Y2, Y1, Y3
+	VPBLENDVB Y3, Y1, Y2, Y1
+	ADDQ      $+64, DI
+	ADDQ      $+64, SI
+	SUBQ      $0x01, R8
+	JGE       loop95
+
+done95:
+	ADDQ    $0x01, R8
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop94
+
+done94:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
 // func prefix8AVX2(dst [][8]uint64, src [][8]uint64, above [][8]uint64)
 // Requires: AVX, AVX2
 TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
@@ -3242,9 +3793,9 @@ TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done80
+	JL     done96
 
-loop80:
+loop96:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3273,14 +3824,14 @@ loop80:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop80
+	JGE     loop96
 
-done80:
+done96:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done81
+	JL   done97
 
-loop81:
+loop97:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3291,9 +3842,9 @@ loop81:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop81
+	JGE     loop97
 
-done81:
+done97:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3306,9 +3857,9 @@ TEXT ·total8AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done82
+	JL     done98
 
-loop82:
+loop98:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	VPADDB 64(AX), Y0, Y0
@@ -3319,21 +3870,21 @@ loop82:
 	VPADDB 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop82
+	JGE    loop98
 
-done82:
+done98:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done83
+	JL   done99
 
-loop83:
+loop99:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop83
+	JGE    loop99
 
-done83:
+done99:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -3351,9 +3902,9 @@ TEXT ·plainTaps8AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done84
+	JL      done100
 
-loop84:
+loop100:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3365,9 +3916,9 @@ loop84:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done85
+	JL      done101
 
-loop85:
+loop101:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
@@ -3380,16 +3931,16 @@ loop85:
 	VPADDB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop85
+	JGE     loop101
 
-done85:
+done101:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done86
+	JL   done102
 
-loop86:
+loop102:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
@@ -3402,9 +3953,9 @@ loop86:
 	VPSUBB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop86
+	JGE     loop102
 
-done86:
+done102:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3425,47 +3976,47 @@ done86:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop84
+	JGE     loop100
 
-done84:
+done100:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done87
+	JL   done103
 
-loop87:
+loop103:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done88
+	JL      done104
 
-loop88:
+loop104:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
 	VPADDB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop88
+	JGE     loop104
 
-done88:
+done104:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done89
+	JL   done105
 
-loop89:
+loop105:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
 	VPSUBB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop89
+	JGE     loop105
 
-done89:
+done105:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3474,9 +4025,9 @@ done89:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop87
+	JGE     loop103
 
-done87:
+done103:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3490,9 +4041,9 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done90
+	JL   done106
 
-loop90:
+loop106:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -3500,9 +4051,9 @@ loop90:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done91
+	JL      done107
 
-loop91:
+loop107:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -3529,14 +4080,14 @@ loop91:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop91
+	JGE      loop107
 
-done91:
+done107:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done92
+	JL   done108
 
-loop92:
+loop108:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -3545,18 +4096,18 @@ loop92:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop92
+	JGE      loop108
 
-done92:
+done108:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop90
+	JGE     loop106
 
-done90:
+done106:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3571,9 +4122,9 @@ TEXT ·prefix16AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done93
+	JL     done109
 
-loop93:
+loop109:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3602,14 +4153,14 @@ loop93:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop93
+	JGE     loop109
 
-done93:
+done109:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done94
+	JL   done110
 
-loop94:
+loop110:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3620,9 +4171,9 @@ loop94:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop94
+	JGE     loop110
 
-done94:
+done110:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3635,9 +4186,9 @@ TEXT ·total16AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done95
+	JL     done111
 
-loop95:
+loop111:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	VPADDW 64(AX), Y0, Y0
@@ -3648,21 +4199,21 @@ loop95:
 	VPADDW 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop95
+	JGE    loop111
 
-done95:
+done111:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done96
+	JL   done112
 
-loop96:
+loop112:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop96
+	JGE    loop112
 
-done96:
+done112:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -3680,9 +4231,9 @@ TEXT ·plainTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done97
+	JL      done113
 
-loop97:
+loop113:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3694,9 +4245,9 @@ loop97:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done98
+	JL      done114
 
-loop98:
+loop114:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
@@ -3709,16 +4260,16 @@ loop98:
 	VPADDW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop98
+	JGE     loop114
 
-done98:
+done114:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done99
+	JL   done115
 
-loop99:
+loop115:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
@@ -3731,9 +4282,9 @@ loop99:
 	VPSUBW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop99
+	JGE     loop115
 
-done99:
+done115:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3754,47 +4305,47 @@ done99:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop97
+	JGE     loop113
 
-done97:
+done113:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done100
+	JL   done116
 
-loop100:
+loop116:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done101
+	JL      done117
 
-loop101:
+loop117:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
 	VPADDW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop101
+	JGE     loop117
 
-done101:
+done117:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done102
+	JL   done118
 
-loop102:
+loop118:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
 	VPSUBW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop102
+	JGE     loop118
 
-done102:
+done118:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3803,9 +4354,9 @@ done102:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop100
+	JGE     loop116
 
-done100:
+done116:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3822,9 +4373,9 @@ TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done103
+	JL      done119
 
-loop103:
+loop119:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3837,9 +4388,9 @@ loop103:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done104
+	JL      done120
 
-loop104:
+loop120:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y10
@@ -3862,9 +4413,9 @@ loop104:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop104
+	JGE          loop120
 
-done104:
+done120:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3885,23 +4436,23 @@ done104:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop103
+	JGE     loop119
 
-done103:
+done119:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done105
+	JL   done121
 
-loop105:
+loop121:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done106
+	JL      done122
 
-loop106:
+loop122:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y4
@@ -3912,9 +4463,9 @@ loop106:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop106
+	JGE          loop122
 
-done106:
+done122:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3923,9 +4474,9 @@ done106:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop105
+	JGE     loop121
 
-done105:
+done121:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -3939,9 +4490,9 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done107
+	JL   done123
 
-loop107:
+loop123:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -3949,9 +4500,9 @@ loop107:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done108
+	JL      done124
 
-loop108:
+loop124:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -3978,14 +4529,14 @@ loop108:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop108
+	JGE      loop124
 
-done108:
+done124:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done109
+	JL   done125
 
-loop109:
+loop125:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -3994,18 +4545,18 @@ loop109:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop109
+	JGE      loop125
 
-done109:
+done125:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop107
+	JGE     loop123
 
-done107:
+done123:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4020,9 +4571,9 @@ TEXT ·prefix32AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done110
+	JL     done126
 
-loop110:
+loop126:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4051,14 +4602,14 @@ loop110:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop110
+	JGE     loop126
 
-done110:
+done126:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done111
+	JL   done127
 
-loop111:
+loop127:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4069,9 +4620,9 @@ loop111:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop111
+	JGE     loop127
 
-done111:
+done127:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4084,9 +4635,9 @@ TEXT ·total32AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done112
+	JL     done128
 
-loop112:
+loop128:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	VPADDD 64(AX), Y0, Y0
@@ -4097,21 +4648,21 @@ loop112:
 	VPADDD 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop112
+	JGE    loop128
 
-done112:
+done128:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done113
+	JL   done129
 
-loop113:
+loop129:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop113
+	JGE    loop129
 
-done113:
+done129:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4129,9 +4680,9 @@ TEXT ·plainTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done114
+	JL      done130
 
-loop114:
+loop130:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4143,9 +4694,9 @@ loop114:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done115
+	JL      done131
 
-loop115:
+loop131:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
@@ -4158,16 +4709,16 @@ loop115:
 	VPADDD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop115
+	JGE     loop131
 
-done115:
+done131:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done116
+	JL   done132
 
-loop116:
+loop132:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
@@ -4180,9 +4731,9 @@ loop116:
 	VPSUBD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop116
+	JGE     loop132
 
-done116:
+done132:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4203,47 +4754,47 @@ done116:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop114
+	JGE     loop130
 
-done114:
+done130:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done117
+	JL   done133
 
-loop117:
+loop133:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done118
+	JL      done134
 
-loop118:
+loop134:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
 	VPADDD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop118
+	JGE     loop134
 
-done118:
+done134:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done119
+	JL   done135
 
-loop119:
+loop135:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
 	VPSUBD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop119
+	JGE     loop135
 
-done119:
+done135:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4252,9 +4803,9 @@ done119:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop117
+	JGE     loop133
 
-done117:
+done133:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4271,9 +4822,9 @@ TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done120
+	JL      done136
 
-loop120:
+loop136:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4286,9 +4837,9 @@ loop120:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done121
+	JL      done137
 
-loop121:
+loop137:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y10
@@ -4311,9 +4862,9 @@ loop121:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop121
+	JGE          loop137
 
-done121:
+done137:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4334,23 +4885,23 @@ done121:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop120
+	JGE     loop136
 
-done120:
+done136:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done122
+	JL   done138
 
-loop122:
+loop138:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done123
+	JL      done139
 
-loop123:
+loop139:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y4
@@ -4361,9 +4912,9 @@ loop123:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop123
+	JGE          loop139
 
-done123:
+done139:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4372,9 +4923,9 @@ done123:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop122
+	JGE     loop138
 
-done122:
+done138:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4388,9 +4939,9 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done124
+	JL   done140
 
-loop124:
+loop140:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4398,9 +4949,9 @@ loop124:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done125
+	JL      done141
 
-loop125:
+loop141:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -4427,14 +4978,14 @@ loop125:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop125
+	JGE      loop141
 
-done125:
+done141:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done126
+	JL   done142
 
-loop126:
+loop142:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -4443,18 +4994,18 @@ loop126:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop126
+	JGE      loop142
 
-done126:
+done142:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop124
+	JGE     loop140
 
-done124:
+done140:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4469,9 +5020,9 @@ TEXT ·prefix64AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done127
+	JL     done143
 
-loop127:
+loop143:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4500,14 +5051,14 @@ loop127:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop127
+	JGE     loop143
 
-done127:
+done143:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done128
+	JL   done144
 
-loop128:
+loop144:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4518,9 +5069,9 @@ loop128:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop128
+	JGE     loop144
 
-done128:
+done144:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4533,9 +5084,9 @@ TEXT ·total64AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done129
+	JL     done145
 
-loop129:
+loop145:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	VPADDQ 64(AX), Y0, Y0
@@ -4546,21 +5097,21 @@ loop129:
 	VPADDQ 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop129
+	JGE    loop145
 
-done129:
+done145:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done130
+	JL   done146
 
-loop130:
+loop146:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop130
+	JGE    loop146
 
-done130:
+done146:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4578,9 +5129,9 @@ TEXT ·plainTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done131
+	JL      done147
 
-loop131:
+loop147:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4592,9 +5143,9 @@ loop131:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done132
+	JL      done148
 
-loop132:
+loop148:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
@@ -4607,16 +5158,16 @@ loop132:
 	VPADDQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop132
+	JGE     loop148
 
-done132:
+done148:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done133
+	JL   done149
 
-loop133:
+loop149:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
@@ -4629,9 +5180,9 @@ loop133:
 	VPSUBQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop133
+	JGE     loop149
 
-done133:
+done149:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -4660,47 +5211,47 @@ done133:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop131
+	JGE       loop147
 
-done131:
+done147:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done134
+	JL   done150
 
-loop134:
+loop150:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done135
+	JL      done151
 
-loop135:
+loop151:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
 	VPADDQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop135
+	JGE     loop151
 
-done135:
+done151:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done136
+	JL   done152
 
-loop136:
+loop152:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
 	VPSUBQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop136
+	JGE     loop152
 
-done136:
+done152:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -4711,9 +5262,9 @@ done136:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop134
+	JGE       loop150
 
-done134:
+done150:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4730,9 +5281,9 @@ TEXT ·scaledTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done137
+	JL      done153
 
-loop137:
+loop153:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4745,9 +5296,9 @@ loop137:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done138
+	JL      done154
 
-loop138:
+loop154:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y10
@@ -4818,9 +5369,9 @@ loop138:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop138
+	JGE          loop154
 
-done138:
+done154:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -4849,23 +5400,23 @@ done138:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop137
+	JGE       loop153
 
-done137:
+done153:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done139
+	JL   done155
 
-loop139:
+loop155:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done140
+	JL      done156
 
-loop140:
+loop156:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y4
@@ -4888,9 +5439,9 @@ loop140:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop140
+	JGE          loop156
 
-done140:
+done156:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -4901,9 +5452,9 @@ done140:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop139
+	JGE       loop155
 
-done139:
+done155:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4917,9 +5468,9 @@ TEXT ·count64AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done141
+	JL   done157
 
-loop141:
+loop157:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4927,9 +5478,9 @@ loop141:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done142
+	JL      done158
 
-loop142:
+loop158:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -4956,14 +5507,14 @@ loop142:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop142
+	JGE      loop158
 
-done142:
+done158:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done143
+	JL   done159
 
-loop143:
+loop159:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -4972,18 +5523,18 @@ loop143:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop143
+	JGE      loop159
 
-done143:
+done159:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop141
+	JGE     loop157
 
-done141:
+done157:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

@@ -89,6 +89,33 @@ func growHigh64AVX512(hits, cells []line, left, places []int32, classes []uint16
 func growBoth64AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
+func pickAVX512(dst, src []line, offsets []int32)
+
+//go:noescape
+func scatter16AVX512(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks16AVX512(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers16AVX512(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter32AVX512(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks32AVX512(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers32AVX512(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter64AVX512(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks64AVX512(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
 func prefix8AVX512(dst, src, above []line)
 
 //go:noescape
@@ -169,6 +196,12 @@ var routinesAVX512 = routines{
 		{growHigh16AVX512, growBoth16AVX512},
 		{growHigh32AVX512, growBoth32AVX512},
 		{growHigh64AVX512, growBoth64AVX512},
+	},
+	meshes: [4]meshRoutines{
+		{},
+		{scatter16AVX512, pickAVX512, peaks16AVX512, powers16AVX512},
+		{scatter32AVX512, pickAVX512, peaks32AVX512, powers32AVX512},
+		{scatter64AVX512, pickAVX512, peaks64AVX512, nil},
 	},
 	widths: [4]laneRoutines{
 		{prefix8AVX512, total8AVX512, plainTaps8AVX512, nil, count8AVX512},

@@ -2537,6 +2537,406 @@ done88:
 	VZEROUPPER
 	RET
 
+// func pickAVX512(dst [][8]uint64, src [][8]uint64, offsets []int32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·pickAVX512(SB), NOSPLIT, $0-72
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       dst_base+0(FP), AX
+	MOVQ       src_base+24(FP), CX
+	MOVQ       offsets_base+48(FP), DX
+	MOVQ       offsets_len+56(FP), BX
+	SUBQ       $0x01, BX
+	JL         done90
+
+loop90:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	VMOVDQU64 (SI), Z0
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop90
+
+done90:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func scatter16AVX512(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·scatter16AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       bias_base+48(FP), CX
+	VMOVDQU64  (CX), Z0
+	MOVQ       dst_base+0(FP), CX
+	MOVQ       offsets_base+72(FP), DX
+	MOVQ       offsets_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done91
+
+loop91:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	VPADDW    (AX), Z0, Z1
+	VPADDW    (SI), Z1, Z1
+	VMOVDQU64 Z1, (SI)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop91
+
+done91:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks16AVX512(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·peaks16AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       peaks_base+0(FP), AX
+	MOVQ       seconds_base+48(FP), CX
+	MOVQ       shifts_base+72(FP), DX
+	MOVQ       shifts_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done92
+
+loop92:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	MOVQ      src_base+24(FP), DI
+	VMOVDQU64 (AX), Z0
+	MOVQ      src_len+32(FP), R8
+	SUBQ      $0x01, R8
+	JL        done93
+
+loop93:
+	VMOVDQU64 (DI), Z1
+	VPADDW    (SI), Z1, Z1
+	VPMAXSW   Z1, Z0, Z0
+	ADDQ      $+64, DI
+	ADDQ      $+64, SI
+	SUBQ      $0x01, R8
+	JGE       loop93
+
+done93:
+	ADDQ      $0x01, R8
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop92
+
+done92:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func powers16AVX512(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·powers16AVX512(SB), NOSPLIT, $0-120
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       params_base+72(FP), CX
+	MOVQ       shares_base+96(FP), DX
+	VMOVDQU64  (CX), Z0
+	VMOVDQU64  64(CX), Z1
+	VMOVDQU64  128(CX), Z2
+	VMOVDQU64  192(CX), Z3
+	VMOVDQU64  256(CX), Z4
+	VMOVDQU64  320(CX), Z5
+	VMOVDQU64  384(CX), Z6
+	VMOVDQU64  448(CX), Z7
+	VXORPS     Z8, Z8, Z8
+	MOVQ       peaks_base+48(FP), CX
+	VMOVDQU64  (CX), Z9
+	MOVQ       shares_len+104(FP), CX
+	SUBQ       $0x01, CX
+	JL         done94
+
+loop94:
+	VPMOVSXWD    (AX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VPMAXSD      Z0, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z1, Z10, Z10
+	VCVTPS2DQ    Z10, Z11
+	VCVTDQ2PS    Z11, Z12
+	VFMADD213PS  Z10, Z2, Z12
+	VMOVAPS      Z7, Z10
+	VFMADD213PS  Z6, Z12, Z10
+	VFMADD213PS  Z5, Z12, Z10
+	VFMADD213PS  Z4, Z12, Z10
+	VFMADD213PS  Z3, Z12, Z10
+	VPSLLD       $0x17, Z11, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD (DX), Z11
+	VMULPS       Z11, Z10, Z10
+	VADDPS       Z10, Z8, Z8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop94
+
+done94:
+	ADDQ      $0x01, CX
+	MOVQ      sums_base+0(FP), AX
+	VMOVDQU64 Z8, (AX)
+	MOVQ      src_base+24(FP), AX
+	MOVQ      params_base+72(FP), CX
+	MOVQ      shares_base+96(FP), DX
+	VMOVDQU64 (CX), Z0
+	VMOVDQU64 64(CX), Z1
+	VMOVDQU64 128(CX), Z2
+	VMOVDQU64 192(CX), Z3
+	VMOVDQU64 256(CX), Z4
+	VMOVDQU64 320(CX), Z5
+	VMOVDQU64 384(CX), Z6
+	VMOVDQU64 448(CX), Z7
+	VXORPS    Z8, Z8, Z8
+	MOVQ      peaks_base+48(FP), CX
+	VMOVDQU64 64(CX), Z9
+	MOVQ      shares_len+104(FP), CX
+	SUBQ      $0x01, CX
+	JL        done95
+
+loop95:
+	VPMOVSXWD    32(AX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VPMAXSD      Z0, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z1, Z10, Z10
+	VCVTPS2DQ    Z10, Z11
+	VCVTDQ2PS    Z11, Z12
+	VFMADD213PS  Z10, Z2, Z12
+	VMOVAPS      Z7, Z10
+	VFMADD213PS  Z6, Z12, Z10
+	VFMADD213PS  Z5, Z12, Z10
+	VFMADD213PS  Z4, Z12, Z10
+	VFMADD213PS  Z3, Z12, Z10
+	VPSLLD       $0x17, Z11, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD (DX), Z11
+	VMULPS       Z11, Z10, Z10
+	VADDPS       Z10, Z8, Z8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop95
+
+done95:
+	ADDQ      $0x01, CX
+	MOVQ      sums_base+0(FP), AX
+	VMOVDQU64 Z8, 64(AX)
+	VZEROUPPER
+	RET
+
+// func scatter32AVX512(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scatter32AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       bias_base+48(FP), CX
+	VMOVDQU64  (CX), Z0
+	MOVQ       dst_base+0(FP), CX
+	MOVQ       offsets_base+72(FP), DX
+	MOVQ       offsets_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done96
+
+loop96:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	VPADDD    (AX), Z0, Z1
+	VPADDD    (SI), Z1, Z1
+	VMOVDQU64 Z1, (SI)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop96
+
+done96:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks32AVX512(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·peaks32AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       peaks_base+0(FP), AX
+	MOVQ       seconds_base+48(FP), CX
+	MOVQ       shifts_base+72(FP), DX
+	MOVQ       shifts_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done97
+
+loop97:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	MOVQ      src_base+24(FP), DI
+	VMOVDQU64 (AX), Z0
+	MOVQ      src_len+32(FP), R8
+	SUBQ      $0x01, R8
+	JL        done98
+
+loop98:
+	VMOVDQU64 (DI), Z1
+	VPADDD    (SI), Z1, Z1
+	VPMAXSD   Z1, Z0, Z0
+	ADDQ      $+64, DI
+	ADDQ      $+64, SI
+	SUBQ      $0x01, R8
+	JGE       loop98
+
+done98:
+	ADDQ      $0x01, R8
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop97
+
+done97:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func powers32AVX512(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·powers32AVX512(SB), NOSPLIT, $0-120
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       params_base+72(FP), CX
+	MOVQ       shares_base+96(FP), DX
+	VMOVDQU64  (CX), Z0
+	VMOVDQU64  64(CX), Z1
+	VMOVDQU64  128(CX), Z2
+	VMOVDQU64  192(CX), Z3
+	VMOVDQU64  256(CX), Z4
+	VMOVDQU64  320(CX), Z5
+	VMOVDQU64  384(CX), Z6
+	VMOVDQU64  448(CX), Z7
+	VXORPS     Z8, Z8, Z8
+	MOVQ       peaks_base+48(FP), CX
+	VMOVDQU64  (CX), Z9
+	MOVQ       shares_len+104(FP), CX
+	SUBQ       $0x01, CX
+	JL         done99
+
+loop99:
+	VMOVDQU64    (AX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VPMAXSD      Z0, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z1, Z10, Z10
+	VCVTPS2DQ    Z10, Z11
+	VCVTDQ2PS    Z11, Z12
+	VFMADD213PS  Z10, Z2, Z12
+	VMOVAPS      Z7, Z10
+	VFMADD213PS  Z6, Z12, Z10
+	VFMADD213PS  Z5, Z12, Z10
+	VFMADD213PS  Z4, Z12, Z10
+	VFMADD213PS  Z3, Z12, Z10
+	VPSLLD       $0x17, Z11, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD (DX), Z11
+	VMULPS       Z11, Z10, Z10
+	VADDPS       Z10, Z8, Z8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop99
+
+done99:
+	ADDQ      $0x01, CX
+	MOVQ      sums_base+0(FP), AX
+	VMOVDQU64 Z8, (AX)
+	VZEROUPPER
+	RET
+
+// func scatter64AVX512(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scatter64AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       bias_base+48(FP), CX
+	VMOVDQU64  (CX), Z0
+	MOVQ       dst_base+0(FP), CX
+	MOVQ       offsets_base+72(FP), DX
+	MOVQ       offsets_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done100
+
+loop100:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	VPADDQ    (AX), Z0, Z1
+	VPADDQ    (SI), Z1, Z1
+	VMOVDQU64 Z1, (SI)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop100
+
+done100:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks64AVX512(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·peaks64AVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       peaks_base+0(FP), AX
+	MOVQ       seconds_base+48(FP), CX
+	MOVQ       shifts_base+72(FP), DX
+	MOVQ       shifts_len+80(FP), BX
+	SUBQ       $0x01, BX
+	JL         done101
+
+loop101:
+	MOVLQSX   (DX), SI
+	ADDQ      CX, SI
+	MOVQ      src_base+24(FP), DI
+	VMOVDQU64 (AX), Z0
+	MOVQ      src_len+32(FP), R8
+	SUBQ      $0x01, R8
+	JL        done102
+
+loop102:
+	VMOVDQU64 (DI), Z1
+	VPADDQ    (SI), Z1, Z1
+	VPMAXSQ   Z1, Z0, Z0
+	ADDQ      $+64, DI
+	ADDQ      $+64, SI
+	SUBQ      $0x01, R8
+	JGE       loop102
+
+done102:
+	ADDQ      $0x01, R8
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+4, DX
+	SUBQ      $0x01, BX
+	JGE       loop101
+
+done101:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
 // func prefix8AVX512(dst [][8]uint64, src [][8]uint64, above [][8]uint64)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
@@ -2548,9 +2948,9 @@ TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done90
+	JL         done103
 
-loop90:
+loop103:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2579,14 +2979,14 @@ loop90:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop90
+	JGE       loop103
 
-done90:
+done103:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done91
+	JL   done104
 
-loop91:
+loop104:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2597,14 +2997,14 @@ loop91:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop91
+	JGE       loop104
 
-done91:
+done104:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done92
+	JL   done105
 
-loop92:
+loop105:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2612,9 +3012,9 @@ loop92:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop92
+	JGE       loop105
 
-done92:
+done105:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2628,9 +3028,9 @@ TEXT ·total8AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done93
+	JL         done106
 
-loop93:
+loop106:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	VPADDB 128(AX), Z0, Z0
@@ -2641,32 +3041,32 @@ loop93:
 	VPADDB 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop93
+	JGE    loop106
 
-done93:
+done106:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done94
+	JL   done107
 
-loop94:
+loop107:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop94
+	JGE    loop107
 
-done94:
+done107:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done95
+	JL   done108
 
-loop95:
+loop108:
 	VPADDB (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop95
+	JGE    loop108
 
-done95:
+done108:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -2684,9 +3084,9 @@ TEXT ·plainTaps8AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done96
+	JL         done109
 
-loop96:
+loop109:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -2698,9 +3098,9 @@ loop96:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done97
+	JL        done110
 
-loop97:
+loop110:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
@@ -2713,16 +3113,16 @@ loop97:
 	VPADDB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop97
+	JGE     loop110
 
-done97:
+done110:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done98
+	JL   done111
 
-loop98:
+loop111:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
@@ -2735,9 +3135,9 @@ loop98:
 	VPSUBB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop98
+	JGE     loop111
 
-done98:
+done111:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2758,47 +3158,47 @@ done98:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop96
+	JGE       loop109
 
-done96:
+done109:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done99
+	JL   done112
 
-loop99:
+loop112:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done100
+	JL        done113
 
-loop100:
+loop113:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	VPADDB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop100
+	JGE     loop113
 
-done100:
+done113:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done101
+	JL   done114
 
-loop101:
+loop114:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	VPSUBB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop101
+	JGE     loop114
 
-done101:
+done114:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -2807,53 +3207,53 @@ done101:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop99
+	JGE       loop112
 
-done99:
+done112:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done102
+	JL   done115
 
-loop102:
+loop115:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done103
+	JL        done116
 
-loop103:
+loop116:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop103
+	JGE     loop116
 
-done103:
+done116:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done104
+	JL   done117
 
-loop104:
+loop117:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop104
+	JGE     loop117
 
-done104:
+done117:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSB   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop102
+	JGE       loop115
 
-done102:
+done115:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -2868,17 +3268,17 @@ TEXT ·count8AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done105
+	JL         done118
 
-loop105:
+loop118:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done106
+	JL        done119
 
-loop106:
+loop119:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -2905,14 +3305,14 @@ loop106:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop106
+	JGE       loop119
 
-done106:
+done119:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done107
+	JL   done120
 
-loop107:
+loop120:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -2921,30 +3321,30 @@ loop107:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop107
+	JGE       loop120
 
-done107:
+done120:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done108
+	JL   done121
 
-loop108:
+loop121:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop108
+	JGE       loop121
 
-done108:
+done121:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop105
+	JGE       loop118
 
-done105:
+done118:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -2960,9 +3360,9 @@ TEXT ·prefix16AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done109
+	JL         done122
 
-loop109:
+loop122:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2991,14 +3391,14 @@ loop109:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop109
+	JGE       loop122
 
-done109:
+done122:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done110
+	JL   done123
 
-loop110:
+loop123:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3009,14 +3409,14 @@ loop110:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop110
+	JGE       loop123
 
-done110:
+done123:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done111
+	JL   done124
 
-loop111:
+loop124:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3024,9 +3424,9 @@ loop111:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop111
+	JGE       loop124
 
-done111:
+done124:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3040,9 +3440,9 @@ TEXT ·total16AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done112
+	JL         done125
 
-loop112:
+loop125:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	VPADDW 128(AX), Z0, Z0
@@ -3053,32 +3453,32 @@ loop112:
 	VPADDW 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop112
+	JGE    loop125
 
-done112:
+done125:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done113
+	JL   done126
 
-loop113:
+loop126:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop113
+	JGE    loop126
 
-done113:
+done126:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done114
+	JL   done127
 
-loop114:
+loop127:
 	VPADDW (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop114
+	JGE    loop127
 
-done114:
+done127:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3096,9 +3496,9 @@ TEXT ·plainTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done115
+	JL         done128
 
-loop115:
+loop128:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3110,9 +3510,9 @@ loop115:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done116
+	JL        done129
 
-loop116:
+loop129:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
@@ -3125,16 +3525,16 @@ loop116:
 	VPADDW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop116
+	JGE     loop129
 
-done116:
+done129:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done117
+	JL   done130
 
-loop117:
+loop130:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
@@ -3147,9 +3547,9 @@ loop117:
 	VPSUBW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop117
+	JGE     loop130
 
-done117:
+done130:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3170,47 +3570,47 @@ done117:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop115
+	JGE       loop128
 
-done115:
+done128:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done118
+	JL   done131
 
-loop118:
+loop131:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done119
+	JL        done132
 
-loop119:
+loop132:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	VPADDW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop119
+	JGE     loop132
 
-done119:
+done132:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done120
+	JL   done133
 
-loop120:
+loop133:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	VPSUBW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop120
+	JGE     loop133
 
-done120:
+done133:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3219,53 +3619,53 @@ done120:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop118
+	JGE       loop131
 
-done118:
+done131:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done121
+	JL   done134
 
-loop121:
+loop134:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done122
+	JL        done135
 
-loop122:
+loop135:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop122
+	JGE     loop135
 
-done122:
+done135:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done123
+	JL   done136
 
-loop123:
+loop136:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop123
+	JGE     loop136
 
-done123:
+done136:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop121
+	JGE       loop134
 
-done121:
+done134:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3282,9 +3682,9 @@ TEXT ·scaledTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done124
+	JL         done137
 
-loop124:
+loop137:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3297,9 +3697,9 @@ loop124:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done125
+	JL        done138
 
-loop125:
+loop138:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z9
@@ -3322,9 +3722,9 @@ loop125:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop125
+	JGE          loop138
 
-done125:
+done138:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3345,23 +3745,23 @@ done125:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop124
+	JGE       loop137
 
-done124:
+done137:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done126
+	JL   done139
 
-loop126:
+loop139:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done127
+	JL        done140
 
-loop127:
+loop140:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z3
@@ -3372,9 +3772,9 @@ loop127:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop127
+	JGE          loop140
 
-done127:
+done140:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3383,22 +3783,22 @@ done127:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop126
+	JGE       loop139
 
-done126:
+done139:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done128
+	JL   done141
 
-loop128:
+loop141:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done129
+	JL        done142
 
-loop129:
+loop142:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z2
@@ -3407,18 +3807,18 @@ loop129:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop129
+	JGE          loop142
 
-done129:
+done142:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop128
+	JGE       loop141
 
-done128:
+done141:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3433,17 +3833,17 @@ TEXT ·count16AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done130
+	JL         done143
 
-loop130:
+loop143:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done131
+	JL        done144
 
-loop131:
+loop144:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -3470,14 +3870,14 @@ loop131:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop131
+	JGE       loop144
 
-done131:
+done144:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done132
+	JL   done145
 
-loop132:
+loop145:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -3486,30 +3886,30 @@ loop132:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop132
+	JGE       loop145
 
-done132:
+done145:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done133
+	JL   done146
 
-loop133:
+loop146:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop133
+	JGE       loop146
 
-done133:
+done146:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop130
+	JGE       loop143
 
-done130:
+done143:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3525,9 +3925,9 @@ TEXT ·prefix32AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done134
+	JL         done147
 
-loop134:
+loop147:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3556,14 +3956,14 @@ loop134:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop134
+	JGE       loop147
 
-done134:
+done147:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done135
+	JL   done148
 
-loop135:
+loop148:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3574,14 +3974,14 @@ loop135:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop135
+	JGE       loop148
 
-done135:
+done148:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done136
+	JL   done149
 
-loop136:
+loop149:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3589,9 +3989,9 @@ loop136:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop136
+	JGE       loop149
 
-done136:
+done149:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3605,9 +4005,9 @@ TEXT ·total32AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done137
+	JL         done150
 
-loop137:
+loop150:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	VPADDD 128(AX), Z0, Z0
@@ -3618,32 +4018,32 @@ loop137:
 	VPADDD 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop137
+	JGE    loop150
 
-done137:
+done150:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done138
+	JL   done151
 
-loop138:
+loop151:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop138
+	JGE    loop151
 
-done138:
+done151:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done139
+	JL   done152
 
-loop139:
+loop152:
 	VPADDD (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop139
+	JGE    loop152
 
-done139:
+done152:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3661,9 +4061,9 @@ TEXT ·plainTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done140
+	JL         done153
 
-loop140:
+loop153:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3675,9 +4075,9 @@ loop140:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done141
+	JL        done154
 
-loop141:
+loop154:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
@@ -3690,16 +4090,16 @@ loop141:
 	VPADDD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop141
+	JGE     loop154
 
-done141:
+done154:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done142
+	JL   done155
 
-loop142:
+loop155:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
@@ -3712,9 +4112,9 @@ loop142:
 	VPSUBD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop142
+	JGE     loop155
 
-done142:
+done155:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3735,47 +4135,47 @@ done142:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop140
+	JGE       loop153
 
-done140:
+done153:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done143
+	JL   done156
 
-loop143:
+loop156:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done144
+	JL        done157
 
-loop144:
+loop157:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	VPADDD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop144
+	JGE     loop157
 
-done144:
+done157:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done145
+	JL   done158
 
-loop145:
+loop158:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	VPSUBD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop145
+	JGE     loop158
 
-done145:
+done158:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3784,53 +4184,53 @@ done145:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop143
+	JGE       loop156
 
-done143:
+done156:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done146
+	JL   done159
 
-loop146:
+loop159:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done147
+	JL        done160
 
-loop147:
+loop160:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop147
+	JGE     loop160
 
-done147:
+done160:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done148
+	JL   done161
 
-loop148:
+loop161:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop148
+	JGE     loop161
 
-done148:
+done161:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop146
+	JGE       loop159
 
-done146:
+done159:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3847,9 +4247,9 @@ TEXT ·scaledTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done149
+	JL         done162
 
-loop149:
+loop162:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3862,9 +4262,9 @@ loop149:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done150
+	JL        done163
 
-loop150:
+loop163:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z9
@@ -3887,9 +4287,9 @@ loop150:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop150
+	JGE          loop163
 
-done150:
+done163:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3910,23 +4310,23 @@ done150:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop149
+	JGE       loop162
 
-done149:
+done162:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done151
+	JL   done164
 
-loop151:
+loop164:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done152
+	JL        done165
 
-loop152:
+loop165:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z3
@@ -3937,9 +4337,9 @@ loop152:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop152
+	JGE          loop165
 
-done152:
+done165:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3948,22 +4348,22 @@ done152:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop151
+	JGE       loop164
 
-done151:
+done164:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done153
+	JL   done166
 
-loop153:
+loop166:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done154
+	JL        done167
 
-loop154:
+loop167:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z2
@@ -3972,18 +4372,18 @@ loop154:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop154
+	JGE          loop167
 
-done154:
+done167:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop153
+	JGE       loop166
 
-done153:
+done166:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3998,17 +4398,17 @@ TEXT ·count32AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done155
+	JL         done168
 
-loop155:
+loop168:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done156
+	JL        done169
 
-loop156:
+loop169:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -4035,14 +4435,14 @@ loop156:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop156
+	JGE       loop169
 
-done156:
+done169:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done157
+	JL   done170
 
-loop157:
+loop170:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -4051,30 +4451,30 @@ loop157:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop157
+	JGE       loop170
 
-done157:
+done170:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done158
+	JL   done171
 
-loop158:
+loop171:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop158
+	JGE       loop171
 
-done158:
+done171:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop155
+	JGE       loop168
 
-done155:
+done168:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4090,9 +4490,9 @@ TEXT ·prefix64AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done159
+	JL         done172
 
-loop159:
+loop172:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4121,14 +4521,14 @@ loop159:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop159
+	JGE       loop172
 
-done159:
+done172:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done160
+	JL   done173
 
-loop160:
+loop173:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4139,14 +4539,14 @@ loop160:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop160
+	JGE       loop173
 
-done160:
+done173:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done161
+	JL   done174
 
-loop161:
+loop174:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4154,9 +4554,9 @@ loop161:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop161
+	JGE       loop174
 
-done161:
+done174:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4170,9 +4570,9 @@ TEXT ·total64AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done162
+	JL         done175
 
-loop162:
+loop175:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	VPADDQ 128(AX), Z0, Z0
@@ -4183,32 +4583,32 @@ loop162:
 	VPADDQ 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop162
+	JGE    loop175
 
-done162:
+done175:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done163
+	JL   done176
 
-loop163:
+loop176:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop163
+	JGE    loop176
 
-done163:
+done176:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done164
+	JL   done177
 
-loop164:
+loop177:
 	VPADDQ (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop164
+	JGE    loop177
 
-done164:
+done177:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -4226,9 +4626,9 @@ TEXT ·plainTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done165
+	JL         done178
 
-loop165:
+loop178:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4240,9 +4640,9 @@ loop165:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done166
+	JL        done179
 
-loop166:
+loop179:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
@@ -4255,16 +4655,16 @@ loop166:
 	VPADDQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop166
+	JGE     loop179
 
-done166:
+done179:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done167
+	JL   done180
 
-loop167:
+loop180:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
@@ -4277,9 +4677,9 @@ loop167:
 	VPSUBQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop167
+	JGE     loop180
 
-done167:
+done180:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4300,47 +4700,47 @@ done167:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop165
+	JGE       loop178
 
-done165:
+done178:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done168
+	JL   done181
 
-loop168:
+loop181:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done169
+	JL        done182
 
-loop169:
+loop182:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	VPADDQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop169
+	JGE     loop182
 
-done169:
+done182:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done170
+	JL   done183
 
-loop170:
+loop183:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	VPSUBQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop170
+	JGE     loop183
 
-done170:
+done183:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4349,53 +4749,53 @@ done170:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop168
+	JGE       loop181
 
-done168:
+done181:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done171
+	JL   done184
 
-loop171:
+loop184:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done172
+	JL        done185
 
-loop172:
+loop185:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop172
+	JGE     loop185
 
-done172:
+done185:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done173
+	JL   done186
 
-loop173:
+loop186:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop173
+	JGE     loop186
 
-done173:
+done186:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop171
+	JGE       loop184
 
-done171:
+done184:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4412,9 +4812,9 @@ TEXT ·scaledTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done174
+	JL         done187
 
-loop174:
+loop187:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4427,9 +4827,9 @@ loop174:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done175
+	JL        done188
 
-loop175:
+loop188:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z9
@@ -4452,9 +4852,9 @@ loop175:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop175
+	JGE          loop188
 
-done175:
+done188:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4475,23 +4875,23 @@ done175:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop174
+	JGE       loop187
 
-done174:
+done187:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done176
+	JL   done189
 
-loop176:
+loop189:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done177
+	JL        done190
 
-loop177:
+loop190:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z3
@@ -4502,9 +4902,9 @@ loop177:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop177
+	JGE          loop190
 
-done177:
+done190:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4513,22 +4913,22 @@ done177:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop176
+	JGE       loop189
 
-done176:
+done189:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done178
+	JL   done191
 
-loop178:
+loop191:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done179
+	JL        done192
 
-loop179:
+loop192:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z2
@@ -4537,18 +4937,18 @@ loop179:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop179
+	JGE          loop192
 
-done179:
+done192:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop178
+	JGE       loop191
 
-done178:
+done191:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4563,17 +4963,17 @@ TEXT ·count64AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done180
+	JL         done193
 
-loop180:
+loop193:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done181
+	JL        done194
 
-loop181:
+loop194:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -4600,14 +5000,14 @@ loop181:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop181
+	JGE       loop194
 
-done181:
+done194:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done182
+	JL   done195
 
-loop182:
+loop195:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -4616,30 +5016,30 @@ loop182:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop182
+	JGE       loop195
 
-done182:
+done195:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done183
+	JL   done196
 
-loop183:
+loop196:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop183
+	JGE       loop196
 
-done183:
+done196:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop180
+	JGE       loop193
 
-done180:
+done193:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

@@ -50,6 +50,33 @@ func growHigh64NEON(hits, cells []line, left, places []int32, classes []uint16, 
 func growBoth64NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
+func pickNEON(dst, src []line, offsets []int32)
+
+//go:noescape
+func scatter16NEON(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks16NEON(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers16NEON(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter32NEON(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks32NEON(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
+func powers32NEON(sums, src, peaks, params []line, shares []float32)
+
+//go:noescape
+func scatter64NEON(dst, src, bias []line, offsets []int32)
+
+//go:noescape
+func peaks64NEON(peaks, src, seconds []line, shifts []int32)
+
+//go:noescape
 func prefix8NEON(dst, src, above []line)
 
 //go:noescape
@@ -123,6 +150,12 @@ var routinesNEON = routines{
 		{growHigh16NEON, growBoth16NEON},
 		{growHigh32NEON, growBoth32NEON},
 		{growHigh64NEON, growBoth64NEON},
+	},
+	meshes: [4]meshRoutines{
+		{},
+		{scatter16NEON, pickNEON, peaks16NEON, powers16NEON},
+		{scatter32NEON, pickNEON, peaks32NEON, powers32NEON},
+		{scatter64NEON, pickNEON, peaks64NEON, nil},
 	},
 	widths: [4]laneRoutines{
 		{prefix8NEON, total8NEON, plainTaps8NEON, nil, count8NEON},

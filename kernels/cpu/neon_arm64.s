@@ -4906,6 +4906,942 @@ done91:
 	MOVW R7, (R2)
 	RET
 
+TEXT ·pickNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD offsets_base+48(FP), R2
+	MOVD offsets_len+56(FP), R3
+	SUBS $1, R3
+	BLT done93
+loop93:
+	MOVW (R2), R4
+	ADD R1, R4
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop93
+done93:
+	ADD $1, R3
+	RET
+
+TEXT ·scatter16NEON(SB), NOSPLIT, $0-96
+	MOVD src_base+24(FP), R0
+	MOVD bias_base+48(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	MOVD dst_base+0(FP), R1
+	MOVD offsets_base+72(FP), R2
+	MOVD offsets_len+80(FP), R3
+	SUBS $1, R3
+	BLT done94
+loop94:
+	MOVW (R2), R4
+	ADD R1, R4
+	FMOVQ 0(R0), F4
+	WORD $0x4e648405 // add v5, v0, v4
+	FMOVQ 0(R4), F4
+	WORD $0x4e6484a6 // add v6, v5, v4
+	FMOVQ F6, 0(R4)
+	FMOVQ 16(R0), F4
+	WORD $0x4e648425 // add v5, v1, v4
+	FMOVQ 16(R4), F4
+	WORD $0x4e6484a6 // add v6, v5, v4
+	FMOVQ F6, 16(R4)
+	FMOVQ 32(R0), F4
+	WORD $0x4e648445 // add v5, v2, v4
+	FMOVQ 32(R4), F4
+	WORD $0x4e6484a6 // add v6, v5, v4
+	FMOVQ F6, 32(R4)
+	FMOVQ 48(R0), F4
+	WORD $0x4e648465 // add v5, v3, v4
+	FMOVQ 48(R4), F4
+	WORD $0x4e6484a6 // add v6, v5, v4
+	FMOVQ F6, 48(R4)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop94
+done94:
+	ADD $1, R3
+	RET
+
+TEXT ·peaks16NEON(SB), NOSPLIT, $0-96
+	MOVD peaks_base+0(FP), R0
+	MOVD seconds_base+48(FP), R1
+	MOVD shifts_base+72(FP), R2
+	MOVD shifts_len+80(FP), R3
+	SUBS $1, R3
+	BLT done95
+loop95:
+	MOVW (R2), R4
+	ADD R1, R4
+	MOVD src_base+24(FP), R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	MOVD src_len+32(FP), R6
+	SUBS $1, R6
+	BLT done96
+loop96:
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 32(R5), F6
+	FMOVQ 48(R5), F7
+	FMOVQ 0(R4), F8
+	WORD $0x4e688489 // add v9, v4, v8
+	WORD $0x4e696400 // smax v0, v0, v9
+	FMOVQ 16(R4), F4
+	WORD $0x4e6484a8 // add v8, v5, v4
+	WORD $0x4e686421 // smax v1, v1, v8
+	FMOVQ 32(R4), F4
+	WORD $0x4e6484c5 // add v5, v6, v4
+	WORD $0x4e656442 // smax v2, v2, v5
+	FMOVQ 48(R4), F4
+	WORD $0x4e6484e5 // add v5, v7, v4
+	WORD $0x4e656463 // smax v3, v3, v5
+	ADD $64, R5
+	ADD $64, R4
+	SUBS $1, R6
+	BGE loop96
+done96:
+	ADD $1, R6
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop95
+done95:
+	ADD $1, R3
+	RET
+
+TEXT ·powers16NEON(SB), NOSPLIT, $0-120
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 0(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done97
+loop97:
+	FMOVD 0(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop97
+done97:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 0(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 16(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done98
+loop98:
+	FMOVD 8(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop98
+done98:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 16(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 32(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done99
+loop99:
+	FMOVD 16(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop99
+done99:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 32(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 48(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done100
+loop100:
+	FMOVD 24(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop100
+done100:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 48(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 64(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done101
+loop101:
+	FMOVD 32(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop101
+done101:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 64(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 80(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done102
+loop102:
+	FMOVD 40(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop102
+done102:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 80(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 96(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done103
+loop103:
+	FMOVD 48(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop103
+done103:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 96(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 112(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done104
+loop104:
+	FMOVD 56(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop104
+done104:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 112(R0)
+	RET
+
+TEXT ·scatter32NEON(SB), NOSPLIT, $0-96
+	MOVD src_base+24(FP), R0
+	MOVD bias_base+48(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	MOVD dst_base+0(FP), R1
+	MOVD offsets_base+72(FP), R2
+	MOVD offsets_len+80(FP), R3
+	SUBS $1, R3
+	BLT done105
+loop105:
+	MOVW (R2), R4
+	ADD R1, R4
+	FMOVQ 0(R0), F4
+	WORD $0x4ea48405 // add v5, v0, v4
+	FMOVQ 0(R4), F4
+	WORD $0x4ea484a6 // add v6, v5, v4
+	FMOVQ F6, 0(R4)
+	FMOVQ 16(R0), F4
+	WORD $0x4ea48425 // add v5, v1, v4
+	FMOVQ 16(R4), F4
+	WORD $0x4ea484a6 // add v6, v5, v4
+	FMOVQ F6, 16(R4)
+	FMOVQ 32(R0), F4
+	WORD $0x4ea48445 // add v5, v2, v4
+	FMOVQ 32(R4), F4
+	WORD $0x4ea484a6 // add v6, v5, v4
+	FMOVQ F6, 32(R4)
+	FMOVQ 48(R0), F4
+	WORD $0x4ea48465 // add v5, v3, v4
+	FMOVQ 48(R4), F4
+	WORD $0x4ea484a6 // add v6, v5, v4
+	FMOVQ F6, 48(R4)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop105
+done105:
+	ADD $1, R3
+	RET
+
+TEXT ·peaks32NEON(SB), NOSPLIT, $0-96
+	MOVD peaks_base+0(FP), R0
+	MOVD seconds_base+48(FP), R1
+	MOVD shifts_base+72(FP), R2
+	MOVD shifts_len+80(FP), R3
+	SUBS $1, R3
+	BLT done106
+loop106:
+	MOVW (R2), R4
+	ADD R1, R4
+	MOVD src_base+24(FP), R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	MOVD src_len+32(FP), R6
+	SUBS $1, R6
+	BLT done107
+loop107:
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 32(R5), F6
+	FMOVQ 48(R5), F7
+	FMOVQ 0(R4), F8
+	WORD $0x4ea88489 // add v9, v4, v8
+	WORD $0x4ea96400 // smax v0, v0, v9
+	FMOVQ 16(R4), F4
+	WORD $0x4ea484a8 // add v8, v5, v4
+	WORD $0x4ea86421 // smax v1, v1, v8
+	FMOVQ 32(R4), F4
+	WORD $0x4ea484c5 // add v5, v6, v4
+	WORD $0x4ea56442 // smax v2, v2, v5
+	FMOVQ 48(R4), F4
+	WORD $0x4ea484e5 // add v5, v7, v4
+	WORD $0x4ea56463 // smax v3, v3, v5
+	ADD $64, R5
+	ADD $64, R4
+	SUBS $1, R6
+	BGE loop107
+done107:
+	ADD $1, R6
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop106
+done106:
+	ADD $1, R3
+	RET
+
+TEXT ·powers32NEON(SB), NOSPLIT, $0-120
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 0(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done108
+loop108:
+	FMOVQ 0(R0), F10
+	WORD $0x6ea9854b // sub v11, v10, v9
+	WORD $0x4ea0656a // smax v10, v11, v0
+	WORD $0x4e21d94b // scvtf v11, v10
+	WORD $0x6e21dd6a // fmul v10, v11, v1
+	WORD $0x4e21a94b // fcvtns v11, v10
+	WORD $0x4e21d96c // scvtf v12, v11
+	WORD $0x4eaa1d4d // orr v13, v10, v10
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71cea // orr v10, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea31c6a // orr v10, v3, v3
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4f37556c // shl #23 v12, v11
+	WORD $0x4eac854b // add v11, v10, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V10.S4]
+	WORD $0x6e2add6c // fmul v12, v11, v10
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop108
+done108:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 0(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 16(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done109
+loop109:
+	FMOVQ 16(R0), F10
+	WORD $0x6ea9854b // sub v11, v10, v9
+	WORD $0x4ea0656a // smax v10, v11, v0
+	WORD $0x4e21d94b // scvtf v11, v10
+	WORD $0x6e21dd6a // fmul v10, v11, v1
+	WORD $0x4e21a94b // fcvtns v11, v10
+	WORD $0x4e21d96c // scvtf v12, v11
+	WORD $0x4eaa1d4d // orr v13, v10, v10
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71cea // orr v10, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea31c6a // orr v10, v3, v3
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4f37556c // shl #23 v12, v11
+	WORD $0x4eac854b // add v11, v10, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V10.S4]
+	WORD $0x6e2add6c // fmul v12, v11, v10
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop109
+done109:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 16(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 32(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done110
+loop110:
+	FMOVQ 32(R0), F10
+	WORD $0x6ea9854b // sub v11, v10, v9
+	WORD $0x4ea0656a // smax v10, v11, v0
+	WORD $0x4e21d94b // scvtf v11, v10
+	WORD $0x6e21dd6a // fmul v10, v11, v1
+	WORD $0x4e21a94b // fcvtns v11, v10
+	WORD $0x4e21d96c // scvtf v12, v11
+	WORD $0x4eaa1d4d // orr v13, v10, v10
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71cea // orr v10, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea31c6a // orr v10, v3, v3
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4f37556c // shl #23 v12, v11
+	WORD $0x4eac854b // add v11, v10, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V10.S4]
+	WORD $0x6e2add6c // fmul v12, v11, v10
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop110
+done110:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 32(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 48(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done111
+loop111:
+	FMOVQ 48(R0), F10
+	WORD $0x6ea9854b // sub v11, v10, v9
+	WORD $0x4ea0656a // smax v10, v11, v0
+	WORD $0x4e21d94b // scvtf v11, v10
+	WORD $0x6e21dd6a // fmul v10, v11, v1
+	WORD $0x4e21a94b // fcvtns v11, v10
+	WORD $0x4e21d96c // scvtf v12, v11
+	WORD $0x4eaa1d4d // orr v13, v10, v10
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71cea // orr v10, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd4c // fmla v12, v10, v13
+	WORD $0x4ea31c6a // orr v10, v3, v3
+	WORD $0x4e2dcd8a // fmla v10, v12, v13
+	WORD $0x4f37556c // shl #23 v12, v11
+	WORD $0x4eac854b // add v11, v10, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V10.S4]
+	WORD $0x6e2add6c // fmul v12, v11, v10
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop111
+done111:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 48(R0)
+	RET
+
+TEXT ·scatter64NEON(SB), NOSPLIT, $0-96
+	MOVD src_base+24(FP), R0
+	MOVD bias_base+48(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	MOVD dst_base+0(FP), R1
+	MOVD offsets_base+72(FP), R2
+	MOVD offsets_len+80(FP), R3
+	SUBS $1, R3
+	BLT done112
+loop112:
+	MOVW (R2), R4
+	ADD R1, R4
+	FMOVQ 0(R0), F4
+	WORD $0x4ee48405 // add v5, v0, v4
+	FMOVQ 0(R4), F4
+	WORD $0x4ee484a6 // add v6, v5, v4
+	FMOVQ F6, 0(R4)
+	FMOVQ 16(R0), F4
+	WORD $0x4ee48425 // add v5, v1, v4
+	FMOVQ 16(R4), F4
+	WORD $0x4ee484a6 // add v6, v5, v4
+	FMOVQ F6, 16(R4)
+	FMOVQ 32(R0), F4
+	WORD $0x4ee48445 // add v5, v2, v4
+	FMOVQ 32(R4), F4
+	WORD $0x4ee484a6 // add v6, v5, v4
+	FMOVQ F6, 32(R4)
+	FMOVQ 48(R0), F4
+	WORD $0x4ee48465 // add v5, v3, v4
+	FMOVQ 48(R4), F4
+	WORD $0x4ee484a6 // add v6, v5, v4
+	FMOVQ F6, 48(R4)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop112
+done112:
+	ADD $1, R3
+	RET
+
+TEXT ·peaks64NEON(SB), NOSPLIT, $0-96
+	MOVD peaks_base+0(FP), R0
+	MOVD seconds_base+48(FP), R1
+	MOVD shifts_base+72(FP), R2
+	MOVD shifts_len+80(FP), R3
+	SUBS $1, R3
+	BLT done113
+loop113:
+	MOVW (R2), R4
+	ADD R1, R4
+	MOVD src_base+24(FP), R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	MOVD src_len+32(FP), R6
+	SUBS $1, R6
+	BLT done114
+loop114:
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 32(R5), F6
+	FMOVQ 48(R5), F7
+	FMOVQ 0(R4), F8
+	WORD $0x4ee88489 // add v9, v4, v8
+	WORD $0x4ee93404 // cmgt v4, v0, v9
+	WORD $0x6e691c04 // bsl v4, v0, v9
+	WORD $0x4ea41c80 // orr v0, v4, v4
+	FMOVQ 16(R4), F4
+	WORD $0x4ee484a8 // add v8, v5, v4
+	WORD $0x4ee83424 // cmgt v4, v1, v8
+	WORD $0x6e681c24 // bsl v4, v1, v8
+	WORD $0x4ea41c81 // orr v1, v4, v4
+	FMOVQ 32(R4), F4
+	WORD $0x4ee484c5 // add v5, v6, v4
+	WORD $0x4ee53444 // cmgt v4, v2, v5
+	WORD $0x6e651c44 // bsl v4, v2, v5
+	WORD $0x4ea41c82 // orr v2, v4, v4
+	FMOVQ 48(R4), F4
+	WORD $0x4ee484e5 // add v5, v7, v4
+	WORD $0x4ee53464 // cmgt v4, v3, v5
+	WORD $0x6e651c64 // bsl v4, v3, v5
+	WORD $0x4ea41c83 // orr v3, v4, v4
+	ADD $64, R5
+	ADD $64, R4
+	SUBS $1, R6
+	BGE loop114
+done114:
+	ADD $1, R6
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R3
+	BGE loop113
+done113:
+	ADD $1, R3
+	RET
+
 TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -4916,8 +5852,8 @@ TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done93
-loop93:
+	BLT done115
+loop115:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5002,12 +5938,12 @@ loop93:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop93
-done93:
+	BGE loop115
+done115:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done94
-loop94:
+	BLT done116
+loop116:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5032,8 +5968,8 @@ loop94:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop94
-done94:
+	BGE loop116
+done116:
 	ADD $1, R3
 	RET
 
@@ -5045,8 +5981,8 @@ TEXT ·total8NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done95
-loop95:
+	BLT done117
+loop117:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5081,12 +6017,12 @@ loop95:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop95
-done95:
+	BGE loop117
+done117:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done96
-loop96:
+	BLT done118
+loop118:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5097,8 +6033,8 @@ loop96:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop96
-done96:
+	BGE loop118
+done118:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -5117,8 +6053,8 @@ TEXT ·plainTaps8NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done97
-loop97:
+	BLT done119
+loop119:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5138,8 +6074,8 @@ loop97:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done98
-loop98:
+	BLT done120
+loop120:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5176,14 +6112,14 @@ loop98:
 	WORD $0x4e348673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop98
-done98:
+	BGE loop120
+done120:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done99
-loop99:
+	BLT done121
+loop121:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5220,8 +6156,8 @@ loop99:
 	WORD $0x6e348673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop99
-done99:
+	BGE loop121
+done121:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5258,12 +6194,12 @@ done99:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop97
-done97:
+	BGE loop119
+done119:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done100
-loop100:
+	BLT done122
+loop122:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5271,8 +6207,8 @@ loop100:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done101
-loop101:
+	BLT done123
+loop123:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5285,14 +6221,14 @@ loop101:
 	WORD $0x4e2884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop101
-done101:
+	BGE loop123
+done123:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done102
-loop102:
+	BLT done124
+loop124:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5305,8 +6241,8 @@ loop102:
 	WORD $0x6e2884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop102
-done102:
+	BGE loop124
+done124:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5319,8 +6255,8 @@ done102:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop100
-done100:
+	BGE loop122
+done122:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -5333,8 +6269,8 @@ TEXT ·count8NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done103
-loop103:
+	BLT done125
+loop125:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -5346,8 +6282,8 @@ loop103:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done104
-loop104:
+	BLT done126
+loop126:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -5398,12 +6334,12 @@ loop104:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop104
-done104:
+	BGE loop126
+done126:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done105
-loop105:
+	BLT done127
+loop127:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -5418,8 +6354,8 @@ loop105:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop105
-done105:
+	BGE loop127
+done127:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5428,8 +6364,8 @@ done105:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop103
-done103:
+	BGE loop125
+done125:
 	ADD $1, R2
 	RET
 
@@ -5443,8 +6379,8 @@ TEXT ·prefix16NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done106
-loop106:
+	BLT done128
+loop128:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5529,12 +6465,12 @@ loop106:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop106
-done106:
+	BGE loop128
+done128:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done107
-loop107:
+	BLT done129
+loop129:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5559,8 +6495,8 @@ loop107:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop107
-done107:
+	BGE loop129
+done129:
 	ADD $1, R3
 	RET
 
@@ -5572,8 +6508,8 @@ TEXT ·total16NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done108
-loop108:
+	BLT done130
+loop130:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5608,12 +6544,12 @@ loop108:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop108
-done108:
+	BGE loop130
+done130:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done109
-loop109:
+	BLT done131
+loop131:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -5624,8 +6560,8 @@ loop109:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop109
-done109:
+	BGE loop131
+done131:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -5644,8 +6580,8 @@ TEXT ·plainTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done110
-loop110:
+	BLT done132
+loop132:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5665,8 +6601,8 @@ loop110:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done111
-loop111:
+	BLT done133
+loop133:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5703,14 +6639,14 @@ loop111:
 	WORD $0x4e748673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop111
-done111:
+	BGE loop133
+done133:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done112
-loop112:
+	BLT done134
+loop134:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -5747,8 +6683,8 @@ loop112:
 	WORD $0x6e748673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop112
-done112:
+	BGE loop134
+done134:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5785,12 +6721,12 @@ done112:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop110
-done110:
+	BGE loop132
+done132:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done113
-loop113:
+	BLT done135
+loop135:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5798,8 +6734,8 @@ loop113:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done114
-loop114:
+	BLT done136
+loop136:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5812,14 +6748,14 @@ loop114:
 	WORD $0x4e6884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop114
-done114:
+	BGE loop136
+done136:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done115
-loop115:
+	BLT done137
+loop137:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -5832,8 +6768,8 @@ loop115:
 	WORD $0x6e6884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop115
-done115:
+	BGE loop137
+done137:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5846,8 +6782,8 @@ done115:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop113
-done113:
+	BGE loop135
+done135:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -5865,8 +6801,8 @@ TEXT ·scaledTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done116
-loop116:
+	BLT done138
+loop138:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5887,8 +6823,8 @@ loop116:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done117
-loop117:
+	BLT done139
+loop139:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -5944,8 +6880,8 @@ loop117:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop117
-done117:
+	BGE loop139
+done139:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -5982,12 +6918,12 @@ done117:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop116
-done116:
+	BGE loop138
+done138:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done118
-loop118:
+	BLT done140
+loop140:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -5996,8 +6932,8 @@ loop118:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done119
-loop119:
+	BLT done141
+loop141:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6017,8 +6953,8 @@ loop119:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop119
-done119:
+	BGE loop141
+done141:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6031,8 +6967,8 @@ done119:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop118
-done118:
+	BGE loop140
+done140:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6045,8 +6981,8 @@ TEXT ·count16NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done120
-loop120:
+	BLT done142
+loop142:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6058,8 +6994,8 @@ loop120:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done121
-loop121:
+	BLT done143
+loop143:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -6110,12 +7046,12 @@ loop121:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop121
-done121:
+	BGE loop143
+done143:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done122
-loop122:
+	BLT done144
+loop144:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -6130,8 +7066,8 @@ loop122:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop122
-done122:
+	BGE loop144
+done144:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6140,8 +7076,8 @@ done122:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop120
-done120:
+	BGE loop142
+done142:
 	ADD $1, R2
 	RET
 
@@ -6155,8 +7091,8 @@ TEXT ·prefix32NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done123
-loop123:
+	BLT done145
+loop145:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6241,12 +7177,12 @@ loop123:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop123
-done123:
+	BGE loop145
+done145:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done124
-loop124:
+	BLT done146
+loop146:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6271,8 +7207,8 @@ loop124:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop124
-done124:
+	BGE loop146
+done146:
 	ADD $1, R3
 	RET
 
@@ -6284,8 +7220,8 @@ TEXT ·total32NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done125
-loop125:
+	BLT done147
+loop147:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6320,12 +7256,12 @@ loop125:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop125
-done125:
+	BGE loop147
+done147:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done126
-loop126:
+	BLT done148
+loop148:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6336,8 +7272,8 @@ loop126:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop126
-done126:
+	BGE loop148
+done148:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6356,8 +7292,8 @@ TEXT ·plainTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done127
-loop127:
+	BLT done149
+loop149:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6377,8 +7313,8 @@ loop127:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done128
-loop128:
+	BLT done150
+loop150:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6415,14 +7351,14 @@ loop128:
 	WORD $0x4eb48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop128
-done128:
+	BGE loop150
+done150:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done129
-loop129:
+	BLT done151
+loop151:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6459,8 +7395,8 @@ loop129:
 	WORD $0x6eb48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop129
-done129:
+	BGE loop151
+done151:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6497,12 +7433,12 @@ done129:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop127
-done127:
+	BGE loop149
+done149:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done130
-loop130:
+	BLT done152
+loop152:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6510,8 +7446,8 @@ loop130:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done131
-loop131:
+	BLT done153
+loop153:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6524,14 +7460,14 @@ loop131:
 	WORD $0x4ea884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop131
-done131:
+	BGE loop153
+done153:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done132
-loop132:
+	BLT done154
+loop154:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6544,8 +7480,8 @@ loop132:
 	WORD $0x6ea884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop132
-done132:
+	BGE loop154
+done154:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6558,8 +7494,8 @@ done132:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop130
-done130:
+	BGE loop152
+done152:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6577,8 +7513,8 @@ TEXT ·scaledTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done133
-loop133:
+	BLT done155
+loop155:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6599,8 +7535,8 @@ loop133:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done134
-loop134:
+	BLT done156
+loop156:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6656,8 +7592,8 @@ loop134:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop134
-done134:
+	BGE loop156
+done156:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6694,12 +7630,12 @@ done134:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop133
-done133:
+	BGE loop155
+done155:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done135
-loop135:
+	BLT done157
+loop157:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6708,8 +7644,8 @@ loop135:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done136
-loop136:
+	BLT done158
+loop158:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6729,8 +7665,8 @@ loop136:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop136
-done136:
+	BGE loop158
+done158:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6743,8 +7679,8 @@ done136:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop135
-done135:
+	BGE loop157
+done157:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6757,8 +7693,8 @@ TEXT ·count32NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done137
-loop137:
+	BLT done159
+loop159:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6770,8 +7706,8 @@ loop137:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done138
-loop138:
+	BLT done160
+loop160:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -6822,12 +7758,12 @@ loop138:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop138
-done138:
+	BGE loop160
+done160:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done139
-loop139:
+	BLT done161
+loop161:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -6842,8 +7778,8 @@ loop139:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop139
-done139:
+	BGE loop161
+done161:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6852,8 +7788,8 @@ done139:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop137
-done137:
+	BGE loop159
+done159:
 	ADD $1, R2
 	RET
 
@@ -6867,8 +7803,8 @@ TEXT ·prefix64NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done140
-loop140:
+	BLT done162
+loop162:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6953,12 +7889,12 @@ loop140:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop140
-done140:
+	BGE loop162
+done162:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done141
-loop141:
+	BLT done163
+loop163:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6983,8 +7919,8 @@ loop141:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop141
-done141:
+	BGE loop163
+done163:
 	ADD $1, R3
 	RET
 
@@ -6996,8 +7932,8 @@ TEXT ·total64NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done142
-loop142:
+	BLT done164
+loop164:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7032,12 +7968,12 @@ loop142:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop142
-done142:
+	BGE loop164
+done164:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done143
-loop143:
+	BLT done165
+loop165:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7048,8 +7984,8 @@ loop143:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop143
-done143:
+	BGE loop165
+done165:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -7068,8 +8004,8 @@ TEXT ·plainTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done144
-loop144:
+	BLT done166
+loop166:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7089,8 +8025,8 @@ loop144:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done145
-loop145:
+	BLT done167
+loop167:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7127,14 +8063,14 @@ loop145:
 	WORD $0x4ef48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop145
-done145:
+	BGE loop167
+done167:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done146
-loop146:
+	BLT done168
+loop168:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7171,8 +8107,8 @@ loop146:
 	WORD $0x6ef48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop146
-done146:
+	BGE loop168
+done168:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7241,12 +8177,12 @@ done146:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop144
-done144:
+	BGE loop166
+done166:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done147
-loop147:
+	BLT done169
+loop169:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7254,8 +8190,8 @@ loop147:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done148
-loop148:
+	BLT done170
+loop170:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7268,14 +8204,14 @@ loop148:
 	WORD $0x4ee884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop148
-done148:
+	BGE loop170
+done170:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done149
-loop149:
+	BLT done171
+loop171:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7288,8 +8224,8 @@ loop149:
 	WORD $0x6ee884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop149
-done149:
+	BGE loop171
+done171:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7310,8 +8246,8 @@ done149:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop147
-done147:
+	BGE loop169
+done169:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7329,8 +8265,8 @@ TEXT ·scaledTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done150
-loop150:
+	BLT done172
+loop172:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7351,8 +8287,8 @@ loop150:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done151
-loop151:
+	BLT done173
+loop173:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7520,8 +8456,8 @@ loop151:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop151
-done151:
+	BGE loop173
+done173:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7590,12 +8526,12 @@ done151:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop150
-done150:
+	BGE loop172
+done172:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done152
-loop152:
+	BLT done174
+loop174:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7604,8 +8540,8 @@ loop152:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done153
-loop153:
+	BLT done175
+loop175:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7653,8 +8589,8 @@ loop153:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop153
-done153:
+	BGE loop175
+done175:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7675,8 +8611,8 @@ done153:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop152
-done152:
+	BGE loop174
+done174:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7689,8 +8625,8 @@ TEXT ·count64NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done154
-loop154:
+	BLT done176
+loop176:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -7702,8 +8638,8 @@ loop154:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done155
-loop155:
+	BLT done177
+loop177:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -7754,12 +8690,12 @@ loop155:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop155
-done155:
+	BGE loop177
+done177:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done156
-loop156:
+	BLT done178
+loop178:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -7774,8 +8710,8 @@ loop156:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop156
-done156:
+	BGE loop178
+done178:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7784,7 +8720,7 @@ done156:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop154
-done154:
+	BGE loop176
+done176:
 	ADD $1, R2
 	RET

@@ -21,6 +21,7 @@ type routines struct {
 	rows     rowRoutines
 	widths   [4]laneRoutines // for lanes of 1, 2, 4 and 8 bytes
 	zones    [4]zoneRoutines // likewise, but not for bytes
+	meshes   [4]meshRoutines // the same
 
 	// Those of a Batch.
 	ladders   func(dst, codes []line, rows [][kernels.RunCells]int32, offsets []int32, flags []byte)
@@ -56,7 +57,8 @@ var goRoutines = routines{
 	widen16: widenGo[int16, int32], widen32: widenGo[int32, int64], rows: goRows,
 	widths:  [4]laneRoutines{goLanes[int8](), goLanes[int16](), goLanes[int32](), goLanes[int64]()},
 	ladders: laddersGo, exceeding: exceedingGo,
-	zones: [4]zoneRoutines{{}, goZones[int16](), goZones[int32](), goZones[int64]()},
+	zones:  [4]zoneRoutines{{}, goZones[int16](), goZones[int32](), goZones[int64]()},
+	meshes: [4]meshRoutines{{}, goMeshes[int16](), goMeshes[int32](), goMeshes[int64]()},
 }
 
 func goLanes[T lane]() laneRoutines {

@@ -68,6 +68,7 @@ func (g *generator) writeRoutines() {
 	table += fmt.Sprintf("ladders: %s,\nexceeding: %s,\n", g.ladders(), g.exceeding())
 	table += "rows: " + g.rowRoutines() + ",\n"
 	table += "zones: " + g.zoneRoutines() + ",\n"
+	table += "meshes: " + g.meshRoutines() + ",\n"
 	table += "widths: [4]laneRoutines{\n"
 	for _, width := range []int{1, 2, 4, 8} {
 		table += fmt.Sprintf("{%s, %s, %s, %s, %s},\n", g.prefix(width), g.total(width), g.plainTaps(width), g.scaledTaps(width), g.count(width))
