@@ -1,13 +1,16 @@
 package engine
 
 import (
+	"bytes"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
+	"strconv"
 
+	"github.com/scanstat/scanstat/engine/internal/array"
 	"github.com/scanstat/scanstat/engine/internal/input"
-	"github.com/scanstat/scanstat/engine/internal/memory"
 )
 
 // Array is a grid of numbers on 1 to 3 axes. The engine reads it in place and
@@ -22,205 +25,169 @@ type Array struct {
 	Values any
 }
 
-// maxArrayCells is needed because a stride of 0 lets a short slice stand for any shape.
-const maxArrayCells = 1 << 30
-
-func (a Array) isZero() bool {
-	return len(a.Shape) == 0 && len(a.Strides) == 0 && a.Values == nil
+// MarshalJSON writes the array as nested lists, and the zero Array as null.
+func (a Array) MarshalJSON() ([]byte, error) {
+	if array.Array(a).IsZero() {
+		return []byte("null"), nil
+	}
+	values, err := array.Array(a).FloatsWithGaps("array")
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(nestedLists(a.Shape, values))
 }
 
-// check reports whether a is well formed. It does not look at the cells.
-func (a Array) check(argument string) error {
-	refuse := func(rule string, args ...any) error {
-		return input.Errorf(argument, input.FormatSizes(a.Shape), rule, args...)
+func nestedLists(shape []int, values []float64) any {
+	if len(shape) == 1 && !slices.ContainsFunc(values, math.IsNaN) {
+		return values
 	}
-	if len(a.Shape) < 1 || len(a.Shape) > input.MaxAxes {
-		return refuse("want an array with 1 to %d axes", input.MaxAxes)
-	}
-	cells := 1
-	for _, size := range a.Shape {
-		if size < 1 {
-			return refuse("each axis must have at least 1 cell")
+	if len(shape) == 0 {
+		if math.IsNaN(values[0]) {
+			return nil
 		}
-		if size > maxArrayCells/cells {
-			return refuse("an array may hold at most %d cells", maxArrayCells)
-		}
-		cells *= size
+		return values[0]
 	}
-	if a.cellReader() == nil {
-		return refuse("its values are %T, want a slice of floats or integers", a.Values)
+	lists := make([]any, shape[0])
+	step := len(values) / len(lists)
+	for i := range lists {
+		lists[i] = nestedLists(shape[1:], values[i*step:(i+1)*step])
 	}
-	length := reflect.ValueOf(a.Values).Len()
-	if a.Strides == nil {
-		if length != cells {
-			return refuse("it has %d values, want %d", length, cells)
-		}
+	return lists
+}
+
+// UnmarshalJSON reads nested lists of numbers into row-major float64 values.
+// A null cell is a missing one, NaN. Lists of unequal length are errors.
+func (a *Array) UnmarshalJSON(data []byte) error { return a.unmarshal(data, true) }
+
+// unmarshal refuses null cells unless the array may have gaps.
+func (a *Array) unmarshal(data []byte, gaps bool) error {
+	if isJSONNull(data) {
 		return nil
 	}
-	if len(a.Strides) != len(a.Shape) {
-		return refuse("its strides are %v, want one for each axis", a.Strides)
+	if !json.Valid(data) {
+		return errors.New("want valid JSON")
 	}
-	room := length - 1 // how much further the last cell's index may go
-	for axis, stride := range a.Strides {
-		if stride < 0 {
-			return refuse("its strides are %v, want none negative", a.Strides)
-		}
-		steps := a.Shape[axis] - 1
-		if room < 0 || steps > 0 && stride > room/steps {
-			return refuse("its strides %v reach past its %d values", a.Strides, length)
-		}
-		room -= steps * stride
+	scanner := listScanner{rest: data}
+	axes := 0
+	for scanner.take('[') {
+		axes++
 	}
+	if axes < 1 || axes > input.MaxAxes {
+		return fmt.Errorf("want lists of numbers, nested 1 to %d deep", input.MaxAxes)
+	}
+	scanner = listScanner{
+		rest:   data,
+		gaps:   gaps,
+		shape:  make([]int, axes),
+		place:  make([]int, axes),
+		values: make([]float64, 0, bytes.Count(data, []byte(","))+1),
+	}
+	if err := scanner.scanList(0); err != nil {
+		return err
+	}
+	*a = Array{Shape: scanner.shape, Values: scanner.values}
 	return nil
 }
 
-// floats checks a and returns its cells in row-major order. The slice may be
-// the caller's own, so it must not be written to.
-func (a Array) floats(argument string) ([]float64, error) { return a.read(argument, false) }
+// listScanner reads nested lists from valid JSON. Unlike encoding/json, it
+// tells null from 0 without a pointer for each cell.
+type listScanner struct {
+	rest   []byte
+	gaps   bool
+	shape  []int // 0 on an axis until its first list ends
+	place  []int // of the item being read
+	values []float64
+}
 
-// floatsWithGaps is floats for an array in which NaN marks a missing cell.
-func (a Array) floatsWithGaps(argument string) ([]float64, error) { return a.read(argument, true) }
+const jsonSpace = " \t\r\n"
 
-// hasGaps reports whether a is well formed and has a missing cell.
-func (a Array) hasGaps() bool {
-	suspect := false // strides may step over a NaN, but there is seldom one to look for
-	switch values := a.Values.(type) {
-	case []float64:
-		suspect = slices.ContainsFunc(values, math.IsNaN)
-	case []float32:
-		suspect = slices.ContainsFunc(values, func(x float32) bool { return math.IsNaN(float64(x)) })
-	}
-	if !suspect {
+// take skips white space, and then c if it comes next.
+func (s *listScanner) take(c byte) bool {
+	s.rest = bytes.TrimLeft(s.rest, jsonSpace)
+	if len(s.rest) == 0 || s.rest[0] != c {
 		return false
 	}
-	values, _ := a.floatsWithGaps("")
-	return slices.ContainsFunc(values, math.IsNaN)
-}
-
-func (a Array) read(argument string, gaps bool) ([]float64, error) {
-	if err := a.check(argument); err != nil {
-		return nil, err
-	}
-	shape, strides := a.onThreeAxes()
-	cells := shape[0] * shape[1] * shape[2]
-	if values, ok := a.Values.([]float64); ok && a.isRowMajor() {
-		for cell, x := range values[:cells] {
-			if !isFiniteCell(x) && (!gaps || !math.IsNaN(x)) {
-				return nil, a.cellError(argument, cell, cell)
-			}
-		}
-		return values[:cells:cells], nil
-	}
-
-	if err := memory.Check(8 * cells); err != nil {
-		return nil, err
-	}
-	read := a.cellReader()
-	values := make([]float64, 0, cells)
-	for i := range shape[0] {
-		for j := range shape[1] {
-			for k := range shape[2] {
-				index := i*strides[0] + j*strides[1] + k*strides[2]
-				x, ok := read(index)
-				if !ok && (!gaps || !math.IsNaN(x)) {
-					return nil, a.cellError(argument, len(values), index)
-				}
-				values = append(values, x)
-			}
-		}
-	}
-	return values, nil
-}
-
-// onThreeAxes pads the shape and strides with leading axes of length 1.
-func (a Array) onThreeAxes() (shape, strides [input.MaxAxes]int) {
-	shape = [...]int{1, 1, 1}
-	padding := input.MaxAxes - len(a.Shape)
-	copy(shape[padding:], a.Shape)
-	strides = [...]int{shape[1] * shape[2], shape[2], 1}
-	copy(strides[padding:], a.Strides)
-	return shape, strides
-}
-
-func (a Array) isRowMajor() bool {
-	step := 1
-	for axis := len(a.Strides) - 1; axis >= 0; axis-- {
-		if a.Shape[axis] > 1 && a.Strides[axis] != step {
-			return false
-		}
-		step *= a.Shape[axis]
-	}
+	s.rest = s.rest[1:]
 	return true
 }
 
-// cellError refuses a cell, given by its row-major rank and its index in Values.
-func (a Array) cellError(argument string, rank, index int) error {
-	place := make([]int, len(a.Shape))
-	for axis := len(place) - 1; axis >= 0; axis-- {
-		rank, place[axis] = rank/a.Shape[axis], rank%a.Shape[axis]
+func (s *listScanner) scanList(axis int) error {
+	if !s.take('[') {
+		return fmt.Errorf("%s must be a list, like the first", array.DescribeCell(s.place[:axis]))
 	}
-	value := reflect.ValueOf(a.Values).Index(index)
-	rule := "want a finite number"
-	if !value.CanFloat() {
-		rule = "want an integer that a 64-bit float holds exactly"
+	length := 0
+	for ; !s.take(']'); length++ {
+		s.take(',')
+		s.place[axis] = length
+		if err := s.scanItem(axis); err != nil {
+			return err
+		}
 	}
-	return input.Errorf(argument, "", "%s is %v, %s", describeArrayCell(place), value, rule)
-}
-
-func describeArrayCell(place []int) string {
-	text := ""
-	for _, index := range place {
-		text += fmt.Sprintf("[%d]", index)
-	}
-	return "cell " + text + " (counted from 0)"
-}
-
-// cellReader returns a function that converts Values[index] and reports whether
-// the result is finite and exact. It is nil when Values has no supported type.
-func (a Array) cellReader() func(index int) (float64, bool) {
-	switch values := a.Values.(type) {
-	case []float64:
-		return floatCellReader(values)
-	case []float32:
-		return floatCellReader(values)
-	case []int:
-		return integerCellReader(values, math.MaxInt+1)
-	case []int8:
-		return integerCellReader(values, 1<<7)
-	case []int16:
-		return integerCellReader(values, 1<<15)
-	case []int32:
-		return integerCellReader(values, 1<<31)
-	case []int64:
-		return integerCellReader(values, 1<<63)
-	case []uint8:
-		return integerCellReader(values, 1<<8)
-	case []uint16:
-		return integerCellReader(values, 1<<16)
-	case []uint32:
-		return integerCellReader(values, 1<<32)
-	case []uint64:
-		return integerCellReader(values, 1<<64)
+	switch {
+	case length == 0:
+		return errors.New("no list may be empty")
+	case s.shape[axis] == 0:
+		s.shape[axis] = length
+	case s.shape[axis] != length:
+		return fmt.Errorf("the list at %s has length %d, want %d like the first",
+			array.DescribeCell(s.place[:axis]), length, s.shape[axis])
 	}
 	return nil
 }
 
-func floatCellReader[T float32 | float64](values []T) func(int) (float64, bool) {
-	return func(index int) (float64, bool) {
-		x := float64(values[index])
-		return x, isFiniteCell(x)
+func (s *listScanner) scanItem(axis int) error {
+	if axis+1 < len(s.shape) {
+		return s.scanList(axis + 1)
 	}
+	end := bytes.IndexAny(s.rest, ",]") // valid JSON closes the list
+	text := bytes.Trim(s.rest[:end], jsonSpace)
+	x, err := strconv.ParseFloat(string(text), 64)
+	if s.gaps && isJSONNull(text) {
+		x, err = math.NaN(), nil
+	}
+	if err != nil {
+		return fmt.Errorf("%s is %s, want a finite number", array.DescribeCell(s.place), describeJSONCell(text))
+	}
+	s.rest, s.values = s.rest[end:], append(s.values, x)
+	return nil
 }
 
-// integerCellReader takes the least value that overflows T, because a cell can
-// round up to it, and converting that back differs between processors.
-func integerCellReader[T int | int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64](
-	values []T, overflow float64,
-) func(int) (float64, bool) {
-	return func(index int) (float64, bool) {
-		x := float64(values[index])
-		return x, x < overflow && T(x) == values[index]
+// describeJSONCell says what stands where a finite number should.
+func describeJSONCell(text []byte) string {
+	switch text[0] {
+	case '"':
+		return "a string"
+	case '[':
+		return "a list"
+	case '{':
+		return "an object"
 	}
+	return fmt.Sprintf("%.30s", text)
 }
 
-func isFiniteCell(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+func isJSONNull(data []byte) bool { return string(bytes.Trim(data, jsonSpace)) == "null" }
+
+// startsJSON reports whether the value in data opens with c.
+func startsJSON(data []byte, c byte) bool { return (&listScanner{rest: data}).take(c) }
+
+// unmarshalNumberList reads a list of numbers, which may be empty, or one number.
+func unmarshalNumberList(data []byte) ([]float64, error) {
+	scanner := listScanner{rest: data}
+	if !scanner.take('[') {
+		var x float64
+		if json.Unmarshal(data, &x) != nil {
+			return nil, errors.New("want a finite number or a list of them")
+		}
+		return []float64{x}, nil
+	}
+	if scanner.take(']') {
+		return nil, nil
+	}
+	if scanner.take('[') {
+		return nil, errors.New("want a list of numbers, not of lists")
+	}
+	var list Array
+	err := list.unmarshal(data, false)
+	numbers, _ := list.Values.([]float64)
+	return numbers, err
+}

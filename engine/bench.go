@@ -41,21 +41,25 @@ type BenchRow struct {
 // grows until it takes a good part of a second.
 func Bench(ctx context.Context, r Request) (_ *BenchResult, err error) {
 	defer recoverInto(&err)
-	if err := r.allow("bench", machineKeys, "seed", "iterations"); err != nil {
+	given, err := r.given("bench")
+	if err != nil {
 		return nil, err
 	}
 	if r.Iterations != nil && (*r.Iterations < 1 || *r.Iterations > maxBenchCount) {
 		return nil, input.Errorf("iterations", *r.Iterations, "want a whole number from 1 to %g", maxBenchCount)
 	}
-	seed, err := r.seed()
+	seed, err := given.Seed()
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := r.runner()
+	chosen, err := given.Runner()
 	if err != nil {
 		return nil, err
 	}
-	b := bench{processor: &runner.Runner{Backend: chosen.Backend, Threads: chosen.Threads}, fixedCount: valueOr(r.Iterations, 0)}
+	b := bench{processor: &runner.Runner{Backend: chosen.Backend, Threads: chosen.Threads}}
+	if r.Iterations != nil {
+		b.fixedCount = *r.Iterations
+	}
 	machine := cuda.Probe()
 	result := &BenchResult{Header: newHeader("bench", b.processor), CPU: cpu.Processor(), Threads: chosen.Threads, GPUs: deviceNames(machine)}
 	result.Seed = &seed
@@ -72,7 +76,8 @@ func Bench(ctx context.Context, r Request) (_ *BenchResult, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if result.Rows = append(result.Rows, row); row.Equal != nil && !*row.Equal {
+		result.Rows = append(result.Rows, row)
+		if row.Equal != nil && !*row.Equal {
 			unequal = append(unequal, row.Problem)
 		}
 		if r.Progress != nil {
@@ -129,7 +134,8 @@ func (b bench) time(ctx context.Context, work workload, machine *runner.Runner, 
 		run := work.prepare(last.count)
 		start := time.Now()
 		last.outcome, err = run(ctx, machine)
-		if last.elapsed = time.Since(start); first.count == 0 {
+		last.elapsed = time.Since(start)
+		if first.count == 0 {
 			first = last
 		}
 		if err != nil || b.fixedCount > 0 || last.elapsed >= longEnough || last.count == work.most {

@@ -2,13 +2,17 @@ package engine
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/array"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/runner"
+	"github.com/scanstat/scanstat/engine/internal/sums"
 	"github.com/scanstat/scanstat/engine/internal/window"
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -73,7 +77,11 @@ func (p benchProblem) workload(seed uint64) (workload, error) {
 }
 
 func (p benchProblem) plan(seed uint64, weights window.Weights) (*kernels.Plan, error) {
-	cell, region, err := (&Request{Model: p.model, Region: p.region}).field()
+	cell, err := law.Parse("model", p.model)
+	if err != nil {
+		return nil, err
+	}
+	region, err := input.Sizes("region", p.region, math.MaxInt32)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +120,7 @@ func (p benchProblem) sumsWorkload(seed uint64, weights window.Weights) workload
 		}
 		into := slices.Repeat([]float64{1}, rows*columns) // not zeros, whose pages would be mapped while timed
 		return func(ctx context.Context, machine *runner.Runner) (any, error) {
-			_, err := windowSums(ctx, machine, Array{Shape: shape, Values: cells}, weights, into)
+			_, err := sums.Of(ctx, machine, array.Array{Shape: shape, Values: cells}, weights, into)
 			return into, err
 		}
 	}}

@@ -37,7 +37,8 @@ func TestReferenceValues(t *testing.T) {
 			*r.RelError = 0.1
 		}
 		row := rowsOf(t, r)[0]
-		if expectNear(t, line, row.SF, row.Accuracy, want, halfWidth); !row.Converged {
+		expectNear(t, line, row.SF, row.Accuracy, want, halfWidth)
+		if !row.Converged {
 			t.Errorf("%s: the error is %v", line, *row.Error)
 		}
 	}
@@ -194,7 +195,8 @@ func TestOneSeedGivesOneResultEverywhere(t *testing.T) {
 			for threads := 1; backend.Available && threads <= 2; threads++ {
 				result := resultOf(t, requestOf(t, fmt.Sprintf(`%s, "backend": %q, "threads": %d`, problem, backend.Name, threads)))
 				result.Common().Backend = ""
-				if got := jsonOf(t, result); want == "" {
+				got := jsonOf(t, result)
+				if want == "" {
 					want = got
 				} else if got != want {
 					t.Errorf("%s on %d threads gave\n%s, want\n%s", backend.Name, threads, got, want)

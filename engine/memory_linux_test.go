@@ -50,7 +50,8 @@ func TestTooLittleMemoryIsAnError(t *testing.T) {
 		`"command": "dist", "model": "poisson:1", "region": "4000x4000", "window": "2000x2000", "at": 4.01e6, "iterations": 9`: 0,
 	} {
 		r := requestOf(t, fields)
-		if r.Seed = nil; side > 0 {
+		r.Seed = nil
+		if side > 0 {
 			r.Data = engine.Array{Shape: []int{side, side}, Strides: []int{0, 0}, Values: []uint8{1}}
 		}
 		if _, err := engine.Run(t.Context(), r); err == nil || !strings.Contains(err.Error(), "system refuses") {

@@ -60,7 +60,8 @@ func TestNullsAreCoherent(t *testing.T) {
 		transposed := testOf(t, fields+`["2x1", "3x2"]`, []int{columns, rows}, transposeOf(data, rows, columns), transposeOf(baseline, rows, columns))
 		repeated := testOf(t, fields+`["2x3", "1x2", "2x3"]`, []int{rows, columns}, data, baseline)
 		for _, other := range []*engine.TestResult{transposed, repeated} {
-			if expectNear(t, fields, other.PValue, other.Accuracy, got.PValue, *got.Error); math.Abs(other.Statistic-got.Statistic) > 1e-9 {
+			expectNear(t, fields, other.PValue, other.Accuracy, got.PValue, *got.Error)
+			if math.Abs(other.Statistic-got.Statistic) > 1e-9 {
 				t.Errorf("%s: the statistic is %v and %v", fields, got.Statistic, other.Statistic)
 			}
 		}

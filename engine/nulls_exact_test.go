@@ -89,7 +89,8 @@ func (c smallTest) statistic(boundary string, sign float64) func(field []float64
 				if int(set)>>cell&1 == 0 || math.IsNaN(x) {
 					continue
 				}
-				if cells = append(cells, cell); c.baseline == nil {
+				cells = append(cells, cell)
+				if c.baseline == nil {
 					size++
 				} else {
 					size += c.baseline[cell]
@@ -116,7 +117,8 @@ func (c smallTest) pValue(statistic func([]float64) float64) float64 {
 	present := slices.DeleteFunc(slices.Clone(c.data), math.IsNaN)
 	observed, field, all, reaching := statistic(present), make([]float64, len(present)), 0.0, 0.0
 	visit := func(chance float64) {
-		if all += chance; statistic(field) >= observed*(1-1e-12) {
+		all += chance
+		if statistic(field) >= observed*(1-1e-12) {
 			reaching += chance
 		}
 	}
@@ -146,7 +148,8 @@ func (c smallTest) pValue(statistic func([]float64) float64) float64 {
 func testOf(t testing.TB, fields string, shape []int, data, baseline []float64) *engine.TestResult {
 	t.Helper()
 	r := requestOf(t, fields)
-	if r.Data = (engine.Array{Shape: shape, Values: data}); baseline != nil {
+	r.Data = (engine.Array{Shape: shape, Values: data})
+	if baseline != nil {
 		r.Baseline = engine.Array{Shape: shape, Values: baseline}
 	}
 	result, err := engine.Test(t.Context(), r)
@@ -249,7 +252,8 @@ func TestPermutedBitsAreConditionalBernoulli(t *testing.T) {
 	}
 	const fields = `"conditional": true, "window": "20", "rel_error": 0.02, "model": `
 	got, want := testOf(t, fields+`"empirical"`, []int{300}, data, nil), testOf(t, fields+`"bernoulli"`, []int{300}, data, nil)
-	if expectNear(t, "p", got.PValue, got.Accuracy, want.PValue, *want.Error); !got.Converged || !want.Converged || want.PValue > 1e-11 {
+	expectNear(t, "p", got.PValue, got.Accuracy, want.PValue, *want.Error)
+	if !got.Converged || !want.Converged || want.PValue > 1e-11 {
 		t.Errorf("got %+v and %+v, want both converged far in the tail", got.Accuracy, want.Accuracy)
 	}
 }

@@ -48,7 +48,8 @@ func TestPointLawsAreCoherent(t *testing.T) {
 		var region, window []float64
 		volume := 1.0
 		for axis := range axes {
-			if window = append(window, 0.5+r.Float64()); isDisc {
+			window = append(window, 0.5+r.Float64())
+			if isDisc {
 				window[axis] = window[0]
 			}
 			region = append(region, window[axis]*(1+9/float64(axes)*r.Float64()))
@@ -124,7 +125,8 @@ func TestTransposedEventsHaveTheSameCluster(t *testing.T) {
 		const fields = `"region": %q, "window": %q, "points": %s`
 		want := pointTestOf(t, fmt.Sprintf(fields, c.region, c.window, jsonOf(t, events)))
 		got := pointTestOf(t, fmt.Sprintf(fields, c.transposedRegion, c.transposedWindow, jsonOf(t, transposed)))
-		if expectNear(t, c.window, got.PValue, got.Accuracy, want.PValue, *want.Error); got.Statistic != want.Statistic {
+		expectNear(t, c.window, got.PValue, got.Accuracy, want.PValue, *want.Error)
+		if got.Statistic != want.Statistic {
 			t.Errorf("%s holds %v events, and %v once transposed", c.window, want.Statistic, got.Statistic)
 		}
 	}

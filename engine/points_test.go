@@ -41,7 +41,8 @@ func TestPointsMatchIndependentValues(t *testing.T) {
 	} {
 		fields := fmt.Sprintf(`"model": %q, "region": %q, "window": %q, "at": %v, "rel_error": 0.015`, c.model, c.region, c.window, c.at)
 		row := rowsOf(t, requestOf(t, fields))[0]
-		if expectNear(t, fields, row.SF, row.Accuracy, c.sf, c.halfWidth); !row.Converged {
+		expectNear(t, fields, row.SF, row.Accuracy, c.sf, c.halfWidth)
+		if !row.Converged {
 			t.Errorf("%s: the error is %v", fields, *row.Error)
 		}
 	}
@@ -97,7 +98,8 @@ func TestPointsOneWindowApartAreInside(t *testing.T) {
 		result := resultOf(t, r).(*engine.TestResult)
 		// By hand: three points have both gaps above 0.1 with chance 0.8³.
 		expectNear(t, "p-value", result.PValue, result.Accuracy, 1-0.512, 0)
-		if expectPointWarning(t, result, "opposite edges"); !slices.Equal(result.Clusters[0].Events, []int{1, 2}) {
+		expectPointWarning(t, result, "opposite edges")
+		if !slices.Equal(result.Clusters[0].Events, []int{1, 2}) {
 			t.Errorf("%v: got %s", values, jsonOf(t, result))
 		}
 	}
@@ -117,7 +119,8 @@ func TestPointsOutsideAndRepeatedAreReported(t *testing.T) {
 	}
 
 	result = pointTestOf(t, events+`"model": "poisson-process"`)
-	if expectPointWarning(t, result, "bounding box, 1:7x1:3.5"); result.Null != "poisson-process:0.4" || result.NullSource != "fitted" {
+	expectPointWarning(t, result, "bounding box, 1:7x1:3.5")
+	if result.Null != "poisson-process:0.4" || result.NullSource != "fitted" {
 		t.Errorf("the null is %s, %s", result.Null, result.NullSource)
 	}
 }

@@ -3,7 +3,7 @@ package engine
 import (
 	"time"
 
-	"github.com/scanstat/scanstat/engine/internal/ledger"
+	"github.com/scanstat/scanstat/engine/internal/store"
 )
 
 // Request states a problem and how to compute it. A field that is nil or empty
@@ -122,7 +122,7 @@ type Request struct {
 	// never from two goroutines at once. It must return quickly.
 	Progress func(Progress) `json:"-"`
 
-	book *ledger.Ledger // which Run makes from Shard, Plan and Parts
+	stored *store.Work // which Run makes from Shard, Plan and Parts
 }
 
 // Part is the JSON of a [ShardResult], or a checkpoint.

@@ -12,11 +12,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/scanstat/scanstat/engine/internal/array"
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/store"
 )
-
-// maxJSONBytes is the most that a request or a checkpoint holds.
-const maxJSONBytes = 1 << 30
 
 // ParseRequest reads a [Request] from one JSON object. An unknown or repeated
 // key, a value of the wrong type, or anything after the object is an
@@ -26,7 +25,7 @@ const maxJSONBytes = 1 << 30
 // "at" and "alpha" a single number, and a whole number may be written as 1e6.
 // A list of spellings under "window" is the same as under "windows".
 func ParseRequest(data []byte) (Request, error) {
-	if len(data) > maxJSONBytes {
+	if len(data) > store.MaxBytes {
 		return Request{}, input.Errorf("request", "", "its JSON may hold at most 1 GiB")
 	}
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
@@ -183,7 +182,7 @@ func plainJSONInteger(value []byte) []byte {
 
 func unmarshalRegionSizes(value []byte) (string, error) {
 	sizes, err := unmarshalNumberList(value)
-	if err != nil || len(sizes) > maxSpelling { // each would take at least a byte of it
+	if err != nil || len(sizes) > input.MaxSpelling { // each would take at least a byte of it
 		return "", errors.New(`want a string such as "30x40", a number or a list of numbers`)
 	}
 	parts := make([]string, len(sizes))
@@ -195,7 +194,7 @@ func unmarshalRegionSizes(value []byte) (string, error) {
 
 // MarshalJSON writes the weights if there are any, and otherwise the spelling.
 func (w Window) MarshalJSON() ([]byte, error) {
-	if w.Weights.isZero() {
+	if array.Array(w.Weights).IsZero() {
 		return json.Marshal(w.Spec)
 	}
 	return w.Weights.MarshalJSON()

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/scanstat/scanstat/engine/internal/problem"
 )
 
 func TestRequestSurvivesJSON(t *testing.T) {
@@ -85,7 +87,7 @@ func TestParseRequestRefusals(t *testing.T) {
 		_, err := ParseRequest([]byte(c.text))
 		assertRefusal(t, err, c.argument, c.rule)
 	}
-	_, err := ParseRequest([]byte(`{"at": [` + strings.Repeat("1,", maxThresholds) + `1]}`))
+	_, err := ParseRequest([]byte(`{"at": [` + strings.Repeat("1,", problem.MaxThresholds) + `1]}`))
 	assertRefusal(t, err, "at", "at most")
 }
 

@@ -40,12 +40,12 @@ func dispatch(ctx context.Context, r Request) (Result, error) {
 	case "bench":
 		return asResult(Bench(ctx, r))
 	case "info":
-		if err := r.allow("info", nil); err != nil {
+		if _, err := r.given("info"); err != nil {
 			return nil, err
 		}
 		return Info(), nil
 	case "schema":
-		if err := r.allow("schema", nil); err != nil {
+		if _, err := r.given("schema"); err != nil {
 			return nil, err
 		}
 		return Schema(), nil

@@ -37,7 +37,8 @@ func TestMirroredSeriesHaveTheSamePValue(t *testing.T) {
 		slices.Reverse(mirrored)
 		fields := fmt.Sprintf(`"model": "empirical", "statistic": "longest-%s", "data": `, []string{"increasing", "nondecreasing"}[trial%2])
 		want, got := pointTestOf(t, fields+jsonOf(t, series)), pointTestOf(t, fields+jsonOf(t, mirrored))
-		if expectNear(t, fields, got.PValue, got.Accuracy, want.PValue, *want.Error); got.Statistic != want.Statistic {
+		expectNear(t, fields, got.PValue, got.Accuracy, want.PValue, *want.Error)
+		if got.Statistic != want.Statistic {
 			t.Errorf("%v has a run of %v, and of %v once mirrored", series, want.Statistic, got.Statistic)
 		}
 	}

@@ -39,7 +39,8 @@ func TestClustersLieWhereTheySay(t *testing.T) {
 		got := sampleOf(t, fmt.Sprint(`"field": true, "region": "3x4", "model": "bernoulli:0", "cluster": [[1, 0], [1, 1]], "cluster_models": ["binomial:700,1"], "seed": `, seed))
 		want, at := make([]float64, 12), int(4*got.ClusterOrigin[0]+got.ClusterOrigin[1])
 		want[at], want[at+4], want[at+5] = 700, 700, 700
-		if seen[fmt.Sprint(got.ClusterOrigin)] = true; !slices.Equal(got.Field.Values.([]float64), want) {
+		seen[fmt.Sprint(got.ClusterOrigin)] = true
+		if !slices.Equal(got.Field.Values.([]float64), want) {
 			t.Fatalf("at %v: %v", got.ClusterOrigin, got.Field.Values)
 		}
 	}
@@ -96,7 +97,8 @@ func TestLengthsMatchEnumeration(t *testing.T) {
 		for first := range field {
 			for last, sum := first, 0.0; last < n; last++ {
 				if sum += field[last]; sum >= 3 {
-					if least = min(least, last-first+1); last-first < 5 {
+					least = min(least, last-first+1)
+					if last-first < 5 {
 						wait = min(wait, last+1)
 					}
 				}

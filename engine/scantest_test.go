@@ -44,7 +44,8 @@ func TestDecimalsTieAsWritten(t *testing.T) {
 			want += chance
 		}
 	})
-	if expectNear(t, "p", got.PValue, got.Accuracy, want, 0); got.Statistic != 0.3 || got.Clusters[0].Origin[0] != 0 {
+	expectNear(t, "p", got.PValue, got.Accuracy, want, 0)
+	if got.Statistic != 0.3 || got.Clusters[0].Origin[0] != 0 {
 		t.Errorf("got %v at %v", got.Statistic, got.Clusters[0].Origin)
 	}
 }
@@ -64,7 +65,8 @@ func TestSecondaryClustersShareNoCell(t *testing.T) {
 func spikedGrid(value func(count float64) float64) engine.Array {
 	cells := make([]float64, 400)
 	for i := range cells {
-		if cells[i] = value(float64(i * i % 7 / 4 * (1 + i%2))); i/20 >= 10 && i/20 < 13 && i%20 >= 2 && i%20 < 5 {
+		cells[i] = value(float64(i * i % 7 / 4 * (1 + i%2)))
+		if i/20 >= 10 && i/20 < 13 && i%20 >= 2 && i%20 < 5 {
 			cells[i] = value(2)
 		}
 	}
@@ -79,7 +81,8 @@ func TestEmpiricalNullIgnoresScale(t *testing.T) {
 	for _, change := range [][2]float64{{math.Sqrt2, math.Log(3)}, {0.1, -0.3}, {1e-9, 0}, {3, 1e12}} {
 		r.Data = spikedGrid(func(count float64) float64 { return change[0]*count + change[1] })
 		got := resultOf(t, r).(*engine.TestResult)
-		if expectNear(t, fmt.Sprint(change), got.PValue, got.Accuracy, want.PValue, *want.Error); !got.Converged || want.PValue > 1e-3 {
+		expectNear(t, fmt.Sprint(change), got.PValue, got.Accuracy, want.PValue, *want.Error)
+		if !got.Converged || want.PValue > 1e-3 {
 			t.Errorf("%v: got %s", change, jsonOf(t, got))
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/scanstat/scanstat/engine/internal/law"
-	"github.com/scanstat/scanstat/engine/internal/points"
 )
 
 // SchemaResult lists what a request may hold and what a result has, for programs that wrap the engine.
@@ -50,7 +49,7 @@ var commandResults = []struct {
 
 // Schema lists each command's options and result fields, and the spellings of models.
 func Schema() *SchemaResult {
-	schema := &SchemaResult{Header: newHeader("schema", nil), CellModels: law.Spellings(), PointModels: points.Spellings()}
+	schema := &SchemaResult{Header: newHeader("schema", nil), CellModels: law.Spellings(), PointModels: law.ProcessSpellings()}
 	for _, c := range commandResults {
 		schema.Commands = append(schema.Commands, CommandInfo{c.command, optionsOf(c.command), jsonPaths(reflect.TypeOf(c.result))})
 	}

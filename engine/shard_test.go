@@ -43,7 +43,8 @@ func merged(t *testing.T, parts []engine.Part) engine.Result {
 // sameNumbers compares results but for what ran them, which a merge may have had no need of.
 func sameNumbers(t *testing.T, got, want engine.Result) {
 	t.Helper()
-	if got.Common().Backend = want.Common().Backend; jsonOf(t, got) != jsonOf(t, want) {
+	got.Common().Backend = want.Common().Backend
+	if jsonOf(t, got) != jsonOf(t, want) {
 		t.Errorf("got\n%s, want\n%s", jsonOf(t, got), jsonOf(t, want))
 	}
 }
@@ -86,7 +87,8 @@ func TestPlanningFindsAllTheWork(t *testing.T) {
 			}
 			result = resultOf(t, planning)
 		}
-		if sameNumbers(t, result, want); rounds == 0 {
+		sameNumbers(t, result, want)
+		if rounds == 0 {
 			t.Errorf("%s needed no shards", fields)
 		}
 	}
@@ -124,7 +126,8 @@ func TestFormat1StaysWhole(t *testing.T) {
 		}
 		got := resultOf(t, r).(*engine.DistResult)
 		// The value is testdata/reference.tsv's.
-		if expectNear(t, "stored", got.Rows[0].SF, got.Rows[0].Accuracy, 0.00172209, 5.9e-06); got.Rows[0].Iterations != 3e6 || len(got.Warnings) > 0 {
+		expectNear(t, "stored", got.Rows[0].SF, got.Rows[0].Accuracy, 0.00172209, 5.9e-06)
+		if got.Rows[0].Iterations != 3e6 || len(got.Warnings) > 0 {
 			t.Errorf("got %s", jsonOf(t, got))
 		}
 	}
@@ -158,7 +161,7 @@ func TestMergeAccountsForEveryShard(t *testing.T) {
 func TestCheckpointsResumeAndRefine(t *testing.T) {
 	skipIfShort(t)
 	r := requestOf(t, longRequests[0])
-	r.Threads = new(1)
+	r.Threads, r.Method = new(1), "importance" // as auto may change its method, and then pools
 	finer := r
 	finer.RelError = new(0.0015)
 	want, wantFiner := resultOf(t, r), resultOf(t, finer)

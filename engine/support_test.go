@@ -101,3 +101,32 @@ func slide(field []float64, columns int, weights [][]float64, boundary string) (
 	}
 	return sums, width
 }
+
+// chance is the estimate of one row of a result.
+type chance struct {
+	Chance, Error float64
+	Iterations    int64
+}
+
+func chancesOf(result engine.Result) (chances []chance) {
+	add := func(value float64, a engine.Accuracy) {
+		chances = append(chances, chance{value, *a.Error, a.Iterations})
+	}
+	switch result := result.(type) {
+	case *engine.DistResult:
+		for _, row := range result.Rows {
+			add(row.SF, row.Accuracy)
+		}
+	case *engine.CriticalResult:
+		for _, row := range result.Rows {
+			add(row.Size, row.Accuracy)
+		}
+	case *engine.PowerResult:
+		for _, row := range result.Rows {
+			add(row.Power, row.Accuracy)
+		}
+	case *engine.TestResult:
+		add(result.PValue, result.Accuracy)
+	}
+	return chances
+}

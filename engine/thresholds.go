@@ -8,15 +8,14 @@ import (
 	"strings"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/problem"
 )
-
-const maxThresholds = 100_000
 
 // ParseThresholds reads numbers and inclusive ranges, such as
 // "3,5,59:67,50:58:0.5". A range is FROM:TO or FROM:TO:STEP, with a step of 1 by default.
 func ParseThresholds(text string) (Thresholds, error) {
-	if len(text) > maxSpelling {
-		return nil, overlongSpelling("at")
+	if len(text) > input.MaxSpelling {
+		return nil, input.OverlongSpelling("at")
 	}
 	var thresholds Thresholds
 	for part := range strings.SplitSeq(text, ",") {
@@ -35,7 +34,7 @@ func ParseThresholds(text string) (Thresholds, error) {
 			return nil, input.Errorf("at", text, "a range is FROM:TO or FROM:TO:STEP, with FROM ≤ TO and STEP > 0")
 		}
 		if thresholds, ok = appendThresholdRange(thresholds, from, to, step); !ok {
-			return nil, input.Errorf("at", text, "at most %d thresholds are supported", maxThresholds)
+			return nil, input.Errorf("at", text, "at most %d thresholds are supported", problem.MaxThresholds)
 		}
 	}
 	return thresholds, nil
@@ -50,7 +49,7 @@ func appendThresholdRange(list Thresholds, from, to, step float64) (Thresholds, 
 	}
 	next, last, stride := decimal(from), decimal(to), decimal(step)
 	steps := new(big.Rat).Sub(last, next)
-	if steps.Quo(steps, stride).Cmp(big.NewRat(int64(maxThresholds-len(list)), 1)) >= 0 {
+	if steps.Quo(steps, stride).Cmp(big.NewRat(int64(problem.MaxThresholds-len(list)), 1)) >= 0 {
 		return nil, false
 	}
 	for ; next.Cmp(last) <= 0; next.Add(next, stride) {
@@ -67,8 +66,8 @@ func (t *Thresholds) UnmarshalJSON(data []byte) (err error) {
 	case isJSONNull(data):
 	case json.Unmarshal(data, &text) == nil:
 		*t, err = ParseThresholds(text)
-	case strings.Count(string(data), ",") >= maxThresholds:
-		err = fmt.Errorf("at most %d thresholds are supported", maxThresholds)
+	case strings.Count(string(data), ",") >= problem.MaxThresholds:
+		err = fmt.Errorf("at most %d thresholds are supported", problem.MaxThresholds)
 	default:
 		*t, err = unmarshalNumberList(data)
 	}

@@ -3,6 +3,8 @@ package engine
 import (
 	"slices"
 	"testing"
+
+	"github.com/scanstat/scanstat/engine/internal/problem"
 )
 
 func TestParseThresholds(t *testing.T) {
@@ -18,7 +20,7 @@ func TestParseThresholds(t *testing.T) {
 			t.Errorf("ParseThresholds(%q) = %v, %v; want %v", text, got, err, want)
 		}
 	}
-	if got, err := ParseThresholds("1:100000"); err != nil || len(got) != maxThresholds {
+	if got, err := ParseThresholds("1:100000"); err != nil || len(got) != problem.MaxThresholds {
 		t.Errorf("the longest list has %d values, %v", len(got), err)
 	}
 }

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -26,32 +27,42 @@ type probe struct {
 // search narrows a bracket: the tail is above alpha at low, and not at high.
 type search struct {
 	*Session
-	law       Distribution
-	alpha     float64
-	low, high probe
-	unsure    []probe // the levels between them that could be either
+	distribution Distribution
+	alpha        float64
+	low, high    probe
+	unsure       []probe // the levels between them that could be either
+	furthest     probe   // the one of those that earlier samples have done most for, if any
 }
 
 // Critical returns the critical level for alpha. When the context ends it
 // returns the lowest level so far shown to be safe, if there is one.
-func (s *Session) Critical(ctx context.Context, law Distribution, alpha float64) (*Critical, error) {
+func (s *Session) Critical(ctx context.Context, distribution Distribution, alpha float64) (*Critical, error) {
 	const coarse, finest = 0.2, 0.1
 	// Near 1 it is the cdf that places the level. It is steep there, so it needs fewer digits than sf.
 	scale, wanted := min(1, (1-alpha)/alpha), s.RelError
 	if scale < 1 {
 		wanted = min(wanted*math.Sqrt(scale), coarse*scale/2)
 	}
-	b := &search{Session: s, law: law, alpha: alpha}
+	b := &search{Session: s, distribution: distribution, alpha: alpha}
 	tolerance, enough := max(coarse, wanted), max(coarse*scale, wanted)
+	stored, err := b.recall(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if solution := b.solutionAmong(stored, wanted); solution != nil {
+		return solution, nil
+	}
 	if err := b.open(ctx, tolerance, enough); err != nil {
 		return nil, err
 	}
-	err := b.narrow(ctx, tolerance)
+	b.absorb(slices.DeleteFunc(stored, func(p probe) bool { return p.level <= b.low.level || p.level >= b.high.level }))
+	b.furthest = slices.MaxFunc(append(b.unsure, probe{}), func(p, q probe) int { return cmp.Compare(p.Iterations, q.Iterations) })
+	err = b.narrow(ctx, tolerance)
 	for err == nil && tolerance > enough {
 		tolerance = max(tolerance/3, enough)
 		err = b.narrow(ctx, tolerance)
 	}
-	if law.Continuous() && err == nil && !b.closed() {
+	if distribution.Continuous() && err == nil && !b.closed() {
 		return b.solve(ctx, wanted)
 	}
 	for err == nil && !b.closed() && !s.Exhausted && !s.Incomplete() && s.Iterations == 0 && tolerance > finest*wanted {
@@ -70,14 +81,59 @@ func (s *Session) Critical(ctx context.Context, law Distribution, alpha float64)
 	return &Critical{b.high.level, b.high.Estimate, !b.closed()}, err
 }
 
+// recall returns, ascending, the levels that earlier samples are of, and what those say of them.
+func (b *search) recall(ctx context.Context) (stored []probe, _ error) {
+	b.recalling = true
+	defer func() { b.recalling = false }()
+	for _, t := range b.earlierThresholds() {
+		level := b.distribution.Above(t).Level
+		if b.distribution.Value(level+1) == t { // rounding has put a continuous one just below its own level
+			level++
+		}
+		// One at a time, or a rough estimate would pull down a precise one just above it.
+		probes, err := b.evaluate(ctx, b.RelError, level)
+		if err != nil {
+			return nil, err
+		}
+		stored = append(stored, probes...)
+	}
+	return stored, nil
+}
+
+// solutionAmong returns the critical level of a continuous S if an earlier run has found it.
+// Of several that will do, it takes one at which a power was simulated, or else the nearest to what solve aims at.
+func (b *search) solutionAmong(stored []probe, tolerance float64) *Critical {
+	solutions := slices.DeleteFunc(slices.Clone(stored), func(p probe) bool { return !b.isSolution(p, tolerance) })
+	if len(solutions) == 0 || !b.distribution.Continuous() {
+		return nil
+	}
+	miss := func(p probe) float64 {
+		if b.hasEarlierPower(b.distribution.Value(p.level)) {
+			return 0
+		}
+		return math.Abs(b.alpha - p.Error()/3 - p.SF)
+	}
+	best := slices.MinFunc(solutions, func(p, q probe) int { return cmp.Compare(miss(p), miss(q)) })
+	return &Critical{Level: best.level, Estimate: best.Estimate}
+}
+
+// isSolution reports whether alpha is just above a tail that is known well enough.
+func (b *search) isSolution(p probe, tolerance float64) bool {
+	known := p.Within(max(tolerance, b.RelError))
+	if b.Iterations > 0 {
+		known = p.Iterations >= b.Iterations || p.Iterations == 0 && known
+	}
+	return known && p.SF <= b.alpha && b.alpha <= p.SF+p.Error()
+}
+
 func (b *search) closed() bool { return b.high.level-b.low.level == 1 }
 
 func (b *search) evaluate(ctx context.Context, tolerance float64, levels ...int64) ([]probe, error) {
 	thresholds := make([]linear.Threshold, len(levels))
 	for i, level := range levels {
-		thresholds[i] = b.law.AtLevel(level)
+		thresholds[i] = b.distribution.AtLevel(level)
 	}
-	estimates, err := b.law.Tails(ctx, thresholds, tolerance)
+	estimates, err := b.distribution.Tails(ctx, thresholds, tolerance)
 	var probes []probe
 	for i, e := range estimates {
 		probes = append(probes, probe{levels[i], e})
@@ -101,14 +157,14 @@ func (b *search) side(e Estimate) int {
 
 // open finds a first bracket, from a guess that it widens until it holds.
 func (b *search) open(ctx context.Context, coarsest, finest float64) error {
-	low, high := b.law.Span((1-b.alpha)/2, b.alpha/2)
+	low, high := b.distribution.Span((1-b.alpha)/2, b.alpha/2)
 	high = max(high, low+1)
 	for _, end := range []struct {
 		probe       *probe
 		level, side int64
 	}{{&b.high, high, -1}, {&b.low, low, 1}} {
 		for step, tolerance := high-low, coarsest; ; step, tolerance = 2*step, max(tolerance/3, finest) {
-			end.probe.level, end.probe.Estimate = end.level, b.law.Sure(b.law.AtLevel(end.level))
+			end.probe.level, end.probe.Estimate = end.level, b.distribution.QuickBounds(b.distribution.AtLevel(end.level))
 			if b.side(end.probe.Estimate) == 0 {
 				probes, err := b.evaluate(ctx, tolerance, end.level)
 				if err != nil {
@@ -140,7 +196,7 @@ func (b *search) narrow(ctx context.Context, tolerance float64) error {
 		// The elementary bounds settle the levels far from alpha for nothing.
 		var probes []probe
 		levels = slices.DeleteFunc(levels, func(level int64) bool {
-			p := probe{level, b.law.Sure(b.law.AtLevel(level))}
+			p := probe{level, b.distribution.QuickBounds(b.distribution.AtLevel(level))}
 			probes = append(probes, p)
 			return b.side(p.Estimate) != 0
 		})
@@ -149,7 +205,8 @@ func (b *search) narrow(ctx context.Context, tolerance float64) error {
 			continue
 		}
 		probes, err := b.evaluate(ctx, tolerance, levels...)
-		if b.absorb(probes); err != nil || 2*(b.high.level-b.low.level) > width && width > pieces || width <= pieces {
+		b.absorb(probes)
+		if err != nil || 2*(b.high.level-b.low.level) > width && width > pieces || width <= pieces {
 			return err
 		}
 	}
@@ -190,11 +247,15 @@ func (b *search) solve(ctx context.Context, tolerance float64) (*Critical, error
 			break
 		}
 		level := int64(max(float64(b.low.level+1), min(float64(last.level)+move, float64(b.high.level))))
+		if step == 0 && b.furthest.Iterations > 0 {
+			level = b.furthest.level
+		}
 		probes, err := b.evaluate(ctx, tolerance, level)
 		if err != nil {
 			return &Critical{b.high.level, b.high.Estimate, true}, err
 		}
-		if last = probes[0]; b.side(last.Estimate) < 0 {
+		last = probes[0]
+		if b.side(last.Estimate) < 0 {
 			b.high = last
 		}
 		// A value that the budget left vague, such as the middle of two bounds, must not set the test's size.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 )
 
 // Distribution is the law of a statistic S, as far as it can be estimated.
@@ -13,8 +14,8 @@ type Distribution interface {
 	// Span returns levels that roughly bracket those whose tails are from 1 − rest
 	// down to least. It only places searches and tables.
 	Span(rest, least float64) (low, high int64)
-	// Sure returns what is known of a tail at once, even if that is only Between(0, 1).
-	Sure(t linear.Threshold) Estimate
+	// QuickBounds returns what is known of a tail at once, even if that is only Between(0, 1).
+	QuickBounds(t linear.Threshold) Estimate
 	// Tails estimates P(S > t) for each threshold, to a relative tolerance. When the
 	// context ends it returns what it has, or nothing, with the context's error.
 	Tails(ctx context.Context, thresholds []linear.Threshold, tolerance float64) ([]Estimate, error)
@@ -60,6 +61,11 @@ func (Counts) Step() float64 { return 1 }
 
 // Support implements Scale.
 func (c Counts) Support() (low, high float64) { return c.Low, c.High }
+
+// EventOf implements Simulator.
+func (Counts) EventOf(t linear.Threshold) sample.Event {
+	return sample.Event{Of: sample.Above, At: float64(t.Level)}
+}
 
 // Continuous implements Scale.
 func (Counts) Continuous() bool { return false }

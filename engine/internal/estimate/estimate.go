@@ -69,14 +69,17 @@ func AtMost(upper float64) Estimate {
 	return Estimate{SF: upper, CDF: 1 - upper, Upper: upper, Approximation: upper, Method: Bounds}
 }
 
-// settle adds what rounding to integers may have done to a simulated estimate,
-// and holds it within the bounds that are sure.
-func (e *Estimate) settle(blur float64, sure Estimate) {
-	e.Lower, e.Upper = e.Lower/(1+blur), e.Upper*(1+blur)
-	e.Approximation += e.Upper * blur
-	clamp := func(x float64) float64 { return max(sure.Lower, min(x, sure.Upper)) }
-	if e.Upper < sure.Lower || e.Lower > sure.Upper { // the interval has missed
-		e.Lower, e.Upper = sure.Lower, sure.Upper
+// allowForRounding adds what working in integers may have done to a simulated estimate.
+func (e *Estimate) allowForRounding(relative float64) {
+	e.Lower, e.Upper = e.Lower/(1+relative), e.Upper*(1+relative)
+	e.Approximation += e.Upper * relative
+}
+
+// holdWithin holds a simulated estimate within the bounds that need no simulation.
+func (e *Estimate) holdWithin(quick Estimate) {
+	clamp := func(x float64) float64 { return max(quick.Lower, min(x, quick.Upper)) }
+	if e.Upper < quick.Lower || e.Lower > quick.Upper { // the interval has missed
+		e.Lower, e.Upper = quick.Lower, quick.Upper
 	}
 	if sf := clamp(e.SF); sf != e.SF {
 		e.SF, e.CDF = sf, 1-sf

@@ -30,10 +30,12 @@ func (s *Session) PlainForecast(cost, sf float64) Forecast {
 // Affords reports whether a method will reach the tolerance within the allowance.
 func (s *Session) Affords(f Forecast) bool { return s.work(f) <= s.allowance() }
 
+// fixedErrorMargin is for a short sample's noise in the fixed error.
+const fixedErrorMargin = 1.25
+
 // work returns what it takes to reach the tolerance.
 func (s *Session) work(f Forecast) float64 {
-	const margin = 1.25 // for the pilot's noise in the fixed error
-	room := s.tolerance - margin*f.Fixed
+	room := s.tolerance - fixedErrorMargin*f.Fixed
 	if room <= 0 {
 		return math.Inf(1)
 	}

@@ -3,8 +3,11 @@ package estimate
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/store"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -12,9 +15,12 @@ import (
 type Row struct {
 	linear.Threshold
 	Estimate
-	Sure Estimate // what holds without simulating
-	// Blur is the relative error that rounding can leave in a simulated chance.
-	Blur float64
+	QuickBounds Estimate // what holds without simulating
+	// RoundingError is the relative error that working in integers can leave in a simulated chance.
+	RoundingError float64
+
+	// Event names the chance in stored files. Session.Tails sets it.
+	Event sample.Event
 }
 
 // Thresholds returns those of some rows.
@@ -28,17 +34,13 @@ func Thresholds(rows []*Row) []linear.Threshold {
 
 // Job is one simulation, which serves some ascending rows.
 type Job struct {
-	Rows []*Row
-	Plan *kernels.Plan
-	// Read turns a tally of at least one replicate into an estimate for each row.
-	// One with no Iterations stands for too little of a sample to go by.
-	Read func(*kernels.Tally) []Estimate
+	Rows   []*Row
+	Plan   *kernels.Plan
+	Reader sample.Reader // of the plan's tally, with an event for each row
 	// Failure is why the job cannot be run, or run further.
 	Failure error
 
-	// These are optional. Index tells apart, in a ledger, jobs whose plans differ only in a law.
-	Index int
-	// Run replaces the runner, and Most bounds the replicates of one call of it.
+	// These are optional. Run replaces the runner, and Most bounds the replicates of one call of it.
 	Run  func(ctx context.Context, first, count int64, into *kernels.Tally) error
 	Most int64
 	// Power marks a chance whose error is judged as by PowerScale.
@@ -46,9 +48,10 @@ type Job struct {
 
 	// Estimates are those from this job alone; nil before it has run.
 	Estimates []Estimate
+	pooled    []Estimate // with any earlier samples
 	tally     *kernels.Tally
 	reached   int64 // replicates asked for, of which the tally lacks those of other shards
-	name      string
+	stored    *store.Sample
 	slice     int64
 }
 
@@ -80,15 +83,21 @@ func (s *Session) update(j *Job) {
 	if j.replicates() == 0 {
 		return
 	}
-	j.Estimates = j.Read(j.tally)
+	j.Estimates, j.pooled = make([]Estimate, len(j.Rows)), make([]Estimate, len(j.Rows))
 	for i, r := range j.Rows {
-		e := &j.Estimates[i]
+		own := &evidence{Reading: j.Reader.Read(j.tally, i), roundingError: r.RoundingError}
+		j.Estimates[i] = s.pool(r, own)
+		j.pooled[i] = j.Estimates[i]
+		earlier := s.earlier[r.Event.Key()]
+		if len(earlier) > 0 {
+			j.pooled[i] = s.pool(r, append(slices.Clip(earlier), own)...)
+		}
+		e := &j.pooled[i]
 		if e.Iterations == 0 {
-			*e = r.Sure
 			continue
 		}
-		e.settle(r.Blur, r.Sure)
-		if r.Method == e.Method || r.Iterations == 0 || s.Iterations > 0 || e.Error() <= r.Error() || e.Within(s.tolerance) {
+		replaces := r.Method == e.Method || r.Iterations == 0 || s.Iterations > 0 || len(earlier) > 0 && !s.piloting
+		if replaces || e.Error() <= r.Error() || e.Within(s.tolerance) {
 			r.Estimate = *e
 		}
 	}
@@ -128,20 +137,35 @@ func (s *Session) needed(j *Job) float64 {
 	case j.Failure != nil:
 		return 0
 	case s.Iterations > 0 && !s.piloting:
-		return float64(s.Iterations)
+		return float64(s.fixedReplicates(j))
 	case j.Estimates == nil:
 		return max(fewest, min(firstWork/j.Cost(), mostFirst))
 	}
-	growth := 0.0
-	for i := range j.Estimates {
-		e, tolerance := &j.Estimates[i], s.tolerance
-		if j.Power {
-			tolerance *= PowerScale(e.SF) / e.SF
+	needed, own := 0.0, float64(j.replicates())
+	for i := range j.pooled {
+		e := &j.pooled[i]
+		growth := e.growth(s.toleranceFor(e, j.Power))
+		if s.Incomplete() {
+			growth *= 1 + s.Ledger.Spare
 		}
-		growth = max(growth, e.growth(tolerance))
+		earlier := max(0, float64(e.Iterations)-own)
+		needed = max(needed, growth*(own+earlier)-earlier*float64(s.sharers()))
 	}
-	if s.Incomplete() {
-		growth *= 1 + s.Ledger.Spare
+	return min(MaxIterations, needed)
+}
+
+// toleranceFor returns the relative error that the call under way wants of an estimate.
+func (s *Session) toleranceFor(e *Estimate, isPower bool) float64 {
+	if isPower {
+		return s.tolerance * PowerScale(e.SF) / e.SF
 	}
-	return min(MaxIterations, growth*float64(j.replicates()))
+	return s.tolerance
+}
+
+// fixedReplicates returns how many a job must run for each of its rows to have Iterations.
+func (s *Session) fixedReplicates(j *Job) (replicates int64) {
+	for _, r := range j.Rows {
+		replicates = max(replicates, s.Iterations-s.earlierReplicates(r))
+	}
+	return replicates
 }

@@ -4,43 +4,39 @@ import (
 	"context"
 	"math"
 
+	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/kernels"
 )
 
 // PlainJob returns the job of a plan that tallies maxima, with a level for each row.
 func (s *Session) PlainJob(rows []*Row, plan *kernels.Plan, failure error) *Job {
-	return &Job{Rows: rows, Plan: plan, Failure: failure, Read: func(tally *kernels.Tally) []Estimate { return plainEstimates(tally, s.Z()) }}
+	return &Job{Rows: rows, Plan: plan, Reader: &sample.Maxima{}, Failure: failure}
 }
 
 // PowerScale is what the tolerance of a power is a share of. A large power is
 // read in points, and of a tiny one it is enough to know that it is.
 func PowerScale(power float64) float64 { return max(0.01, min(power, 0.25)) }
 
-// Chances returns, for each plan of plain simulation, the chance that its one level is exceeded.
-func (s *Session) Chances(ctx context.Context, plans []*kernels.Plan) ([]Estimate, error) {
+// Powers returns, for each plan of plain simulation, the chance that its one level is exceeded, which is its event.
+func (s *Session) Powers(ctx context.Context, plans []*kernels.Plan, events []sample.Event) (powers []Estimate, err error) {
 	s.tolerance = s.RelError
+	rows := make([]*Row, len(plans))
 	var jobs []*Job
 	for i, plan := range plans {
-		j := s.PlainJob([]*Row{{Estimate: Between(0, 1), Sure: Between(0, 1)}}, plan, nil)
-		j.Index, j.Power = i, true
-		jobs = append(jobs, j)
+		rows[i] = &Row{Estimate: Between(0, 1), QuickBounds: Between(0, 1), Event: events[i]}
+		if !s.answerFromEarlier(rows[i], true) {
+			j := s.PlainJob(rows[i:i+1], plan, nil)
+			j.Power = true
+			jobs = append(jobs, j)
+		}
 	}
-	err := s.simulate(ctx, func(context.Context) ([]*Job, error) { return jobs, nil })
-	chances := make([]Estimate, len(jobs))
-	for i, j := range jobs {
-		chances[i] = j.Rows[0].Estimate
+	if len(jobs) > 0 {
+		err = s.simulate(ctx, func(context.Context) ([]*Job, error) { return jobs, nil })
 	}
-	return chances, err
-}
-
-func plainEstimates(tally *kernels.Tally, z float64) []Estimate {
-	estimates := make([]Estimate, len(tally.Sums)-1)
-	n, hits := float64(tally.Replicates), 0.0
-	for level := len(estimates) - 1; level >= 0; level-- {
-		hits += tally.Sums[level+1].Float()
-		estimates[level] = Plain(hits, n, z)
+	for _, r := range rows {
+		powers = append(powers, r.Estimate)
 	}
-	return estimates
+	return powers, err
 }
 
 // Plain returns the estimate from so many hits in n replicates, with an interval of z standard errors.

@@ -3,16 +3,22 @@ package estimate
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/scanstat/scanstat/engine/internal/ledger"
+	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/runner"
+	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/store"
 )
 
 // Options say how to estimate. They have been checked, and have no defaults.
@@ -22,10 +28,10 @@ type Options struct {
 	Iterations int64         // 0 to stop at RelError
 	TimeLimit  time.Duration // 0 for the budget of work
 	Confidence float64
-	Seed       uint64
+	Seed       uint64 // which NewSession replaces by that of the ledger's generation
 	Runner     *runner.Runner
 	Meter      *runner.Meter
-	Ledger     *ledger.Ledger // optional
+	Ledger     *store.Ledger // optional
 }
 
 const (
@@ -44,17 +50,52 @@ type Session struct {
 
 	tolerance float64 // of the call under way
 	piloting  bool
+	recalling bool // the call is answered from earlier samples alone
+	staged    bool // the call is a stage in the ledger
+
+	earlier  map[sample.Event][]*evidence // of earlier generations, one for each stream
+	recalled []*recalledSample
 
 	// Exhausted reports that the budget or the time limit cut some run short.
 	Exhausted bool
 	// Failures are why simulations could not be run. Their rows keep wider errors.
 	Failures []error
+	// Warnings are those of the subject.
+	Warnings []string
 }
 
 // NewSession starts the clock.
 func NewSession(options Options) *Session {
-	return &Session{Options: options, deadline: time.Now().Add(options.TimeLimit)}
+	s := &Session{Options: options, deadline: time.Now().Add(options.TimeLimit)}
+	if s.Ledger != nil && s.Ledger.Generation() > 0 {
+		s.Seed = s.Stream(fmt.Sprint("generation ", s.Ledger.Generation()))
+	}
+	return s
 }
+
+// Stream returns a seed whose random numbers are independent of those of Seed, and of
+// any other name. A sampler that is new, or has been changed, takes a name of its own.
+func (s *Session) Stream(name string) uint64 {
+	const seedBits = 53
+	digest := sha256.Sum256(fmt.Append(nil, s.Seed, " ", name))
+	return binary.BigEndian.Uint64(digest[:]) >> (64 - seedBits)
+}
+
+// Warn adds a warning.
+func (s *Session) Warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+// CheckMethod refuses a method that is neither auto nor among those given.
+func (s *Session) CheckMethod(methods ...string) error {
+	if s.Method == Auto || slices.Contains(methods, s.Method) {
+		return nil
+	}
+	return input.Errorf("method", s.Method, "want one of auto, %s for this problem", strings.Join(methods, ", "))
+}
+
+// Failed reports whether an error is more than the context's end, after which there are still estimates.
+func Failed(ctx context.Context, err error) bool { return err != nil && !errors.Is(err, ctx.Err()) }
 
 // Z returns the half-width of an interval at the session's confidence, in standard errors.
 func (s *Session) Z() float64 { return zOf(s.Confidence) }
@@ -63,7 +104,9 @@ func zOf(confidence float64) float64 { return distuv.UnitNormal.Quantile((1 + co
 
 // Simulator is a statistic whose tails a session can simulate.
 type Simulator interface {
-	// Open returns a row whose Estimate is its Sure one, and whether to simulate it.
+	// EventOf returns what a threshold stands for, in the user's units.
+	EventOf(t linear.Threshold) sample.Event
+	// Open returns a row whose Estimate is its QuickBounds, and whether to simulate it.
 	Open(t linear.Threshold) (row Row, simulate bool)
 	// Jobs returns the simulations for ascending rows. It may call Pilot.
 	Jobs(ctx context.Context, rows []*Row) ([]*Job, error)
@@ -86,7 +129,9 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 			continue
 		}
 		var simulate bool
-		if rows[i], simulate = simulator.Open(t); simulate {
+		rows[i], simulate = simulator.Open(t)
+		rows[i].Event = simulator.EventOf(t)
+		if !s.answerFromEarlier(&rows[i], false) && simulate {
 			open = append(open, &rows[i])
 		}
 	}
@@ -97,6 +142,9 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 
 	ascending := make([]Estimate, len(rows))
 	for i := range rows {
+		if rows[i].Method == Bounds { // no job has run for it
+			s.answerFromEarlier(&rows[i], false)
+		}
 		ascending[i] = rows[i].Estimate
 	}
 	MakeMonotone(ascending)
@@ -128,20 +176,17 @@ func (s *Session) simulate(ctx context.Context, newJobs func(context.Context) ([
 		ctx, cancel = context.WithDeadlineCause(ctx, s.deadline, errTimeLimit)
 		defer cancel()
 	}
-	if err := s.save(false); err != nil { // so that a checkpoint that cannot be written shows at once
+	if err := s.saveIfDue(); err != nil { // so that a checkpoint that cannot be written shows at once
 		return err
 	}
 	jobs, err := newJobs(ctx)
-	for more := err == nil; more; {
-		more, err = s.round(ctx, jobs)
+	if err == nil {
+		err = s.runStage(ctx, jobs)
 	}
 	for _, j := range jobs {
 		if j.Failure != nil && !slices.Contains(s.Failures, j.Failure) {
 			s.Failures = append(s.Failures, j.Failure)
 		}
-	}
-	if failure := s.save(true); failure != nil {
-		return failure
 	}
 	switch {
 	case err == nil || !errors.Is(err, ctx.Err()):
@@ -153,11 +198,17 @@ func (s *Session) simulate(ctx context.Context, newJobs func(context.Context) ([
 	return ctx.Err()
 }
 
-func (s *Session) save(now bool) error {
-	if s.Ledger == nil {
-		return nil
+// runStage runs some jobs to their end.
+func (s *Session) runStage(ctx context.Context, jobs []*Job) error {
+	err := s.beginStage(jobs)
+	defer func() { s.staged = false }()
+	for more := err == nil; more; {
+		more, err = s.round(ctx, jobs)
 	}
-	return s.Ledger.Save(now)
+	if err == nil && s.staged && s.IsOnCourse() {
+		return s.Ledger.EndStage()
+	}
+	return err
 }
 
 // room returns the work that is left to spend.
@@ -194,7 +245,7 @@ func (s *Session) round(ctx context.Context, jobs []*Job) (moved bool, err error
 			target, s.Exhausted = done+int64(max(0, share)*float64(target-done))/lanes*lanes, true
 		}
 		if s.Iterations > 0 {
-			target = min(target, s.Iterations)
+			target = min(target, s.fixedReplicates(j))
 		}
 		if target <= done {
 			continue

@@ -18,7 +18,7 @@ func Solve(ctx context.Context, row *Row, formula func(context.Context, linear.T
 	if err != nil {
 		return err
 	}
-	clamp := func(x float64) float64 { return max(row.Sure.Lower, min(x, row.Sure.Upper)) }
+	clamp := func(x float64) float64 { return max(row.QuickBounds.Lower, min(x, row.QuickBounds.Upper)) }
 	if 2*e.Upper < underflow {
 		row.Estimate = AtMost(max(linear.Smallest, 2*e.Upper))
 		return nil

@@ -7,10 +7,34 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scanstat/scanstat/engine/internal/haiman"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 )
 
 // FewestUseful is the effective size below which a weighted sample cannot judge its own error.
 const FewestUseful = 4
+
+// FromReading returns a sample's estimate, with an interval at some confidence.
+// One with no Iterations stands for too little of a sample to go by.
+func FromReading(r sample.Reading, confidence float64) Estimate {
+	spread := func(combination []float64) float64 {
+		if r.Weighted {
+			return Spread(r.Variance(combination), r.Effective, confidence)
+		}
+		return SpreadOfHits(r.Variance(combination), r.Effective, confidence)
+	}
+	usable := r.Effective >= FewestUseful
+	switch {
+	case r.IsPlain():
+		return Plain(r.Effective, float64(r.Replicates), zOf(confidence))
+	case !usable && r.Weighted:
+		return Estimate{}
+	case !usable:
+		return covering(Plain(r.Effective, float64(r.Replicates), zOf(confidence)), r.Axes)
+	case len(r.Axes) == 0:
+		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates)
+	}
+	return Extended(r.Chances, r.Axes, spread, r.Replicates)
+}
 
 // Spread returns the relative half-width of a weighted mean, from its relative
 // variance as the sample shows it and the sample's effective size.
@@ -83,5 +107,24 @@ func Extended(chances []float64, axes []haiman.Axis, spread func(combination []f
 	e.Interpolation = distance(central) - e.Approximation
 	e.Simulation = e.Error() - distance(central)
 	e.Papers = haiman.Papers(chances, halfWidths, axes)
+	return e
+}
+
+// covering is for too few hits to extend. The region is worth so many of the fields, and
+// is covered by a few more.
+func covering(e Estimate, axes []haiman.Axis) Estimate {
+	worth, enough := 1.0, 1.0
+	for _, axis := range axes {
+		fields := axis.Blocks
+		if !axis.Independent {
+			fields /= 2
+		}
+		worth, enough = worth*fields, enough*math.Ceil(fields)
+	}
+	anyOf := func(chance, fields float64) float64 { return haiman.Chance(-fields * math.Log1p(-chance)) }
+	sf, likely := anyOf(e.SF, worth), anyOf(e.Upper, worth)
+	e.Method, e.SF, e.CDF, e.Upper = Haiman, sf, 1-sf, min(1, enough*e.Upper)
+	e.Approximation = e.Upper - likely
+	e.Simulation = e.Error() - e.Approximation
 	return e
 }

@@ -11,11 +11,11 @@ import "math"
 // Axis is one axis to extend.
 type Axis struct {
 	// Blocks is the number of positions over that in a block, and at least 2.
-	Blocks float64
+	Blocks float64 `json:"blocks"`
 	// Independent reports that the window is one cell long. A block is then one position.
-	Independent bool
+	Independent bool `json:"independent,omitempty"`
 	// Wrapped reports that the axis is a ring. The small regions are still open.
-	Wrapped bool
+	Wrapped bool `json:"wrapped,omitempty"`
 }
 
 // Hazard is a value of Λ and the interval that is sure to hold the true one.

@@ -101,3 +101,20 @@ func FormatSizes(sizes []int) string {
 	}
 	return strings.Join(parts, "x")
 }
+
+// SomeOf lists the first few names, for a message.
+func SomeOf(names []string) string {
+	const most = 5
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+// MaxSpelling is the most bytes in one spelling.
+const MaxSpelling = 1 << 20
+
+// OverlongSpelling is the error for a spelling that has more.
+func OverlongSpelling(argument string) error {
+	return Errorf(argument, "", "a spelling may have at most %d bytes", MaxSpelling)
+}

@@ -65,7 +65,8 @@ func (c counts) Table(theta float64) ([]int32, []float64, error) {
 		w /= ratio(mode - float64(below) - 1)
 	}
 	for w := 1.0; mode+float64(above) <= c.most && w >= negligible; above++ {
-		if w *= ratio(mode + float64(above)); below+above >= MaxTable {
+		w *= ratio(mode + float64(above))
+		if below+above >= MaxTable {
 			return nil, nil, ErrTooWide
 		}
 	}

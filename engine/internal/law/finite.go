@@ -57,7 +57,8 @@ func empirical(values, weights []float64) (*Law, error) {
 	}
 	mode := values[floats.MaxIdx(weights)]
 	l := finiteLaw(unit, steps, weights)
-	l.Spec, l.Rounded, l.Origin, l.Mean = "empirical", !exact, mode, stat.Mean(values, weights)
+	l.Spec, l.Family = Empirical, Empirical
+	l.Rounded, l.Origin, l.Mean = !exact, mode, stat.Mean(values, weights)
 	return l, nil
 }
 

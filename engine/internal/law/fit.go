@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -20,9 +19,9 @@ type Null struct {
 	Warnings []string
 }
 
-// Fit returns the null that model names: a law, a family to fit by its moments,
-// "empirical", or nothing. name describes the i-th cell for a message.
-func Fit(ctx context.Context, model string, data []float64, name func(i int) string) (*Null, error) {
+// Fit returns a model's law, with what it leaves open fitted by the data's
+// moments. name describes the i-th cell for a message.
+func Fit(ctx context.Context, model Model, data []float64, name func(i int) string) (*Null, error) {
 	seen, err := tabulate(ctx, data)
 	if err != nil {
 		return nil, err
@@ -34,52 +33,35 @@ func Fit(ctx context.Context, model string, data []float64, name func(i int) str
 		}
 		return slices.IndexFunc(data, faulty)
 	}
-	null, spec := &Null{Source: "fitted"}, strings.TrimSpace(model)
-	if spec == "" {
-		spec, null.Source = chooseFamily(seen.values), "chosen"
-	}
-	if IsEmpirical(spec) {
-		if low, high := slices.Min(seen.values), slices.Max(seen.values); max(-low, high) > 1e100 || low < high && high-low < 1e-100 {
-			return nil, input.Errorf("data", "", "its values run from %.3g to %.3g, want them within ±1e100 and at least 1e-100 apart; rescale them", low, high)
-		}
-		if null.Law, err = empirical(seen.sorted()); err != nil {
-			return nil, input.Errorf("model", model, "%v", err)
-		}
-		return null, nil
-	}
-
-	if slices.Contains(countFamilies, strings.Split(spec, ":")[0]) {
-		if i := first(func(x float64) bool { return !input.IsCount(x) }); i >= 0 {
-			return nil, input.Errorf("model", model, "it needs counts, but %s is %v; try normal or empirical", name(i), data[i])
-		}
-	}
-	if i := first(func(x float64) bool { return spec == "bernoulli" && x > 1 }); i >= 0 {
-		return nil, input.Errorf("model", model, "it needs 0s and 1s, but %s is %v; try poisson or binomial:N", name(i), data[i])
-	}
-	fitted, err := null.fit(spec, seen)
-	if err != nil {
-		return nil, err
-	}
-	if fitted == spec {
+	null := &Null{Law: model.Law, Source: "fitted"}
+	switch {
+	case model.Family == Empirical:
+		return null, null.fitEmpirical(model, seen)
+	case model.Family == "":
+		model.Family, null.Source = chooseFamily(seen.values), "chosen"
+	case model.Law != nil:
 		null.Source = "given"
 	}
-	if null.Law, err = Parse("model", fitted); err != nil {
-		return nil, err
+
+	if slices.Contains(countFamilies, model.Family) {
+		if i := first(func(x float64) bool { return !input.IsCount(x) }); i >= 0 {
+			return nil, input.Errorf("model", model.Spec, "it needs counts, but %s is %v; try normal or empirical", name(i), data[i])
+		}
+	}
+	if i := first(func(x float64) bool { return model.Spec == "bernoulli" && x > 1 }); i >= 0 {
+		return nil, input.Errorf("model", model.Spec, "it needs 0s and 1s, but %s is %v; try poisson or binomial:N", name(i), data[i])
+	}
+	if null.Law == nil {
+		if err := null.fitFamily(model, seen); err != nil {
+			return nil, err
+		}
 	}
 	if i := first(func(x float64) bool { return !null.Allows(x) }); i >= 0 {
-		return nil, input.Errorf("model", model, "%s is %v, which %s cannot give", name(i), data[i], fitted)
+		return nil, input.Errorf("model", model.Spec, "%s is %v, which %s cannot give", name(i), data[i], null.Spec)
 	}
 	null.checkSpread(seen)
 	return null, ctx.Err()
 }
-
-// IsEmpirical reports whether a model is the law of the observed values, which pmf alone also names.
-func IsEmpirical(model string) bool {
-	model = strings.TrimSpace(model)
-	return model == "empirical" || model == "pmf"
-}
-
-var countFamilies = []string{"bernoulli", "binomial", "poisson", "negbin", "geometric", "discrete-uniform"}
 
 func chooseFamily(data []float64) string {
 	switch {
@@ -91,39 +73,60 @@ func chooseFamily(data []float64) string {
 	return "poisson"
 }
 
-// fit completes a spelling that lacks its parameters, and returns any other as it is.
-func (n *Null) fit(spec string, seen sample) (string, error) {
+func (n *Null) fitEmpirical(model Model, seen sample) (err error) {
+	low, high := slices.Min(seen.values), slices.Max(seen.values)
+	if max(-low, high) > 1e100 || low < high && high-low < 1e-100 {
+		return input.Errorf("data", "", "its values run from %.3g to %.3g, want them within ±1e100 and at least 1e-100 apart; rescale them", low, high)
+	}
+	if n.Law, err = empirical(seen.sorted()); err != nil {
+		return input.Errorf("model", model.Spec, "%v", err)
+	}
+	return nil
+}
+
+func (n *Null) fitFamily(model Model, seen sample) error {
+	parameters, err := n.byMoments(model, seen)
+	if err != nil {
+		return err
+	}
+	spec := spell(model.Family, parameters)
+	f, err := familyNamed("model", spec, model.Family)
+	if err != nil {
+		return err
+	}
+	n.Law, err = f.member("model", spec, parameters)
+	return err
+}
+
+// byMoments returns all the parameters of a model that leaves some open.
+func (n *Null) byMoments(model Model, seen sample) ([]float64, error) {
 	mean, variance := stat.MeanVariance(seen.values, seen.counts)
 	most := slices.Max(seen.values)
-	name, parameters, _ := strings.Cut(spec, ":")
-	if trials, ok := input.Number(parameters); ok && name == "binomial" {
-		return fmt.Sprintf("%s,%v", spec, min(1, mean/trials)), nil
-	}
-	switch spec {
-	case "bernoulli":
-		return fmt.Sprint("bernoulli:", mean), nil
+	switch model.Family {
 	case "binomial":
 		trials := max(1, most)
-		n.Warnings = append(n.Warnings, fmt.Sprintf("the number of trials was taken to be the largest count, %v; write binomial:N to give it", trials))
-		return fmt.Sprintf("binomial:%v,%v", trials, mean/trials), nil
-	case "poisson":
-		return fmt.Sprint("poisson:", mean), nil
+		if len(model.Parameters) > 0 {
+			trials = model.Parameters[0]
+		} else {
+			n.Warnings = append(n.Warnings, fmt.Sprintf("the number of trials was taken to be the largest count, %v; write binomial:N to give it", trials))
+		}
+		return []float64{trials, min(1, mean/trials)}, nil
 	case "geometric":
-		return fmt.Sprint("geometric:", 1/(1+mean)), nil
+		return []float64{1 / (1 + mean)}, nil
 	case "discrete-uniform":
-		return fmt.Sprint("discrete-uniform:", max(1, most)), nil
+		return []float64{max(1, most)}, nil
 	case "negbin":
 		if !(variance > mean) {
-			return "", input.Errorf("model", spec, "it needs a variance above the mean, but the data have %.4g and %.4g; try poisson", variance, mean)
+			return nil, input.Errorf("model", model.Family, "it needs a variance above the mean, but the data have %.4g and %.4g; try poisson", variance, mean)
 		}
-		return fmt.Sprintf("negbin:%v,%v", mean, mean*mean/(variance-mean)), nil
+		return []float64{mean, mean * mean / (variance - mean)}, nil
 	case "normal":
 		if most == slices.Min(seen.values) {
-			return "", input.Errorf("model", spec, "it cannot be fitted to cells that are all equal")
+			return nil, input.Errorf("model", model.Family, "it cannot be fitted to cells that are all equal")
 		}
-		return fmt.Sprintf("normal:%v,%v", mean, math.Sqrt(variance)), nil
+		return []float64{mean, math.Sqrt(variance)}, nil
 	}
-	return spec, nil
+	return []float64{mean}, nil // bernoulli and poisson
 }
 
 // checkSpread warns of cells that vary much more than the null allows, since that alone makes

@@ -12,7 +12,10 @@ import (
 // Law is the law of a cell X = Origin + Unit × k. The integer k follows Lattice,
 // except that for a normal cell Lattice is nil and k is a standard normal.
 type Law struct {
-	Spec         string
+	Spec string
+	// Family and Parameters are those of the spelling.
+	Family       string
+	Parameters   []float64
 	Origin, Unit float64
 	Lattice      Lattice
 	Mean, SD     float64 // of X

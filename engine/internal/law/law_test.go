@@ -110,12 +110,12 @@ func TestFitsMatchTheMoments(t *testing.T) {
 		"": "poisson:2", "poisson": "poisson:2", "binomial:8": "binomial:8,0.25", "poisson:3": "poisson:3",
 		"negbin": "negbin:2,0.428571", "geometric": "geometric:0.333333", "normal": "normal:2,3.3665", "empirical": "empirical",
 	} {
-		if null, err := Fit(t.Context(), model, counts, func(int) string { return "a cell" }); err != nil || !strings.HasPrefix(null.Spec, want) {
+		if null, err := Fit(t.Context(), modelOf(t, model), counts, func(int) string { return "a cell" }); err != nil || !strings.HasPrefix(null.Spec, want) {
 			t.Errorf("Fit(%q) = %+v, %v; want %s", model, null, err, want)
 		}
 	}
 	for _, model := range []string{"bernoulli", "binomial:5", "uniform", "pmf:0.5,0.5", "discrete-uniform"} {
-		if _, err := Fit(t.Context(), model, counts, func(int) string { return "a cell" }); err == nil || !strings.Contains(err.Error(), "a cell") {
+		if _, err := Fit(t.Context(), modelOf(t, model), counts, func(int) string { return "a cell" }); err == nil || !strings.Contains(err.Error(), "a cell") {
 			t.Errorf("Fit(%q) gave %v, want the cell that it cannot give", model, err)
 		}
 	}
@@ -124,8 +124,17 @@ func TestFitsMatchTheMoments(t *testing.T) {
 func TestOnlyPlainOverdispersionWarns(t *testing.T) {
 	// By hand: 0s and 6s in equal numbers have three times the variance of Poisson counts.
 	for warnings, data := range [][]float64{{0, 1, 0}, slices.Repeat([]float64{0, 6}, 20)} {
-		if null, err := Fit(t.Context(), "", data, nil); err != nil || len(null.Warnings) != warnings {
+		if null, err := Fit(t.Context(), Model{}, data, nil); err != nil || len(null.Warnings) != warnings {
 			t.Errorf("%v gave %+v, %v", data, null, err)
 		}
 	}
+}
+
+func modelOf(t *testing.T, spec string) Model {
+	t.Helper()
+	model, err := ParseModel("model", spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return model
 }

@@ -1,6 +1,7 @@
 package law
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
@@ -76,24 +77,52 @@ func pmfLaw(chances []float64) *Law {
 
 // Parse returns the law with a spelling such as "binomial:5,0.05".
 func Parse(argument, spec string) (*Law, error) {
-	name, parameters, hasParameters := strings.Cut(strings.TrimSpace(spec), ":")
+	name, text, hasParameters := strings.Cut(strings.TrimSpace(spec), ":")
+	f, err := familyNamed(argument, spec, name)
+	if err != nil {
+		return nil, err
+	}
+	parameters, ok := input.Numbers(text, ",")
+	if ok != hasParameters {
+		return nil, input.Errorf(argument, spec, "want %s", f.usage)
+	}
+	return f.member(argument, spec, parameters)
+}
+
+func familyNamed(argument, spec, name string) (*family, error) {
 	var names []string
-	for _, f := range families {
-		if names = append(names, f.name); f.name != name {
-			continue
+	for i := range families {
+		if families[i].name == name {
+			return &families[i], nil
 		}
-		p, ok := input.Numbers(parameters, ",")
-		if ok != hasParameters || (f.count >= 0 && len(p) != f.count) || !f.valid(p) {
-			return nil, input.Errorf(argument, spec, "want %s", f.usage)
-		}
-		l := f.build(p)
-		l.Spec = strings.TrimSpace(spec)
-		if !l.Continuous {
-			if _, _, err := l.Lattice.Table(0); err != nil {
-				return nil, input.Errorf(argument, spec, "a cell may be spread over at most %d values; use normal:MEAN,SD for counts this large", MaxTable)
-			}
-		}
-		return l, nil
+		names = append(names, families[i].name)
 	}
 	return nil, input.Errorf(argument, spec, "want a law such as poisson:0.25, from %s", strings.Join(names, ", "))
+}
+
+// member checks some parameters, and returns the family's law that has them.
+func (f *family) member(argument, spec string, parameters []float64) (*Law, error) {
+	if f.count >= 0 && len(parameters) != f.count || !f.valid(parameters) {
+		return nil, input.Errorf(argument, spec, "want %s", f.usage)
+	}
+	l := f.build(parameters)
+	l.Spec, l.Family, l.Parameters = strings.TrimSpace(spec), f.name, parameters
+	if !l.Continuous {
+		if _, _, err := l.Lattice.Table(0); err != nil {
+			return nil, input.Errorf(argument, spec, "a cell may be spread over at most %d values; use normal:MEAN,SD for counts this large", MaxTable)
+		}
+	}
+	return l, nil
+}
+
+// spell is the inverse of Parse.
+func spell(family string, parameters []float64) string {
+	texts := make([]string, len(parameters))
+	for i, x := range parameters {
+		texts[i] = fmt.Sprint(x)
+		if input.Whole(x, 0, MaxTrials) {
+			texts[i] = fmt.Sprint(int64(x))
+		}
+	}
+	return family + ":" + strings.Join(texts, ",")
 }

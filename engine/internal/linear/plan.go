@@ -77,7 +77,7 @@ func (p *Problem) Plain(seed uint64, thresholds []Threshold) (*kernels.Plan, err
 	if err != nil {
 		return nil, err
 	}
-	if sparse := p.sparse(); sparse != nil {
+	if sparse := p.Sparse(); sparse != nil {
 		other := *plan
 		other.Cells, other.Sparse = nil, sparse
 		if other.Cost(0) < plan.Cost(0) {
@@ -87,8 +87,8 @@ func (p *Problem) Plain(seed uint64, thresholds []Threshold) (*kernels.Plan, err
 	return plan, nil
 }
 
-// sparse returns nil unless events are so rare that few windows hold two.
-func (p *Problem) sparse() *kernels.Sparse {
+// Sparse returns how to draw a field by the gaps between its events. It is nil unless events are so rare that few windows hold two.
+func (p *Problem) Sparse() *kernels.Sparse {
 	const mostInWindow, eventsPerStretch = 0.3, 256
 	if p.Law.Continuous || p.groups[0].weight < 0 || p.Wraps != [3]bool{} {
 		return nil

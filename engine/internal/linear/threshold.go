@@ -10,7 +10,8 @@ import (
 // Threshold stands for the event Y > t, which is y > Level.
 type Threshold struct {
 	Level int64
-	exact float64 // t in the units of y, for a continuous Y
+	// For a continuous Y: t itself, and in the units of y.
+	value, exact float64
 }
 
 // farthestLevel is beyond any sum, and leaves room for differences.
@@ -36,7 +37,7 @@ func (p *Problem) Above(t float64) Threshold {
 	case t >= p.support[1]:
 		y = farthestLevel
 	}
-	return Threshold{int64(math.Floor(y)), y}
+	return Threshold{int64(math.Floor(y)), t, y}
 }
 
 // AtLeast returns the threshold of Y ≥ t.
@@ -81,6 +82,14 @@ func (p *Problem) Value(level int64) float64 {
 		return value
 	}
 	return tidy(value, p.offset)
+}
+
+// ValueOf returns the t of a threshold, from which Above makes it again.
+func (p *Problem) ValueOf(t Threshold) float64 {
+	if p.Law.Continuous {
+		return t.value
+	}
+	return p.Value(t.Level)
 }
 
 // Step returns the distance between the values of adjacent levels.

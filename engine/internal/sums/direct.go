@@ -9,12 +9,12 @@ import (
 )
 
 // windowRow returns the row of cells under a row of the window, for a row of positions.
-func (a *array[S]) windowRow(positionRow, row int) int {
+func (a *source[S]) windowRow(positionRow, row int) int {
 	return (positionRow/a.positions[1]+row/a.Window[1])*a.Field[1] + positionRow%a.positions[1] + row%a.Window[1]
 }
 
 // direct adds up one window.
-func (a *array[S]) direct(positionRow, column int) (sum float64) {
+func (a *source[S]) direct(positionRow, column int) (sum float64) {
 	for row := range a.Window[0] * a.Window[1] {
 		values, stride := a.row(a.windowRow(positionRow, row), column)
 		for i, w := range a.Weights[row*a.Window[2]:][:a.Window[2]] {
@@ -26,7 +26,7 @@ func (a *array[S]) direct(positionRow, column int) (sum float64) {
 
 // convolve adds up every window, a weight at a time. Real weights have as many
 // corners as cells, so prefix sums would gain nothing.
-func (a *array[S]) convolve(ctx context.Context) error {
+func (a *source[S]) convolve(ctx context.Context) error {
 	if taken, err := a.convolveWithGPUs(ctx); taken {
 		return err
 	}

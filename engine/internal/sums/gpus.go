@@ -8,7 +8,7 @@ import (
 )
 
 // convolveWithGPUs does convolve's work, to the same bits, if the runner has GPUs for it.
-func (a *array[S]) convolveWithGPUs(ctx context.Context) (taken bool, err error) {
+func (a *source[S]) convolveWithGPUs(ctx context.Context) (taken bool, err error) {
 	return runner.SumReals(ctx, a.Runner, runner.RealSums{
 		Field: a.Field, Window: a.Window, Weights: a.Weights,
 		Read: func(row, column int, cells []float64) {
@@ -31,7 +31,7 @@ func (j *Job) convolvePart(ctx context.Context, part runner.RealSums) error {
 	for row := range field[0] * field[1] {
 		part.Read(row, 0, cells[row*field[2]:][:field[2]])
 	}
-	if err := (&array[float64]{Job: &own, values: cells, positions: positions}).convolve(ctx); err != nil {
+	if err := (&source[float64]{Job: &own, values: cells, positions: positions}).convolve(ctx); err != nil {
 		return err
 	}
 	for row := range positions[0] * positions[1] {

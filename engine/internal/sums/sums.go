@@ -32,7 +32,7 @@ type Job struct {
 // ErrNotFinite reports a cell that is NaN or infinite, or so large that a sum could be.
 var ErrNotFinite = errors.New("the sums would not be finite")
 
-type array[S cpu.Number] struct {
+type source[S cpu.Number] struct {
 	*Job
 	values     []S
 	positions  kernels.Shape
@@ -48,7 +48,7 @@ var streamedSums = 1 << 21
 
 // Compute fills job.Into.
 func Compute[S cpu.Number](ctx context.Context, job *Job, values []S) error {
-	a := &array[S]{Job: job, values: values, positions: job.Field.Positions(job.Window)}
+	a := &source[S]{Job: job, values: values, positions: job.Field.Positions(job.Window)}
 	a.converters.New = func() any {
 		converter := job.Runner.Backend.NewConverter()
 		converter.Streams = len(job.Into) >= streamedSums
@@ -102,7 +102,7 @@ type format struct {
 const visibleCell = 1 << 20
 
 // formatFor reports false when integers will not do.
-func (a *array[S]) formatFor(sizes cpu.Sizes) (format, bool) {
+func (a *source[S]) formatFor(sizes cpu.Sizes) (format, bool) {
 	const narrowest, widest = 1<<31 - 1, 1<<63 - 1<<12
 	const sureBits = 37
 	switch largest := sizes.Most * a.reach; {
@@ -130,12 +130,12 @@ func (f format) suits(sizes cpu.Sizes) bool {
 }
 
 // row returns the cells from a place on, and their stride.
-func (a *array[S]) row(row, column int) ([]S, int) {
+func (a *source[S]) row(row, column int) ([]S, int) {
 	return a.values[row/a.Field[1]*a.Strides[0]+row%a.Field[1]*a.Strides[1]+column*a.Strides[2]:], a.Strides[2]
 }
 
 // survey returns the sizes of one in every so many stretches of cells.
-func (a *array[S]) survey(every int) cpu.Sizes {
+func (a *source[S]) survey(every int) cpu.Sizes {
 	const stretch = 512
 	converter, sizes, unused := a.Runner.Backend.NewConverter(), cpu.NoSizes(), make([]int64, stretch)
 	perRow := (a.Field[2] + stretch - 1) / stretch
@@ -148,7 +148,7 @@ func (a *array[S]) survey(every int) cpu.Sizes {
 }
 
 // sumIntegers fills Into, and returns the sizes of all the cells.
-func sumIntegers[T int32 | int64, S cpu.Number](ctx context.Context, a *array[S], f format) (cpu.Sizes, error) {
+func sumIntegers[T int32 | int64, S cpu.Number](ctx context.Context, a *source[S], f format) (cpu.Sizes, error) {
 	var mutex sync.Mutex
 	all := cpu.NoSizes()
 	err := runner.SumArray(ctx, a.Runner, &kernels.ArraySums[T]{

@@ -1,0 +1,121 @@
+package command
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/store"
+)
+
+// Table is the distribution of S.
+type Table struct {
+	Report
+	Support Support
+	Rows    []TableRow
+}
+
+// TableRow is the distribution at one threshold.
+type TableRow struct {
+	T float64
+	Chance
+	// P(S = T) and its half-width, if they were asked for and there is one.
+	PMF, PMFError *float64
+}
+
+// Dist returns the distribution of S at the problem's thresholds.
+func Dist(ctx context.Context, p *problem.Problem, work *store.Work) (*Table, error) {
+	return answer(ctx, p, work, (*run).dist)
+}
+
+func (r *run) dist(ctx context.Context) (*Table, error) {
+	distribution, err := r.distribution()
+	if err != nil {
+		return nil, err
+	}
+	if r.problem.PMF && distribution.Continuous() {
+		return nil, input.Errorf("pmf", "", "S is continuous for %s, so every P(S = t) is 0", r.problem.Statement.Model)
+	}
+	at, byDefault := r.problem.At, len(r.problem.At) == 0
+	if byDefault {
+		at = defaultThresholds(distribution)
+	}
+	var thresholds []linear.Threshold
+	for _, t := range at {
+		thresholds = append(thresholds, distribution.Above(t))
+	}
+	if r.problem.PMF {
+		for _, t := range at {
+			thresholds = append(thresholds, distribution.AtLeast(t))
+		}
+	}
+	estimates, err := distribution.Tails(ctx, thresholds, r.RelError)
+	if estimates == nil {
+		return nil, err
+	}
+
+	table := &Table{Support: supportOf(distribution)}
+	for i, t := range at {
+		// The default range starts low to be safe; its empty start is not worth showing.
+		if byDefault && i+1 < len(at) && estimates[i+1].CDF < rarest {
+			continue
+		}
+		row := TableRow{T: t, Chance: r.chance(estimates[i], r.RelError, fmt.Sprint("t = ", t))}
+		if r.problem.PMF {
+			row.PMF, row.PMFError = new(0.0), new(0.0)
+			if reaching := len(at) + i; thresholds[i] != thresholds[reaching] {
+				row.PMF, row.PMFError = difference(&estimates[reaching], &estimates[i])
+			}
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table, err
+}
+
+// difference returns P(S = t) and its error, from P(S ≥ t) and P(S > t).
+func difference(reaching, above *estimate.Estimate) (pmf, halfWidth *float64) {
+	pmf = new(max(0, reaching.SF-above.SF))
+	if reaching.NoBound || above.NoBound {
+		return pmf, nil
+	}
+	return pmf, new(reaching.Error() + above.Error())
+}
+
+// rarest is about how far into each tail the default thresholds go.
+const rarest = 1e-4
+
+// defaultThresholds returns round values that span the distribution of S.
+func defaultThresholds(p estimate.Distribution) []float64 {
+	const mostRows = 40
+	lowLevel, highLevel := p.Span(rarest, rarest)
+	least, greatest := p.Support()
+	low, high := max(p.Value(lowLevel), least), min(p.Value(highLevel), greatest)
+	step := p.Step()
+	if high-low > mostRows*step {
+		step = roundStep((high - low) / mostRows)
+	}
+	var at []float64
+	first := math.Floor(low/step + 1e-9)
+	for i := 0.0; len(at) == 0 || at[len(at)-1] < high && i <= 2*mostRows; i++ {
+		t, _ := strconv.ParseFloat(strconv.FormatFloat((first+i)*step, 'g', 15, 64), 64)
+		at = append(at, t)
+	}
+	return slices.Compact(at)
+}
+
+// roundStep returns the first of 1, 2, 5, 10, … times a power of ten that is at least x.
+func roundStep(x float64) float64 {
+	power := math.Pow10(int(math.Floor(math.Log10(x))))
+	for _, factor := range []float64{1, 2, 5} {
+		if factor*power >= x {
+			return factor * power
+		}
+	}
+	return 10 * power
+}

@@ -1,0 +1,98 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/store"
+	"github.com/scanstat/scanstat/engine/internal/store/format1"
+	"github.com/scanstat/scanstat/engine/internal/subject"
+)
+
+// run is one attempt at a problem.
+type run struct {
+	*estimate.Session
+	problem *problem.Problem
+	subject any
+	concerns
+}
+
+func newRun(p *problem.Problem, work *store.Work) (*run, error) {
+	chosen, err := subjectOf(p)
+	if err != nil {
+		return nil, err
+	}
+	options := p.Options
+	if work != nil {
+		options.Ledger = work.Ledger
+	}
+	r := &run{Session: estimate.NewSession(options), problem: p, subject: chosen}
+	return r, r.Recall()
+}
+
+// reporter is a pointer to a result that has a Report.
+type reporter[T any] interface {
+	*T
+	report() *Report
+}
+
+// answer runs a command with any stored work, and saves that. When the context ends
+// early it returns what the command has so far, if anything, with the context's error.
+func answer[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, command func(*run, context.Context) (R, error)) (R, error) {
+	if err := migrate(ctx, p, work); err != nil {
+		return nil, err
+	}
+	r, result, err := attempt(ctx, p, work, command)
+	if errors.Is(err, store.ErrOffCourse) {
+		work.StartGeneration()
+		r, result, err = attempt(ctx, p, work, command)
+	}
+	if result == nil || estimate.Failed(ctx, err) {
+		if work != nil {
+			err = cmp.Or(work.Abandon(), err)
+		}
+		return nil, err
+	}
+	if work != nil {
+		if failure := work.Close(err == nil && r.IsOnCourse()); failure != nil {
+			return nil, failure
+		}
+		r.Warnings = append(r.Warnings, work.Warnings...)
+	}
+	if err == nil {
+		r.Warnings = append(r.Warnings, r.Unused()...)
+	}
+	r.fill(result.report(), err)
+	return result, err
+}
+
+func attempt[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, command func(*run, context.Context) (R, error)) (*run, R, error) {
+	r, err := newRun(p, work)
+	if err != nil {
+		return nil, nil, err
+	}
+	result, err := command(r, ctx)
+	if err == nil {
+		err = r.End()
+	}
+	return r, result, err
+}
+
+// migrate finds out what the ranges of any files of format 1 are of.
+func migrate(ctx context.Context, p *problem.Problem, work *store.Work) error {
+	if work == nil || len(work.Format1) == 0 {
+		return nil
+	}
+	chosen, err := subjectOf(p)
+	if err != nil {
+		return err
+	}
+	return format1.Migrate(ctx, p, chosen, work)
+}
+
+func (r *run) distribution() (estimate.Distribution, error) {
+	return r.subject.(subject.Distributed).Distribution(r.Session)
+}

@@ -1,0 +1,34 @@
+// Package command answers a typed problem: one function for each of dist, critical,
+// test, power and sample, written once for all subjects.
+package command
+
+import (
+	"fmt"
+
+	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/subject/lengths"
+	"github.com/scanstat/scanstat/engine/internal/subject/nulls"
+	"github.com/scanstat/scanstat/engine/internal/subject/points"
+	"github.com/scanstat/scanstat/engine/internal/subject/runs"
+	"github.com/scanstat/scanstat/engine/internal/subject/scored"
+	"github.com/scanstat/scanstat/engine/internal/subject/windowsums"
+)
+
+// subjectOf returns a value that implements the interfaces of package subject for the commands that it has.
+func subjectOf(p *problem.Problem) (any, error) {
+	switch typed := p.Subject.(type) {
+	case *problem.WindowSums:
+		return windowsums.New(typed), nil
+	case *problem.AgainstNull:
+		return nulls.Subject{AgainstNull: typed}, nil
+	case *problem.LongestRun:
+		return runs.Subject{LongestRun: typed}, nil
+	case *problem.Length:
+		return lengths.Subject{Length: typed}, nil
+	case *problem.Scored:
+		return scored.Subject{Scored: typed}, nil
+	case *problem.Points:
+		return points.New(typed)
+	}
+	return nil, fmt.Errorf("internal error: no subject takes a %T", p.Subject)
+}

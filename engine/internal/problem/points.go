@@ -1,0 +1,133 @@
+package problem
+
+import (
+	"strings"
+
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/engine/internal/space"
+	"github.com/scanstat/scanstat/engine/internal/sweep"
+)
+
+// MaxPoints is the most points that are observed, or expected in one simulated pattern.
+const MaxPoints = 1e7
+
+// Points is the most points that a continuously sliding window holds.
+type Points struct {
+	Process law.Process
+	Region  space.Region
+	Window  space.Shape
+
+	// What power or sample plants, if anything: a shape, and the processes that its points may follow.
+	Cluster          space.Shape
+	ClusterProcesses []law.Process
+
+	// What a test has observed in the region, sorted, and where its Process came from: given, fitted or chosen.
+	Events     []sweep.Event
+	NullSource string
+}
+
+func (c *checker) points() (_ any, err error) {
+	if err := c.checkPointOptions(); err != nil {
+		return nil, err
+	}
+	p := &Points{}
+	c.Statement.Region = c.text("region")
+	if c.Command == "test" {
+		err = c.observedPattern(p)
+	} else {
+		err = c.givenPattern(p)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.Statement.Model, c.Statement.Window, c.Statement.Boundary = p.Process.Spec, c.window("window").Spec, c.text("boundary")
+	p.Window = p.Region.Box() // for a field, which needs none
+	if !c.Draws.Field || c.has("window") {
+		if p.Window, err = c.window("window").shape("window", p.Region.Axes, c.flag("dates")); err != nil {
+			return nil, err
+		}
+	}
+	if c.hasCluster() {
+		err = c.pointCluster(p)
+	}
+	return p, err
+}
+
+// checkPointOptions lets through only the defaults of the options that grids vary.
+func (c *checker) checkPointOptions() error {
+	switch boundary, statistic := c.text("boundary"), c.text("statistic"); {
+	case boundary != "" && boundary != "open":
+		return input.Errorf("boundary", boundary, "points take only open")
+	case statistic != "" && statistic != sum:
+		return input.Errorf("statistic", statistic, "points take only sum, unless a cell size counts them into a grid")
+	case c.has("windows"):
+		return input.Errorf("windows", "", "points take one window, unless a cell size counts them into a grid")
+	case c.Search.Low:
+		return input.Errorf("alternative", c.text("alternative"), "points take only greater, unless a cell size counts them into a grid")
+	}
+	return nil
+}
+
+func (c *checker) givenPattern(p *Points) (err error) {
+	if p.Process, err = law.ParseProcess("model", c.text("model")); err != nil {
+		return err
+	}
+	if !c.has("region") {
+		return input.Errorf("region", "", "it is required, such as 18.93x18.93 or 0:1x-1:0")
+	}
+	p.Region, err = space.ParseRegion(c.text("region"), c.flag("dates"))
+	return err
+}
+
+func (c *checker) observedPattern(p *Points) error {
+	observed, err := c.observedPoints()
+	if err != nil {
+		return err
+	}
+	p.Events, p.Region = observed.events, observed.region
+	if !c.has("region") {
+		box := p.Region.Format(c.flag("dates"))
+		if !p.Region.IsSolid() {
+			return input.Errorf("region", "", "it is required, as the points' bounding box %s cannot serve as one", box)
+		}
+		c.Statement.Region = box
+		c.Statement.warn("no region was given, so it is the points' bounding box, %s", box)
+	}
+	return c.pointNull(p)
+}
+
+// pointNull sets the process that the events are tested against.
+func (c *checker) pointNull(p *Points) (err error) {
+	total := float64(len(p.Events))
+	uniform := law.NewProcess(law.UniformPoints, total)
+	switch spec := strings.TrimSpace(c.text("model")); spec {
+	case "":
+		p.Process, p.NullSource = uniform, "chosen"
+	case law.UniformPoints:
+		p.Process, p.NullSource = uniform, "fitted"
+	case law.PoissonProcess:
+		p.Process, p.NullSource = law.NewProcess(spec, total/p.Region.Box().Volume()), "fitted"
+	default:
+		p.NullSource = "given"
+		p.Process, err = law.ParseProcess("model", spec)
+	}
+	if c.flag("conditional") { // given their number, all the processes agree
+		p.Process = uniform
+	}
+	return err
+}
+
+func (c *checker) pointCluster(p *Points) (err error) {
+	if p.Cluster, err = c.window("cluster").shape("cluster", p.Region.Axes, c.flag("dates")); err != nil {
+		return err
+	}
+	for _, spec := range c.ClusterModels {
+		inside, err := law.ParseProcess("cluster_models", spec)
+		if err != nil {
+			return err
+		}
+		p.ClusterProcesses = append(p.ClusterProcesses, inside)
+	}
+	return nil
+}

@@ -1,0 +1,46 @@
+package sample
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// Witnesses reads importance sampling of points, for one event. A replicate has the
+// weight kernels.WeightUnit over its number of witnesses, and each pattern has two
+// sums: of the weights and of their squares.
+type Witnesses struct {
+	Design
+	Mean float64 `json:"mean"` // of the number of witnesses in the field
+}
+
+// Read implements Reader.
+func (w *Witnesses) Read(tally *kernels.Tally, _ int) Reading {
+	coverage, n := w.Coverage(), float64(tally.Replicates)
+	sumsOf := func(pattern int) (weights, squares float64) {
+		return tally.Sums[2*pattern].Float(), tally.Sums[2*pattern+1].Float()
+	}
+	r := Reading{Replicates: tally.Replicates, Chances: make([]float64, len(coverage[0])), Axes: w.Axes, Weighted: true}
+	var allWeights, allSquares float64
+	for pattern, shares := range coverage {
+		weights, squares := sumsOf(pattern)
+		allWeights, allSquares = allWeights+weights, allSquares+squares
+		floats.AddScaled(r.Chances, w.Mean*(weights/(n*kernels.WeightUnit)), shares)
+	}
+	r.Effective = allWeights * allWeights / allSquares
+	r.Variance = func(combination []float64) float64 {
+		var x, xx float64
+		for pattern, shares := range coverage {
+			weights, squares := sumsOf(pattern)
+			c := floats.Dot(combination, shares)
+			x, xx = x+c*weights, xx+c*c*squares
+		}
+		if !(x > 0) {
+			return math.Inf(1)
+		}
+		return xx/(x*x) - 1/n
+	}
+	return r
+}

@@ -1,0 +1,132 @@
+// Package lengths is the subject of two lengths that follow from S on a line of counts.
+//
+// The waiting time W is the first length at which some window holds K, so P(W ≤ n) = P(S ≥ K)
+// on n cells. The smallest window D that holds K has P(D ≤ m) = P(S ≥ K) for windows of m.
+package lengths
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/subject/grid"
+	"github.com/scanstat/scanstat/engine/internal/subject/windowsums"
+	"github.com/scanstat/scanstat/engine/internal/window"
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// Subject is W or D.
+type Subject struct{ *problem.Length }
+
+// Distribution implements subject.Distributed.
+func (l Subject) Distribution(s *estimate.Session) (estimate.Distribution, error) {
+	return &Distribution{Counts: estimate.Counts{Low: 1, High: math.Inf(1)}, Length: l.Length, session: s}, nil
+}
+
+// Distribution is the estimate.Distribution of W or of D.
+type Distribution struct {
+	estimate.Counts
+	*problem.Length
+	session *estimate.Session
+}
+
+// Scan returns the law of the S whose reaching K means that the length is at most n ≥ 1.
+func (l *Distribution) Scan(n int64) (estimate.Distribution, error) {
+	region, width := l.Region, min(int(n), l.Region)
+	if l.Region == 0 {
+		region, width = int(n), min(int(n), l.Window)
+	}
+	if region > problem.MaxRegionCells || width > window.MaxCells {
+		return nil, input.Errorf("at", n, "want a waiting time of at most %g, or a window of at most %d", problem.MaxRegionCells, window.MaxCells)
+	}
+	line, err := linear.New(l.Cell, kernels.Shape{1, 1, region}, [3]bool{}, kernels.Shape{1, 1, width}, slices.Repeat([]float64{1}, width))
+	if err != nil {
+		return nil, err
+	}
+	return windowsums.DistributionOf(&grid.Grid{Problem: line, Session: l.session, StandsFor: &sample.Event{Of: sample.AtMost, At: float64(n)}})
+}
+
+// complement turns the chance of reaching K into that of not reaching it.
+func complement(e estimate.Estimate) estimate.Estimate {
+	below, above := e.Upper-e.SF, e.SF-e.Lower
+	e.SF, e.CDF = e.CDF, e.SF
+	e.Lower, e.Upper = max(0, e.SF-below), min(1, e.SF+above)
+	return e
+}
+
+// QuickBounds implements estimate.Distribution.
+func (l *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
+	if t.Level < 1 {
+		return estimate.Certain(1)
+	}
+	scan, err := l.Scan(t.Level)
+	if err != nil {
+		return estimate.Between(0, 1)
+	}
+	return complement(scan.QuickBounds(scan.AtLeast(l.Count)))
+}
+
+// Span implements estimate.Distribution.
+func (l *Distribution) Span(rest, least float64) (low, high int64) {
+	longest := int(problem.MaxRegionCells)
+	if l.Region > 0 {
+		longest = min(l.Region, window.MaxCells)
+	}
+	first := func(reached func(estimate.Estimate) bool) int64 {
+		end := 1
+		for end < longest && !reached(l.QuickBounds(l.AtLevel(int64(end)))) {
+			end *= 2
+		}
+		return int64(sort.Search(min(end, longest), func(n int) bool { return reached(l.QuickBounds(l.AtLevel(int64(n)))) }))
+	}
+	return first(func(e estimate.Estimate) bool { return e.Lower < 1-rest }) - 1, first(func(e estimate.Estimate) bool { return e.Upper <= least })
+}
+
+// Tails implements estimate.Distribution.
+func (l *Distribution) Tails(ctx context.Context, thresholds []linear.Threshold, tolerance float64) (estimates []estimate.Estimate, err error) {
+	for _, t := range thresholds {
+		e := l.QuickBounds(t)
+		if t.Level >= 1 && err == nil {
+			if e, err = l.tail(ctx, t.Level, tolerance, e); estimate.Failed(ctx, err) {
+				return nil, err
+			}
+		}
+		estimates = append(estimates, e)
+	}
+	order := make([]int, len(thresholds))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return int(thresholds[a].Level - thresholds[b].Level) })
+	ascending := make([]estimate.Estimate, len(order))
+	for rank, i := range order {
+		ascending[rank] = estimates[i]
+	}
+	estimate.MakeMonotone(ascending)
+	for rank, i := range order {
+		estimates[i] = ascending[rank]
+	}
+	return estimates, err
+}
+
+// tail asks the scan again, more finely, when its complement is the smaller chance.
+func (l *Distribution) tail(ctx context.Context, n int64, tolerance float64, e estimate.Estimate) (estimate.Estimate, error) {
+	const finest = 0.02 // of the tolerance
+	scan, err := l.Scan(n)
+	for try, share := 0, 1.0; try < 2 && err == nil; try, share = try+1, min(1, max(finest, 0.9*e.SF/e.CDF)) {
+		var found []estimate.Estimate
+		if found, err = scan.Tails(ctx, []linear.Threshold{scan.AtLeast(l.Count)}, tolerance*share); found != nil {
+			e = complement(found[0])
+		}
+		if e.Within(tolerance) || e.Iterations == 0 || l.session.Iterations > 0 {
+			break
+		}
+	}
+	return e, err
+}

@@ -1,0 +1,245 @@
+package nulls
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// Observed is a grid, in array order, and what to test it against.
+type Observed struct {
+	Model       law.Model
+	Cells       []float64 // NaN where missing; not all are
+	Baseline    []float64 // nil, or a number for each cell that is not missing
+	Conditional bool
+	Low         bool // seek low clusters
+	// Name describes a cell for a message.
+	Name func(cell int) string
+}
+
+func (o *Observed) sign() float64 {
+	if o.Low {
+		return -1
+	}
+	return 1
+}
+
+// Null is the law of the fields that the observed one is compared with.
+type Null struct {
+	Spec     string
+	Source   string // given, fitted or chosen
+	Warnings []string
+
+	family family
+	// For each cell, and 0 where it is missing: its value as observed and in the
+	// family's units, its mean under the null, and its size.
+	observed, values, means, sizes []float64
+	active                         []int32 // the cells whose size is not 0
+	total, size                    float64 // the sums of values and of sizes
+	conditional                    bool
+	sign                           float64 // 1 for high clusters, −1 for low
+}
+
+// Total returns the sum of the cells that are not missing.
+func (n *Null) Total() float64 { return sum(n.observed) }
+
+// builder makes a Null.
+type builder struct {
+	*Null
+	Observed
+	present     []int // the cells that are not missing
+	windowCells int   // in the largest window
+}
+
+// newNull checks the data against the model, and fits what that leaves open.
+func newNull(ctx context.Context, o Observed, windowCells int) (*Null, error) {
+	n := len(o.Cells)
+	b := builder{Observed: o, windowCells: windowCells, present: make([]int, 0, n), Null: &Null{
+		observed: make([]float64, n), means: make([]float64, n), sizes: make([]float64, n), conditional: o.Conditional, sign: o.sign(),
+	}}
+	for cell, x := range o.Cells {
+		if !math.IsNaN(x) {
+			b.present, b.observed[cell] = append(b.present, cell), x
+		}
+	}
+	if o.Baseline != nil {
+		return b.Null, b.withBaseline()
+	}
+	return b.Null, b.alike(ctx)
+}
+
+func (b *builder) warn(format string, args ...any) {
+	b.Warnings = append(b.Warnings, fmt.Sprintf(format, args...))
+}
+
+// each returns a function of each cell that is not missing.
+func (b *builder) each(f func(cell int) float64) []float64 {
+	values := make([]float64, len(b.present))
+	for i, cell := range b.present {
+		values[i] = f(cell)
+	}
+	return values
+}
+
+func (b *builder) data() []float64 {
+	return b.each(func(cell int) float64 { return b.observed[cell] })
+}
+
+func (b *builder) setSizes(size func(cell int) float64) {
+	for _, cell := range b.present {
+		if b.sizes[cell] = size(cell); b.sizes[cell] > 0 {
+			b.active = append(b.active, int32(cell))
+		}
+	}
+	b.size = sum(b.sizes)
+}
+
+func all(x float64) func(int) float64 { return func(int) float64 { return x } }
+
+// alike builds a null whose cells all have one law.
+func (b *builder) alike(ctx context.Context) error {
+	cellName := func(i int) string { return b.Name(b.present[i]) }
+	fitted, err := law.Fit(ctx, b.Model, b.data(), cellName)
+	if err != nil {
+		return err
+	}
+	b.Spec, b.Source, b.Warnings = fitted.Spec, fitted.Source, fitted.Warnings
+	name, p := fitted.Family, fitted.Parameters
+	trials := 1.0
+	if name == "binomial" {
+		trials = p[0]
+	}
+	b.setSizes(all(trials))
+	// The total takes the place of a given rate, so the spread is judged without that.
+	if b.Conditional && b.Source == "given" && slices.Contains([]string{"poisson", "bernoulli", "binomial"}, name) {
+		withoutRate := law.Model{Spec: b.Spec, Family: name, Parameters: p[:len(p)-1]}
+		free, err := law.Fit(ctx, withoutRate, b.data(), cellName)
+		if err != nil {
+			return err
+		}
+		b.Warnings = free.Warnings
+	}
+	switch name {
+	case "poisson":
+		return b.counts(poissonKind, p[0], 0)
+	case "bernoulli", "binomial":
+		return b.counts(binomialKind, p[len(p)-1], 0)
+	case "negbin":
+		return b.counts(negativeKind, p[0], 1+p[0]/p[1])
+	case "geometric":
+		return b.counts(negativeKind, fitted.Mean, 1/p[0])
+	case "normal":
+		b.normal(all(p[0]), p[1])
+		return nil
+	case law.Empirical:
+		b.empirical()
+		return nil
+	}
+	return input.Errorf("model", b.Model.Spec, "it has no likelihood ratio here: want poisson, bernoulli, binomial, negbin, geometric, normal or empirical")
+}
+
+// counts completes a null whose sizes are set.
+func (b *builder) counts(kind countKind, rate, dispersion float64) error {
+	if kind == negativeKind && b.Conditional {
+		return input.Errorf("conditional", "", "it is not available for the model %s: leave it out, or use empirical for a permutation test", b.Model.Spec)
+	}
+	if kind == negativeKind && dispersion <= 1 { // which rounding has made Poisson
+		kind = poissonKind
+	}
+	b.values, b.total = b.observed, sum(b.observed)
+	if b.Conditional {
+		rate = b.total / b.size
+	}
+	b.family = &cases{Null: b.Null, kind: kind, rate: rate, dispersion: dispersion}
+	floats.ScaleTo(b.means, rate, b.sizes)
+	return nil
+}
+
+// normal completes a null of normal cells.
+func (b *builder) normal(mean func(cell int) float64, sd float64) {
+	shift := 0.0
+	if b.Conditional {
+		shift = sum(b.each(func(cell int) float64 { return b.observed[cell] - mean(cell) })) / b.size
+	}
+	n := &normal{Null: b.Null, sd: normalUnits(b.windowCells)}
+	b.family, b.values = n, make([]float64, len(b.observed))
+	for _, cell := range b.present {
+		b.means[cell] = mean(cell) + shift
+		b.values[cell] = (b.observed[cell] - b.means[cell]) / sd * n.sd
+	}
+}
+
+// empirical completes a null of the observed values. It makes integers of them,
+// and tests those, so that the test is exact even where they are rounded.
+func (b *builder) empirical() {
+	data := b.data()
+	widest, least, mean := float64(max(1, (1<<30)/b.windowCells)), slices.Min(data), sum(data)/b.size
+	steps, _, exact := law.Integers(data, 1<<52)
+	if !exact || float64(slices.Max(steps)-slices.Min(steps)) > widest {
+		floats.AddConst(-least, data)
+		var unit float64
+		if steps, unit, exact = law.Integers(data, widest); !exact && unit > 1e-3*stat.PopStdDev(data, nil) {
+			b.warn("the values were rounded to multiples of %.3g, so that a window's sum fits 32 bits", unit)
+		}
+	}
+	e, lowest := &empirical{Null: b.Null}, slices.Min(steps)
+	b.family, b.values = e, make([]float64, len(b.observed))
+	for i, cell := range b.present {
+		data[i] = float64(steps[i] - lowest)
+		b.values[cell], b.means[cell], e.sorted = data[i], mean, append(e.sorted, int32(data[i]))
+	}
+	b.total, e.variance = sum(data), stat.PopVariance(data, nil)
+	if slices.Sort(e.sorted); !b.Conditional {
+		e.sampler = samplerOf(e.sorted)
+	}
+	if !b.Low {
+		slices.Reverse(e.sorted)
+	}
+	if b.Conditional {
+		e.before = make([]int64, len(e.sorted)+1)
+		for i, x := range e.sorted {
+			e.before[i+1] = e.before[i] + int64(x)
+		}
+	}
+}
+
+// samplerOf returns the sampler that picks one of some ascending values.
+func samplerOf(ascending []int32) *kernels.Sampler {
+	var values []int32
+	var counts []float64
+	for i, x := range ascending {
+		if i == 0 || x != ascending[i-1] {
+			values, counts = append(values, x), append(counts, 0)
+		}
+		counts[len(counts)-1]++
+	}
+	floats.Scale(1/float64(len(ascending)), counts)
+	return kernels.NewSampler(values, counts)
+}
+
+// noRatio is above any that rounding gives to a window which holds just what is expected of it.
+const noRatio = 1e-12
+
+// score returns a window's log likelihood ratio, negated if its sum lies on the side that is not sought.
+func (n *Null) score(sum, size float64) float64 {
+	excess := n.sign * (sum - n.family.expected(size))
+	if excess == 0 {
+		return 0
+	}
+	ratio := n.family.deviance(sum, size)
+	if n.conditional {
+		ratio += n.family.deviance(n.total-sum, n.size-size)
+	}
+	if ratio <= noRatio {
+		return 0
+	}
+	return math.Copysign(ratio, excess)
+}

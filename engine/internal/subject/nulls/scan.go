@@ -1,0 +1,200 @@
+package nulls
+
+import (
+	"context"
+	"slices"
+
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/engine/internal/memory"
+	"github.com/scanstat/scanstat/kernels"
+	"github.com/scanstat/scanstat/kernels/cpu"
+)
+
+// Window is a shape of 0s and 1s.
+type Window struct {
+	Shape kernels.Shape
+	Mask  []float64
+	// Sums returns the sum of some cells at each of the window's positions, in array order.
+	Sums func(ctx context.Context, cells []float64) ([]float64, error)
+}
+
+// Scan is the windows of a test, laid on its field.
+type Scan struct {
+	*Null
+	layout  cpu.Layout
+	windows []Window
+	offsets [][]kernels.Shape // of each window's cells
+
+	workerBytes int
+
+	// Positions whose windows have the same size can share a class. For each window and
+	// position, classes holds its number, or −1 where there is nothing to test.
+	classes    [][]int32
+	classSizes []float64
+	members    []position // class by class
+	starts     []int32    // of each class in members, and then their end
+}
+
+type position struct{ window, index int32 }
+
+// mostPositions is the most that the windows of a test have together.
+const mostPositions = 1 << 26
+
+// NewScan lays windows on a field, whose axes may wrap, or refuses them as too many. It
+// reads only the options of o, so that a refusal comes before the cells are. Fit follows it.
+func NewScan(o *Observed, field kernels.Shape, wraps [3]bool, windows []Window) (*Scan, error) {
+	s := &Scan{layout: cpu.Layout{Field: field, Wraps: wraps}, windows: windows}
+	positions := 0
+	for _, w := range windows {
+		positions += field.Places(w.Shape, wraps).Cells()
+	}
+	if positions > mostPositions {
+		return nil, input.Errorf("data", "", "its windows have %d positions in all, and this test takes at most %d", positions, mostPositions)
+	}
+	for _, w := range windows {
+		weights := make([]int64, len(w.Mask))
+		for i, x := range w.Mask {
+			weights[i] = int64(x * o.sign()) // a low sum is a high one of the negated window
+		}
+		s.layout.AddWindow(w.Shape, weights)
+	}
+	painterBytes := 16 // for each cell
+	if o.Conditional && o.Model.Family == law.Empirical {
+		painterBytes += 4 * lanes
+	}
+	if s.workerBytes = s.layout.BatchBytes() + painterBytes*field.Cells(); s.workerBytes > cpu.MaxWorkerBytes {
+		return nil, input.Errorf("data", "", "simulating so many cells with these windows needs more than 2 GiB for each thread")
+	}
+	const cellBytes, positionBytes = 64, 100 // at most, of the null and of the limits
+	return s, memory.Check(cellBytes*field.Cells() + positionBytes*positions + s.workerBytes)
+}
+
+// Fit checks the data against the model, and fits what that leaves open.
+func (s *Scan) Fit(ctx context.Context, o Observed) (err error) {
+	mostCells := 0
+	for _, w := range s.windows {
+		offsets := make([]kernels.Shape, 0, int(sum(w.Mask)))
+		for i, x := range w.Mask {
+			if x != 0 {
+				offsets = append(offsets, w.Shape.Place(i))
+			}
+		}
+		s.offsets, mostCells = append(s.offsets, offsets), max(mostCells, len(offsets))
+	}
+	if s.Null, err = newNull(ctx, o, mostCells); err != nil {
+		return err
+	}
+	if err := s.classify(ctx); err != nil {
+		return err
+	}
+	return s.checkRange()
+}
+
+// nearlyAll is the share of the field's size beyond which what a window leaves out is lost in rounding.
+const nearlyAll = 1 - 1e-9
+
+// checkRest is for a window that has nearlyAll at some positions, which a conditional test leaves out.
+// Holding more than its share would give it next to no ratio there, but holding less could give it any.
+func (s *Scan) checkRest(ctx context.Context, w Window, sizes []float64) error {
+	if !s.conditional || s.sign > 0 || slices.Max(sizes) < nearlyAll*s.size {
+		return nil
+	}
+	active := make([]float64, len(s.sizes))
+	for _, cell := range s.active {
+		active[cell] = 1
+	}
+	held, err := w.Sums(ctx, active)
+	if err != nil {
+		return err
+	}
+	for i, size := range sizes {
+		if size >= nearlyAll*s.size && int(held[i]) < len(s.active) {
+			return input.Errorf("baseline", "", "less than %.0e of it lies outside one window, too little to compare that with; mark those cells as missing", 1-nearlyAll)
+		}
+	}
+	return nil
+}
+
+func (s *Scan) classify(ctx context.Context) error {
+	const mostRemembered = 1 << 16 // sizes; when there are more, few repeat
+	numbers := map[float64]int32{}
+	for _, w := range s.windows {
+		sizes, err := w.Sums(ctx, s.sizes)
+		if err != nil {
+			return err
+		}
+		if err := s.checkRest(ctx, w, sizes); err != nil {
+			return err
+		}
+		classes := make([]int32, len(sizes))
+		for i, size := range sizes {
+			if size <= 0 || s.conditional && size >= nearlyAll*s.size {
+				classes[i] = -1
+				continue
+			}
+			class, known := numbers[size]
+			if !known {
+				if class = int32(len(s.classSizes)); class < mostRemembered {
+					numbers[size] = class
+				} else {
+					s.classSizes, s.starts = slices.Grow(s.classSizes, len(sizes)-i), slices.Grow(s.starts, len(sizes)-i+1)
+				}
+				s.classSizes, s.starts = append(s.classSizes, size), append(s.starts, 0)
+			}
+			classes[i] = class
+			s.starts[class]++
+		}
+		s.classes = append(s.classes, classes)
+	}
+	if len(s.classSizes) == 0 {
+		return input.Errorf("window", "", "there is nothing to test: at every position it holds no cell that counts or, given the total, all of them")
+	}
+	// Each start moves from its class's end down to its beginning.
+	s.starts = append(s.starts, 0)
+	for class := range s.classSizes {
+		s.starts[class+1] += s.starts[class]
+	}
+	s.members = make([]position, s.starts[len(s.classSizes)])
+	for window, classes := range s.classes {
+		for i, class := range classes {
+			if class >= 0 {
+				s.starts[class]--
+				s.members[s.starts[class]] = position{int32(window), int32(i)}
+			}
+		}
+	}
+	return nil
+}
+
+// checkRange refuses counts whose sums could leave 32 bits.
+func (s *Scan) checkRange() error {
+	c, isCount := s.family.(*cases)
+	if !isCount {
+		return nil
+	}
+	const room = 1 << 30
+	law := c.free(slices.Max(s.classSizes), c.rate)
+	if law.mean+40*law.sd+700*c.dispersion > room || s.conditional && s.total > room {
+		return input.Errorf("model", s.Spec, "a window's count, and given the total that too, must stay below %d; use normal for counts this large", room)
+	}
+	return nil
+}
+
+func (s *Scan) origin(p position) kernels.Shape {
+	return s.layout.Positions(int(p.window)).Place(int(p.index))
+}
+
+// cellsAt appends the cells of a position's window, missing ones included.
+func (s *Scan) cellsAt(cells []int32, p position) []int32 {
+	field, origin := s.layout.Field, s.origin(p)
+	for _, at := range s.offsets[p.window] {
+		for axis, size := range field {
+			if at[axis] += origin[axis]; at[axis] >= size {
+				at[axis] -= size
+			}
+		}
+		cells = append(cells, int32(field.Index(at)))
+	}
+	return cells
+}

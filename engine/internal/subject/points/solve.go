@@ -1,0 +1,65 @@
+package points
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/linear"
+)
+
+// The work that exact sums may take, in nanoseconds: for one level and for all
+// when auto has chosen them, and for all when they were asked for.
+const quickSum, quickSums, askedSums = 3e8, 2e9, 60e9
+
+// Solve gives their tails to the rows that the method takes a formula for, and returns the others.
+// It weighs all the work first, so that a refusal comes at once.
+func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row) (left []*estimate.Row, err error) {
+	method := d.session.Method
+	isProduct := strings.HasPrefix(method, estimate.Product)
+	if !isProduct && (!d.hasExact() || method != estimate.Exact && method != estimate.Auto) {
+		return slices.Clone(rows), nil
+	}
+	var chosen []*estimate.Row
+	for _, row := range rows {
+		work := 0.0
+		if _, done := d.computed[row.Level]; !done && !isProduct {
+			if _, closed := d.closedForm(row.Level); !closed {
+				work = d.folding(row.Level).work()
+			}
+		}
+		switch {
+		case method == estimate.Auto && (work > quickSum || d.summed+work > quickSums):
+			left = append(left, row)
+		case d.summed+work > askedSums:
+			return nil, input.Errorf("method", method, "P(S > %d) for %.0f points on %.4g windows has too many terms; auto simulates it", row.Level, d.total.trials, d.sides[0])
+		default:
+			chosen, d.summed = append(chosen, row), d.summed+work
+		}
+	}
+	for _, row := range chosen {
+		if err := estimate.Solve(ctx, row, d.formula); err != nil {
+			return nil, err
+		}
+	}
+	return left, nil
+}
+
+// formula remembers its sums, as a search for a critical value comes back to a level.
+func (d *Distribution) formula(ctx context.Context, t linear.Threshold) (e estimate.Estimate, err error) {
+	if !d.hasExact() {
+		return d.naus(t.Level), nil
+	}
+	e, known := d.computed[t.Level]
+	if !known {
+		e, known = d.closedForm(t.Level)
+	}
+	if !known {
+		if e, err = d.folding(t.Level).tail(ctx); err == nil {
+			d.computed[t.Level] = e
+		}
+	}
+	return e, err
+}
