@@ -13,7 +13,7 @@ func (p *Plan) Cost(candidates float64) float64 {
 		return 50 + cells*(perEvent/p.Sparse.GapScale+40/float64(p.Sparse.Stretch))
 	}
 	bytes, passes := float64(p.LaneBytes), float64(p.Window.Cost())
-	if p.Weighing != nil {
+	if p.Importance != nil {
 		passes += float64(len(p.Levels))
 	}
 	rows := float64(p.Field[0] * p.Field[1])

@@ -38,8 +38,8 @@ func (s Shape) Positions(box Shape) Shape {
 	return Shape{s[0] - box[0] + 1, s[1] - box[1] + 1, s[2] - box[2] + 1}
 }
 
-// Places is Positions where some axes wrap, and so have a place for every cell.
-func (s Shape) Places(box Shape, wraps [3]bool) Shape {
+// WrappedPositions is Positions where some axes wrap, and so have a place for every cell.
+func (s Shape) WrappedPositions(box Shape, wraps [3]bool) Shape {
 	places := s.Positions(box)
 	for axis, wrapped := range wraps {
 		if wrapped {
@@ -65,12 +65,12 @@ type Plan struct {
 	// Levels, ascending, are what window sums are compared with: a sum exceeds
 	// a level when it is greater. Level − Center fits a signed lane.
 	Levels []int64
-	// Weighing makes the tally that of importance sampling. Without it the
+	// Importance makes the tally that of importance sampling. Without it the
 	// tally counts replicates by their largest window sum.
-	Weighing *Weighing
+	Importance *Importance
 
 	// Custom replaces the field, the window and the patch. Seed, LaneBytes,
-	// Levels and Weighing keep their meaning.
+	// Levels and Importance keep their meaning.
 	Custom *Custom
 }
 
@@ -80,14 +80,14 @@ type Custom struct {
 	NewWorker   func(backend string) Worker
 	Cost        float64 // of a replicate, as by Plan.Cost
 	WorkerBytes int
-	Sums        int // in its tally; 0 for the number that Levels and Weighing imply
+	Sums        int // in its tally; 0 for the number that Levels and Importance imply
 }
 
 // Lanes returns how many replicates make a batch.
 func (p *Plan) Lanes() int { return LineBytes / p.LaneBytes }
 
 // Positions returns how many places the window has on each axis.
-func (p *Plan) Positions() Shape { return p.Field.Places(p.Window.Shape, p.Wraps) }
+func (p *Plan) Positions() Shape { return p.Field.WrappedPositions(p.Window.Shape, p.Wraps) }
 
 // Reach returns how far a window's last cell is from its first, in array order.
 func (p *Plan) Reach() int {
@@ -95,8 +95,8 @@ func (p *Plan) Reach() int {
 	return p.Field.Index(Shape{shape[0] - 1, shape[1] - 1, shape[2] - 1})
 }
 
-// Weighing describes the tally of importance sampling.
-type Weighing struct {
+// Importance describes the tally of importance sampling.
+type Importance struct {
 	// Steps has one positive number a level. A position's score is the sum of
 	// the steps of the levels that it exceeds; a field's score is its positions' total.
 	Steps []float64
@@ -106,7 +106,7 @@ type Weighing struct {
 }
 
 // Parts returns how many parts the positions are cut into.
-func (w *Weighing) Parts() int {
+func (w *Importance) Parts() int {
 	parts := 1
 	for _, halved := range w.Halved {
 		if halved {
@@ -117,7 +117,7 @@ func (w *Weighing) Parts() int {
 }
 
 // Sparse draws a field of zeros with rare positive cells, by the gaps between
-// them. It needs weights that are not negative, and no Wraps, Patch or Weighing.
+// them. It needs weights that are not negative, and no Wraps, Patch or Importance.
 //
 // The field is cut, in array order, into stretches of Stretch cells, each with a
 // generator of its own (see [SparseStream]).

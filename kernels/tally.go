@@ -24,8 +24,8 @@ type Tally struct {
 	// Candidates counts those that a Rejection looked at, up to each replicate's
 	// accepted one from the one before it in the batch.
 	Candidates int64
-	// Without a Weighing, Sums[k] counts the replicates whose largest window sum
-	// exceeds exactly k levels. With one, see [Weighing.Moments].
+	// Without Importance, Sums[k] counts the replicates whose largest window sum
+	// exceeds exactly k levels. With it, see [Importance.Moments].
 	Sums []Uint128
 }
 
@@ -34,10 +34,10 @@ func NewTally(plan *Plan) *Tally {
 	if plan.Custom != nil && plan.Custom.Sums > 0 {
 		return &Tally{Sums: make([]Uint128, plan.Custom.Sums)}
 	}
-	if plan.Weighing == nil {
+	if plan.Importance == nil {
 		return &Tally{Sums: make([]Uint128, len(plan.Levels)+1)}
 	}
-	return &Tally{Sums: make([]Uint128, len(plan.Levels)*plan.Weighing.levelSums())}
+	return &Tally{Sums: make([]Uint128, len(plan.Levels)*plan.Importance.levelSums())}
 }
 
 // Merge adds another tally of the same plan.
@@ -73,17 +73,17 @@ const (
 	MomentsPerPattern = 3
 )
 
-func (w *Weighing) levelSums() int { return MomentsPerPattern << w.Parts() }
+func (w *Importance) levelSums() int { return MomentsPerPattern << w.Parts() }
 
 // Moments returns the sums of one level.
-func (w *Weighing) Moments(t *Tally, level int) []Uint128 {
+func (w *Importance) Moments(t *Tally, level int) []Uint128 {
 	n := w.levelSums()
 	return t.Sums[level*n : (level+1)*n]
 }
 
 // Add tallies one replicate from the number of positions above each level, and
 // their pattern. Levels that nothing exceeds are left off the end.
-func (w *Weighing) Add(t *Tally, counts []int64, patterns []uint8) {
+func (w *Importance) Add(t *Tally, counts []int64, patterns []uint8) {
 	score := 0.0
 	for level, count := range counts {
 		score += float64(w.Steps[level] * float64(count))

@@ -24,7 +24,7 @@ func (l *Layout) AddWindow(shape kernels.Shape, weights []int64) {
 
 // Positions returns how many places a window has on each axis.
 func (l *Layout) Positions(window int) kernels.Shape {
-	return l.Field.Places(l.Windows[window].Shape, l.Wraps)
+	return l.Field.WrappedPositions(l.Windows[window].Shape, l.Wraps)
 }
 
 // shapes returns that of the field with its wrapped axes extended, and that of the ring of summed planes.

@@ -20,7 +20,7 @@ type counter[T lane] struct {
 }
 
 func newCounter[T lane](r *laneRoutines, plan *kernels.Plan) *counter[T] {
-	parts, levels := plan.Weighing.Parts(), len(plan.Levels)
+	parts, levels := plan.Importance.Parts(), len(plan.Levels)
 	c := &counter[T]{
 		plan: plan, count: r.count, halves: plan.Positions(),
 		recent: newLines(parts * levels), pending: make([]int, parts), totals: make([]int64, parts*levels*lanesOf[T]()),
@@ -32,7 +32,7 @@ func newCounter[T lane](r *laneRoutines, plan *kernels.Plan) *counter[T] {
 		centered[i] = T(level - plan.Center)
 	}
 	c.levels = splat(centered...)
-	for axis, halved := range plan.Weighing.Halved {
+	for axis, halved := range plan.Importance.Halved {
 		if halved {
 			c.halves[axis] /= 2
 		}
@@ -49,7 +49,7 @@ func (c *counter[T]) reset() {
 // add counts a row of window sums, of which the first is at a given position.
 func (c *counter[T]) add(sums []line, at kernels.Shape) {
 	part := 0
-	for axis, halved := range c.plan.Weighing.Halved {
+	for axis, halved := range c.plan.Importance.Halved {
 		if halved {
 			part *= 2
 			if axis < 2 && at[axis] >= c.halves[axis] {
@@ -102,5 +102,5 @@ func (c *counter[T]) tally(lane int, into *kernels.Tally) {
 		}
 		c.counts[exceeded], c.patterns[exceeded] = total, pattern
 	}
-	c.plan.Weighing.Add(into, c.counts[:exceeded], c.patterns)
+	c.plan.Importance.Add(into, c.counts[:exceeded], c.patterns)
 }

@@ -95,7 +95,7 @@ func (p *patcher[T]) begin(ctx context.Context, batch int64) error {
 var laneIndices = [][]line{seedConstants, seedConstantsFrom(16), seedConstantsFrom(32), seedConstantsFrom(48)}
 
 func (p *patcher[T]) drawPlaces(at kernels.Address) {
-	positions, words := p.plan.Field.Places(p.Shape, p.plan.Wraps), view[uint32](p.words)
+	positions, words := p.plan.Field.WrappedPositions(p.Shape, p.plan.Wraps), view[uint32](p.words)
 	p.drawer.input = at.Input()
 	for i := range p.places {
 		k := i % wordsPerLine

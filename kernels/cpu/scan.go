@@ -16,7 +16,7 @@ type scanner[T lane] struct {
 	tiling
 	plan    *kernels.Plan
 	field   *field[T]
-	counter *counter[T] // nil without a Weighing
+	counter *counter[T] // nil in plain simulation
 
 	table    []line // the ring of planes, and then planeSum
 	planeSum []line // the table's row for this plane alone, when A and B are both summed
@@ -33,7 +33,7 @@ type scanner[T lane] struct {
 func newScanner[T lane](r *routines, plan *kernels.Plan) *scanner[T] {
 	s := &scanner[T]{laneRoutines: r.forLanes(plan.LaneBytes), tiling: newTiling(plan), plan: plan}
 	s.field, s.taps = newField[T](r, plan), newTapList(s.laneRoutines, plan.Window)
-	if plan.Weighing != nil {
+	if plan.Importance != nil {
 		s.counter = newCounter[T](s.laneRoutines, plan)
 	}
 	s.table = newLines(s.ringLines() + s.stride)

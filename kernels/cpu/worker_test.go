@@ -155,15 +155,15 @@ func TestSparseMaximaMatchNaiveSums(t *testing.T) {
 // importancePlan plants a window of 0/1 weights, conditioned by rejection or by projection.
 func importancePlan(r *rand.Rand) *kernels.Plan {
 	field, shape := randomShapes(r)
-	plan := &kernels.Plan{Seed: r.Uint64N(1 << 53), Field: field, Wraps: randomWraps(r), Weighing: &kernels.Weighing{Steps: []float64{1, 2.5}}}
+	plan := &kernels.Plan{Seed: r.Uint64N(1 << 53), Field: field, Wraps: randomWraps(r), Importance: &kernels.Importance{Steps: []float64{1, 2.5}}}
 	weights, group := make([]int64, shape.Cells()), kernels.PatchGroup{Weight: 1}
 	for i := range weights {
 		if i == 0 || r.IntN(3) > 0 {
 			weights[i], group.Cells = 1, append(group.Cells, int32(i))
 		}
 	}
-	for axis, positions := range field.Places(shape, plan.Wraps) {
-		plan.Weighing.Halved[axis] = positions%2 == 0
+	for axis, positions := range field.WrappedPositions(shape, plan.Wraps) {
+		plan.Importance.Halved[axis] = positions%2 == 0
 	}
 	n := int64(len(group.Cells))
 	plan.Window, plan.Patch = kernels.NewWindow(shape, weights), &kernels.Patch{Shape: shape}
@@ -192,7 +192,7 @@ func naiveTally(t *testing.T, plan *kernels.Plan, replicate int64, into *kernels
 	for i, sum := range sums {
 		part := 0
 		for axis, at := range positions.Place(i) {
-			if plan.Weighing.Halved[axis] {
+			if plan.Importance.Halved[axis] {
 				part = 2*part + 2*at/positions[axis]
 			}
 		}
@@ -204,7 +204,7 @@ func naiveTally(t *testing.T, plan *kernels.Plan, replicate int64, into *kernels
 		}
 	}
 	into.Replicates++
-	plan.Weighing.Add(into, slices.DeleteFunc(counts, func(count int64) bool { return count == 0 }), patterns)
+	plan.Importance.Add(into, slices.DeleteFunc(counts, func(count int64) bool { return count == 0 }), patterns)
 }
 
 func TestImportanceTalliesMatchNaiveCounts(t *testing.T) {

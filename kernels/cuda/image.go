@@ -57,8 +57,8 @@ func (im *image) plan(plan *kernels.Plan) pointer {
 	if plan.Patch != nil {
 		layout.patch = im.patch(plan)
 	}
-	if plan.Weighing != nil {
-		layout.weighing = im.weighing(plan)
+	if plan.Importance != nil {
+		layout.importance = im.importance(plan)
 	}
 	return put(im, layout)
 }
@@ -110,7 +110,7 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 		}
 	}
 	layout := patchLayout{
-		shape: patch.Shape, places: plan.Field.Places(patch.Shape, plan.Wraps),
+		shape: patch.Shape, places: plan.Field.WrappedPositions(patch.Shape, plan.Wraps),
 		segments: put(im, segments...), segmentCount: len(segments),
 	}
 	for axis, places := range layout.places {
@@ -126,10 +126,10 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 	return layout
 }
 
-func (im *image) weighing(plan *kernels.Plan) weighingLayout {
-	layout := weighingLayout{steps: put(im, plan.Weighing.Steps...), parts: 1}
+func (im *image) importance(plan *kernels.Plan) importanceLayout {
+	layout := importanceLayout{steps: put(im, plan.Importance.Steps...), parts: 1}
 	for axis, positions := range slices.Backward(new(plan.Positions())[:]) {
-		if plan.Weighing.Halved[axis] {
+		if plan.Importance.Halved[axis] {
 			layout.halves[axis], layout.partStrides[axis] = positions/2, layout.parts
 			layout.parts *= 2
 		}

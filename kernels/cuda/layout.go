@@ -50,7 +50,7 @@ type patchLayout struct {
 	level           choiceLayout
 }
 
-type weighingLayout struct {
+type importanceLayout struct {
 	steps               pointer
 	parts               int
 	halves, partStrides kernels.Shape
@@ -74,7 +74,7 @@ type planLayout struct {
 	levelCount int
 	cells      pointer
 	patch      patchLayout
-	weighing   weighingLayout
+	importance importanceLayout
 	sparse     sparseLayout
 }
 

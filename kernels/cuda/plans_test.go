@@ -116,7 +116,7 @@ func weighedPlan(r *rand.Rand, cells *kernels.Sampler) (plan *kernels.Plan, sum,
 	field, shape := randomShapes(r)
 	plan = &kernels.Plan{
 		Seed: r.Uint64N(1 << 53), Field: field, Wraps: randomWraps(r), Cells: cells,
-		Patch: &kernels.Patch{Shape: shape, Groups: groupsOf(r, shape)}, Weighing: &kernels.Weighing{Steps: []float64{1, 2.7, 9.1}},
+		Patch: &kernels.Patch{Shape: shape, Groups: groupsOf(r, shape)}, Importance: &kernels.Importance{Steps: []float64{1, 2.7, 9.1}},
 	}
 	weights := make([]int64, shape.Cells())
 	for i, group := range plan.Patch.Groups {
@@ -128,7 +128,7 @@ func weighedPlan(r *rand.Rand, cells *kernels.Sampler) (plan *kernels.Plan, sum,
 	plan.Window = kernels.NewWindow(shape, weights)
 	plan.LaneBytes = max(1<<r.IntN(4), cells.MinLaneBytes(), plan.Window.MinLaneBytes())
 	for axis, positions := range plan.Positions() {
-		plan.Weighing.Halved[axis] = positions%2 == 0 && r.IntN(4) > 0
+		plan.Importance.Halved[axis] = positions%2 == 0 && r.IntN(4) > 0
 	}
 	return plan, sum, squares
 }

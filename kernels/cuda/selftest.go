@@ -64,7 +64,7 @@ func selfTests() []namedPlan {
 			group.Cells = append(group.Cells, cell)
 		}
 		patch.Shape, patch.Groups = shape, []kernels.PatchGroup{group}
-		plan.Patch, plan.Weighing = &patch, &kernels.Weighing{Steps: []float64{1, 3}, Halved: [3]bool{true, false, true}}
+		plan.Patch, plan.Importance = &patch, &kernels.Importance{Steps: []float64{1, 3}, Halved: [3]bool{true, false, true}}
 		return plan
 	}
 	counts := kernels.NewSampler([]int32{0, 1, 2}, []float64{0.5, 0.3, 0.2})

@@ -12,7 +12,7 @@ import (
 // A field that a device ignored would give wrong tallies, silently and only on a GPU.
 func TestEveryFieldOfAPlanIsRunOrRefused(t *testing.T) {
 	known := map[reflect.Type]string{
-		reflect.TypeFor[kernels.Plan]():       "Seed Field Wraps Window LaneBytes Center Cells Sparse Patch Levels Weighing Custom",
+		reflect.TypeFor[kernels.Plan]():       "Seed Field Wraps Window LaneBytes Center Cells Sparse Patch Levels Importance Custom",
 		reflect.TypeFor[kernels.Window]():     "Shape Weights Prefix Taps Scaled",
 		reflect.TypeFor[kernels.Sampler]():    "Ladder Digits NormalSD",
 		reflect.TypeFor[kernels.Sparse]():     "Stretch GapScale Values",
@@ -20,7 +20,7 @@ func TestEveryFieldOfAPlanIsRunOrRefused(t *testing.T) {
 		reflect.TypeFor[kernels.PatchGroup](): "Cells Weight Sampler Offset",
 		reflect.TypeFor[kernels.Rejection]():  "Tilt Chances",
 		reflect.TypeFor[kernels.Projection](): "SD SquaredNorm Level",
-		reflect.TypeFor[kernels.Weighing]():   "Steps Halved",
+		reflect.TypeFor[kernels.Importance](): "Steps Halved",
 	}
 	for structure, names := range known {
 		for field := range structure.Fields() {

@@ -66,8 +66,8 @@ func (w *Worker) Close() { w.session.close() }
 func (w *Worker) Step() int64 { return int64(w.stepBatches * w.simulator.batch()) }
 
 func (w *Worker) scoreBytes() int {
-	if weighing := w.plan.Weighing; weighing != nil {
-		return weighing.Parts() * len(w.plan.Levels) * wordBytes
+	if importance := w.plan.Importance; importance != nil {
+		return importance.Parts() * len(w.plan.Levels) * wordBytes
 	}
 	return wordBytes
 }
@@ -123,7 +123,7 @@ func (w *Worker) Tally(ctx context.Context, first, count int64, into *kernels.Ta
 	return w.eachStep(ctx, first, count, func(s step) error {
 		var scores scores
 		memory := w.session.zeroed(&w.scores, s.replicates*w.scoreBytes())
-		if w.plan.Weighing != nil {
+		if w.plan.Importance != nil {
 			scores.bins = memory
 		} else {
 			scores.maxima = memory

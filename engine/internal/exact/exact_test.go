@@ -17,7 +17,7 @@ func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tole
 // enumerate returns the chance of each largest window sum, by going through every field.
 func enumerate(s *Scan) map[int64]float64 {
 	law, digits := map[int64]float64{}, make([]int, s.Region.Cells())
-	positions := s.Region.Places(s.Window.Shape, s.Wraps)
+	positions := s.Region.WrappedPositions(s.Window.Shape, s.Wraps)
 	var windows [][]int
 	for position := range positions.Cells() {
 		var cells []int

@@ -41,7 +41,7 @@ type touch struct {
 
 // longAxis returns the axis that does not wrap and has the fewest positions across it.
 func (s *Scan) longAxis() (axis, across int) {
-	positions := s.Region.Places(s.Window.Shape, s.Wraps)
+	positions := s.Region.WrappedPositions(s.Window.Shape, s.Wraps)
 	axis, across = -1, math.MaxInt
 	for a, n := range positions {
 		if others := positions.Cells() / n; !s.Wraps[a] && (others < across || others == across && s.Region[a] > s.Region[axis]) {
@@ -75,7 +75,7 @@ func (s *Scan) layout(limits Limits) (*layout, error) {
 		return nil, ErrTooLarge
 	}
 
-	row, starts := s.Region, s.Region.Places(s.Window.Shape, s.Wraps)
+	row, starts := s.Region, s.Region.WrappedPositions(s.Window.Shape, s.Wraps)
 	row[axis], starts[axis] = 1, 1
 	l.touches = make([][]touch, row.Cells())
 	for start := range across {

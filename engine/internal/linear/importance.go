@@ -51,7 +51,7 @@ func (p *Problem) Importance(seed uint64, field kernels.Shape, halved [3]bool, t
 		plan.Wraps[axis] = plan.Wraps[axis] && !open
 	}
 	shares, steps := p.mixture(thresholds, asked)
-	plan.Weighing = &kernels.Weighing{Steps: steps, Halved: halved}
+	plan.Importance = &kernels.Importance{Steps: steps, Halved: halved}
 	plan.Patch = &kernels.Patch{Shape: p.Window.Shape}
 	importance := &Importance{Plan: plan, MeanShares: p.meanShares(thresholds, steps)}
 	var theta float64
@@ -163,7 +163,7 @@ func (p *Problem) project(plan *kernels.Plan, shares []float64) {
 func (p *Problem) reject(importance *Importance) (theta float64, err error) {
 	plan := importance.Plan
 	logScores, score := make([]float64, len(plan.Levels)), 0.0
-	for i, step := range plan.Weighing.Steps {
+	for i, step := range plan.Importance.Steps {
 		score += step
 		logScores[i] = math.Log(score)
 	}

@@ -34,8 +34,8 @@ type Problem struct {
 	normalSD     float64 // of a normal cell's integer
 	// slack is how far rounded weights or values may move a y that should tie with a level.
 	slack float64
-	// blur is how far rounding may move y, in effect.
-	blur float64
+	// roundingShift is how far rounding may move y, in effect.
+	roundingShift float64
 
 	null  *kernels.Sampler
 	tails map[Threshold]Tail
@@ -88,16 +88,16 @@ func New(cell *law.Law, region kernels.Shape, wraps [3]bool, shape kernels.Shape
 		}
 	}
 	if cell.Continuous {
-		p.blur = math.Sqrt(p.squaredNorm)
+		p.roundingShift = math.Sqrt(p.squaredNorm)
 		if !exact {
-			p.blur += math.Sqrt(size) * largestCell
+			p.roundingShift += math.Sqrt(size) * largestCell
 		}
 		return p, nil
 	}
 	if !exact {
 		p.slack += size * largestCell / 2
 	}
-	p.blur = 2 * p.slack
+	p.roundingShift = 2 * p.slack
 	return p, nil
 }
 
@@ -147,9 +147,9 @@ func (p *Problem) scaleNormal(norm float64) {
 	p.sd = p.normalSD * math.Sqrt(p.squaredNorm)
 	p.unit = p.Law.SD * norm / p.sd
 	p.low, p.high = math.Inf(-1), math.Inf(1)
-	p.blur = 1e-6 * p.sd // the cells are made in float32
+	p.roundingShift = 1e-6 * p.sd // the cells are made in float32
 	for _, g := range p.groups {
-		p.blur += math.Abs(float64(g.weight)) / 2
+		p.roundingShift += math.Abs(float64(g.weight)) / 2
 	}
 }
 
@@ -162,7 +162,9 @@ func (p *Problem) Support() (low, high float64) { return p.support[0], p.support
 func (p *Problem) Resolution() float64 { return p.slack * p.unit }
 
 // Positions returns how many places the window has in the region, on each axis.
-func (p *Problem) Positions() kernels.Shape { return p.Region.Places(p.Window.Shape, p.Wraps) }
+func (p *Problem) Positions() kernels.Shape {
+	return p.Region.WrappedPositions(p.Window.Shape, p.Wraps)
+}
 
 // Disjoint returns how many windows fit in the region side by side.
 func (p *Problem) Disjoint() float64 {

@@ -10,13 +10,13 @@ import (
 
 // Tail is what is known of P(Y > t) for one window without simulating.
 type Tail struct {
-	// Known reports that Chance is the value, within Rounding × Chance.
+	// Known reports that Chance is the value, within ChanceError × Chance.
 	// Otherwise Chance is an upper bound.
-	Known    bool
-	Chance   float64
-	Rounding float64
-	// Blur is the relative error that working in integers can leave in a simulated chance.
-	Blur float64
+	Known       bool
+	Chance      float64
+	ChanceError float64
+	// RoundingError is the relative error that working in integers can leave in a simulated chance.
+	RoundingError float64
 
 	tilt, logBound float64 // Chernoff's
 }
@@ -31,12 +31,12 @@ func (p *Problem) Tail(t Threshold) Tail {
 	}
 	var tail Tail
 	tail.tilt, tail.logBound = p.chernoff(t.Level)
-	tail.Blur = math.Expm1(min(50, max(tail.tilt, 1/max(p.sd, 1))*p.blur))
+	tail.RoundingError = math.Expm1(min(50, max(tail.tilt, 1/max(p.sd, 1))*p.roundingShift))
 	switch {
-	case tail.logBound < math.Log(Smallest) && tail.Blur < 1:
+	case tail.logBound < math.Log(Smallest) && tail.RoundingError < 1:
 	case p.Law.Lattice == nil:
 		z := t.exact / p.sd
-		tail.Known, tail.Chance, tail.Rounding = true, math.Erfc(z/math.Sqrt2)/2, 1e-15*(1+min(z*z, 2000))
+		tail.Known, tail.Chance, tail.ChanceError = true, math.Erfc(z/math.Sqrt2)/2, 1e-15*(1+min(z*z, 2000))
 	case p.Law.Continuous:
 		p.uniformTail(t, &tail)
 	default:
@@ -44,10 +44,10 @@ func (p *Problem) Tail(t Threshold) Tail {
 	}
 	if !tail.Known || tail.Chance < Smallest {
 		logBound := tail.logBound
-		if p.blur > 0 { // rounding may have lowered y by this much
-			_, logBound = p.chernoff(t.Level - int64(math.Ceil(p.blur*math.Sqrt(float64(len(p.Window.Weights))))))
+		if p.roundingShift > 0 { // rounding may have lowered y by this much
+			_, logBound = p.chernoff(t.Level - int64(math.Ceil(p.roundingShift*math.Sqrt(float64(len(p.Window.Weights))))))
 		}
-		tail.Known, tail.Chance, tail.Rounding = false, max(Smallest, math.Exp(logBound)), 0
+		tail.Known, tail.Chance, tail.ChanceError = false, max(Smallest, math.Exp(logBound)), 0
 	}
 	p.tails[t] = tail
 	return tail
@@ -77,7 +77,7 @@ func (p *Problem) uniformTail(t Threshold, tail *Tail) {
 		}
 	}
 	size := float64(n)
-	tail.Known, tail.Chance, tail.Rounding = true, below[0], 1e-15*size*(1+size/room)
+	tail.Known, tail.Chance, tail.ChanceError = true, below[0], 1e-15*size*(1+size/room)
 }
 
 // latticeTail convolves the cells by Fourier transform. It does so under the
@@ -130,8 +130,8 @@ func (p *Problem) latticeTail(level int64, tail *Tail) {
 	exponent := p.overCells(func(weight float64) float64 { return math.Abs(theta * weight) }) * (1 + math.Abs(p.Law.Origin/p.Law.Unit))
 	rounding := 1e-15 * ((cells+16)/sum + exponent + math.Abs(centred) - tail.logBound)
 	if sum > 0 && rounding < worstRounding {
-		tail.Known, tail.Chance, tail.Rounding = true, min(1, sum*math.Exp(tail.logBound)), rounding
-		tail.Rounding += tail.Blur
-		tail.Known = tail.Rounding < 0.5
+		tail.Known, tail.Chance, tail.ChanceError = true, min(1, sum*math.Exp(tail.logBound)), rounding
+		tail.ChanceError += tail.RoundingError
+		tail.Known = tail.ChanceError < 0.5
 	}
 }

@@ -57,7 +57,7 @@ var (
 func smallRange(index int64) Range {
 	plan := &kernels.Plan{
 		Field: kernels.Shape{8, 1, 8}, Window: square, LaneBytes: 2, Cells: coin, Levels: []int64{5, 6, 7},
-		Weighing: &kernels.Weighing{Steps: []float64{1, 2, 4}},
+		Importance: &kernels.Importance{Steps: []float64{1, 2, 4}},
 		Patch: &kernels.Patch{
 			Shape: square.Shape, Groups: []kernels.PatchGroup{{Cells: []int32{0, 1, 2, 3, 4, 5, 6, 7, 8}, Weight: 1, Sampler: coin}},
 			Rejection: &kernels.Rejection{Chances: []float64{0.3, 0.6, 1}},

@@ -52,8 +52,8 @@ func Describe(plan *kernels.Plan, reader Reader, events []Event, rounding []floa
 
 func samplerOf(p *kernels.Plan) string {
 	traits := fmt.Sprint(p.Field, p.Wraps, p.LaneBytes, p.Levels, p.Sparse != nil, len(kernels.NewTally(p).Sums))
-	if p.Weighing != nil {
-		traits += fmt.Sprintf("%v %.5g", p.Weighing.Halved, p.Weighing.Steps)
+	if p.Importance != nil {
+		traits += fmt.Sprintf("%v %.5g", p.Importance.Halved, p.Importance.Steps)
 	}
 	if p.Custom == nil {
 		traits += fmt.Sprint(p.Window.Shape)

@@ -56,7 +56,7 @@ struct Patch {
 	Choice level;
 };
 
-struct Weighing {
+struct Importance {
 	const double *steps;
 	i64 parts;
 	Shape halves;       // the first position of each axis's second half
@@ -80,7 +80,7 @@ struct Plan {
 	i64 level_count;
 	const Sampler *cells;
 	Patch patch;
-	Weighing weighing;
+	Importance importance;
 	Sparse sparse;
 };
 

@@ -8,7 +8,7 @@ constexpr u64 sign_bit = 1ull << 63;
 DEVICE void raise_maximum(u64 *stored, i64 maximum) { atomic_max(stored, u64(maximum) ^ sign_bit); }
 DEVICE i64 stored_maximum(u64 stored) { return stored ^ sign_bit; }
 
-// For a weighing, each replicate has a bin for each part and level. It counts
+// For importance sampling, each replicate has a bin for each part and level. It counts
 // the positions there that exceed that level and no higher one.
 DEVICE i64 bin_index(const Plan &plan, i64 replicates, i64 replicate, int part, int level) {
 	return (part * plan.level_count + level) * replicates + replicate;
@@ -25,7 +25,7 @@ template <class P> class Scorer {
 	Signed best[P::per_word];
 
 	DEVICE void count(Local position, int lane, i64 sum) const {
-		const Shape at = box.origin + widen(position), halves = plan.weighing.halves, strides = plan.weighing.part_strides;
+		const Shape at = box.origin + widen(position), halves = plan.importance.halves, strides = plan.importance.part_strides;
 		const int part = (at.a >= halves.a) * strides.a + (at.b >= halves.b) * strides.b + (at.c >= halves.c) * strides.c;
 		const int exceeded = count_leading(plan.level_count, [&](int i) { return plan.levels[i] - center < sum; });
 		atomic_add(&bins[bin_index(plan, replicates, first_replicate + lane, part, exceeded - 1)], 1);

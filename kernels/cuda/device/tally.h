@@ -33,8 +33,8 @@ KERNEL(tally_weights, const Plan *__restrict plan, i64 first, i64 count, i64 rep
 	i64 copies, i64 sum_count, Uint128 *tallies) {
 	if (grid_thread() >= count) return;
 	const i64 replicate = first + grid_thread();
-	const int parts = plan->weighing.parts, levels = plan->level_count;
-	const double *const steps = plan->weighing.steps;
+	const int parts = plan->importance.parts, levels = plan->level_count;
+	const double *const steps = plan->importance.steps;
 	Uint128 *const tally = tallies + grid_thread() % copies * sum_count;
 	if (accepted) add_wide(tally[sum_count - 1], accepted[replicate] - (replicate % plan->lanes ? accepted[replicate - 1] : -1));
 

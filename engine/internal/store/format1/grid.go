@@ -35,7 +35,7 @@ func (p *gridPlanner) open(t linear.Threshold) (estimate.Row, bool) {
 		return row, false
 	}
 	tail := p.grid.Tail(t)
-	row.RoundingError = tail.Blur
+	row.RoundingError = tail.RoundingError
 	if p.Method == estimate.Auto && (quick.Lower > nearlySure || quick.Method == estimate.Exact) {
 		return row, false
 	}
@@ -152,7 +152,7 @@ func planCost(p *kernels.Plan, candidates float64) float64 {
 		return 50 + cells*((30+1.5*float64(p.Reach())/s.GapScale)/s.GapScale+40/float64(s.Stretch))
 	}
 	bytes, passes := float64(p.LaneBytes), float64(p.Window.Cost())
-	if p.Weighing != nil {
+	if p.Importance != nil {
 		passes += float64(len(p.Levels))
 	}
 	cost := 5 + bytes*float64(p.Field[0]*p.Field[1])/2 + cells*(cellCost(p.Cells)+0.03*bytes) + float64(p.Positions().Cells())*bytes*0.006*passes

@@ -64,8 +64,8 @@ type job struct {
 func (j *job) traits(customCost string) []byte {
 	p := j.plan
 	traits := []any{j.index, len(j.rows), p.Seed, p.Field, p.Wraps, p.LaneBytes, p.Levels, p.Sparse != nil, len(kernels.NewTally(p).Sums)}
-	if p.Weighing != nil {
-		traits = append(traits, p.Weighing.Halved, fmt.Sprintf("%.5g", p.Weighing.Steps))
+	if p.Importance != nil {
+		traits = append(traits, p.Importance.Halved, fmt.Sprintf("%.5g", p.Importance.Steps))
 	}
 	if p.Custom != nil {
 		traits = append(traits, customCost)

@@ -37,7 +37,7 @@ func (g *Grid) QuickBounds(t linear.Threshold) estimate.Estimate {
 		return estimate.Certain(0)
 	}
 	tail, positions, apart := g.Tail(t), float64(g.Positions().Cells()), g.Disjoint()
-	low, high := tail.Chance*(1-tail.Rounding), min(1, tail.Chance*(1+tail.Rounding))
+	low, high := tail.Chance*(1-tail.ChanceError), min(1, tail.Chance*(1+tail.ChanceError))
 	anyOf := func(chance float64) float64 { return haiman.Chance(-apart * math.Log1p(-chance)) }
 	switch {
 	case !tail.Known:
@@ -73,11 +73,11 @@ func (g *Grid) Open(t linear.Threshold) (row estimate.Row, simulate bool) {
 		return row, false
 	}
 	tail, method := g.Tail(t), g.Session.Method
-	row.RoundingError = tail.Blur
+	row.RoundingError = tail.RoundingError
 	if method == estimate.Auto && (quick.Lower > 1-nothing || quick.Method == estimate.Exact) {
 		return row, false
 	}
-	return row, method == estimate.MonteCarlo || tail.Blur < 1 && (!tail.Known || tail.Chance < 1-nothing)
+	return row, method == estimate.MonteCarlo || tail.RoundingError < 1 && (!tail.Known || tail.Chance < 1-nothing)
 }
 
 // Jobs implements estimate.Simulator.

@@ -47,7 +47,7 @@ func NewScan(o *Observed, field kernels.Shape, wraps [3]bool, windows []Window) 
 	s := &Scan{layout: cpu.Layout{Field: field, Wraps: wraps}, windows: windows}
 	positions := 0
 	for _, w := range windows {
-		positions += field.Places(w.Shape, wraps).Cells()
+		positions += field.WrappedPositions(w.Shape, wraps).Cells()
 	}
 	if positions > mostPositions {
 		return nil, input.Errorf("data", "", "its windows have %d positions in all, and this test takes at most %d", positions, mostPositions)
