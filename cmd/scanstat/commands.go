@@ -120,12 +120,17 @@ The PATH in a file:PATH window is relative to the folder of FILE.`,
 		name:    "merge",
 		operand: partsOperand,
 		plots:   true,
-		short:   "Combine the shards of a run into its result",
+		short:   "Combine the shards of a run into its result, or show a checkpoint's",
 		long: `Combine the files that --shard printed, in any order, into the result of the
-whole run. Missing shards are listed, and the rest give a wider error.`,
+whole run. Missing shards are listed, and the rest give a wider error.
+
+A file that --checkpoint saved gives the result of the work done so far, and is
+left as it is. To go on with that run, repeat its command.`,
 		example: `  scanstat dist --model poisson:1 --region 99x99 --window 3x3 --at 25 --seed 1 --shard 1/2 > shard-1.json
   scanstat dist --model poisson:1 --region 99x99 --window 3x3 --at 25 --seed 1 --shard 2/2 > shard-2.json
-  scanstat merge shard-1.json shard-2.json`,
+  scanstat merge shard-1.json shard-2.json
+  scanstat dist --model poisson:1 --region 99x99 --window 3x3 --at 25 --checkpoint run.json
+  scanstat merge run.json`,
 	},
 	{
 		name:  "bench",

@@ -79,7 +79,7 @@ func (j *job) readParts() error {
 	return nil
 }
 
-// answeredRequest is the request that the result answers: for merge, the one that its shards hold.
+// answeredRequest is the request that the result answers: for merge, the one that its files hold.
 func (j *job) answeredRequest() engine.Request {
 	if j.request.Command != "merge" {
 		return j.request

@@ -24,7 +24,7 @@ type job struct {
 
 	// How files are to be read.
 	baseline    string   // its path
-	parts       []string // the paths of shard files
+	parts       []string // the paths of shards and checkpoints
 	readsPoints bool
 	settings    []*readingSetting
 
@@ -113,6 +113,9 @@ func (j *job) print(result engine.Result) error {
 // asTyped restates an error of the engine with the flag and the text that the user typed.
 func (j *job) asTyped(bad engine.InputError) error {
 	bad.Rule = j.withFlagNames(bad.Rule)
+	if j.hasData && strings.HasSuffix(bad.Rule, "turn them into dates") {
+		bad.Rule += " with --date-order " + gridfile.Serial
+	}
 	for _, a := range j.arguments {
 		if bad.Argument == "" || a.key != bad.Argument && a.otherKey != bad.Argument {
 			continue

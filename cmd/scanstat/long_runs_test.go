@@ -143,3 +143,17 @@ func testFailedCheckpoint(t *testing.T, binary string) {
 		t.Errorf("resumed, got\n%s\nwant\n%s", got, want)
 	}
 }
+
+func TestMergeGivesTheResultOfACheckpoint(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const line = "test - --window 2x2 --model poisson:1 --method montecarlo --iterations 5000 --checkpoint run.json"
+	want := succeed(t, "0,1,0\n5,3,2\n0,0,1\n", line+" --format json")
+	saved := readFile(t, "run.json")
+	if got := succeed(t, "", "merge run.json --format json --plot run.svg"); got != want {
+		t.Errorf("got %s, want the run's own %s", got, want)
+	}
+	assertMentions(t, svgText(t, "run.svg"), "9 observed")
+	if readFile(t, "run.json") != saved {
+		t.Error("merge changed the checkpoint")
+	}
+}

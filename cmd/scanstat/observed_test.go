@@ -87,3 +87,22 @@ func TestRunOfASeries(t *testing.T) {
 	assertMentions(t, succeed(t, "0,1,1,1,0\n", "test - --statistic longest-success --model bernoulli:0.5"),
 		"cells 2 to 4", "p-value    0.25", "longest run of successes")
 }
+
+func TestSerialDatesAreNamedAsTheCause(t *testing.T) {
+	const serials, dates = "day,x\n43831,1\n43833,2\n43900,2\n", "day,x\n2020-01-01,1\n2020-01-03,2\n2020-03-10,2\n"
+	for _, flags := range []string{
+		"--region 3x2020-01-01:2021-01-01 --window 1x5", "--window 1x5d", "--cell-size 1x1w --window 1x1",
+	} {
+		line := "test - --points --format json " + flags + quickly
+		assertMentions(t, execute(t, serials, line).stderr,
+			"coordinate 1 of the points", "serial numbers for 2020-01-01 to 2020-03-10", "with --date-order serial")
+		if got, want := succeed(t, serials, line+" --date-order serial"), succeed(t, dates, line); got != want {
+			t.Errorf("%s: serial numbers gave %s, and dates %s", flags, got, want)
+		}
+	}
+	for events, window := range map[string]string{serials: "1xfive", "1\n2\n": "5d"} {
+		if message := execute(t, events, "test - --points --window "+window).stderr; strings.Contains(message, "serial") {
+			t.Errorf("serial numbers are not the cause of: %s", message)
+		}
+	}
+}

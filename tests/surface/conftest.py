@@ -41,7 +41,9 @@ def of_shard(prefix):
     line = f"dist {problem} --seed 1 --shard 1/1"
     shard = json.loads(output_of(prefix / "bin/scanstat", *line.split()))
     yield from (f"json shard.{key}" for key in shard)
-    yield from (f"json shard.ranges.{key}" for key in shard["ranges"][0])
+    for name in ("ranges", "stages"):
+        yield from (f"json shard.{name}.{key}" for key in shard[name][0])
+    yield from (f"json shard.samples.{key}" for key in next(iter(shard["samples"].values())))
 
 
 def of_c(prefix):

@@ -97,3 +97,8 @@ def test_counting_into_cells_gives_the_test_of_the_grid(route):
     counts, *_ = np.histogram2d(*points.T, bins=(6, 5), range=[(1, 4), (0, 10)])
     res = scan_test(points, (2, 1), points=True, region=[(1, 4), 10], cell_size=(0.5, 2), rng=1)
     assert res.clusters == scan_test(counts, (2, 1), rng=1).clusters
+
+
+def test_serial_numbers_are_named_as_the_cause():
+    with pytest.raises(ValueError, match="serial numbers for 2020-01-01 to 2020-01-03"):
+        scan_test([43831, 43833], "1d", points=True)

@@ -74,7 +74,7 @@ func Check(command string, given Given) (*Problem, error) {
 	}
 	var err error
 	c.Subject, err = form.check(c)
-	return c.Problem, err
+	return c.Problem, explainSerialDates(given, err)
 }
 
 // checker fills in a problem from what was given.

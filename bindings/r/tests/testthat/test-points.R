@@ -62,3 +62,11 @@ test_that("events are counted into cells", {
   binned <- scan_test(spots, "1x1", "poisson", region = c(2, 1), cell_size = c(0.5, 0.5), seed = 1)
   expect_identical(binned$clusters, scan_test(counts, c(1, 1), "poisson", seed = 1)$clusters)
 })
+
+test_both_routes("serial numbers are named as the cause", {
+  year <- as.Date(c("2020-01-01", "2021-01-01"))
+  expect_refusal(
+    scan_test(c(43831, 43833), 1, points = TRUE, region = year),
+    "serial numbers for 2020-01-01 to 2020-01-03, turn them into dates$"
+  )
+})
