@@ -48,8 +48,8 @@ type Request struct {
 	Baseline Array `json:"baseline,omitzero" commands:"test" placeholder:"FILE" help:"each cell's expected count or mean; its population with --conditional or a binomial model"`
 	// Conditional makes Test condition on the total.
 	Conditional bool `json:"conditional,omitempty" commands:"test" help:"condition on the total; with --model empirical, a permutation test"`
-	// Alternative is greater (the default), for high clusters, or less.
-	Alternative string `json:"alternative,omitempty" commands:"test" placeholder:"NAME" help:"greater or less: high or low clusters (default greater)" choices:"greater less"`
+	// Alternative is greater (the default), for high clusters, less or, for areas, two-sided.
+	Alternative string `json:"alternative,omitempty" commands:"critical test power" placeholder:"NAME" help:"greater, less or two-sided: high or low clusters, or both (default greater)" choices:"greater less two-sided"`
 	// MaxClusters is the most clusters that Test reports. They do not overlap.
 	MaxClusters *int `json:"max_clusters,omitempty" commands:"test" placeholder:"N" help:"most clusters to report, none overlapping another (default 1)"`
 
@@ -60,6 +60,39 @@ type Request struct {
 	Dates bool `json:"dates,omitempty" commands:"dist critical test power sample"`
 	// CellSize, such as "20x20", makes Test count Points into a grid first.
 	CellSize string `json:"cell_size,omitempty" commands:"test" placeholder:"SIZE" help:"count the points into cells of this size, such as 20x20"`
+
+	// Areas, in place of Data, holds places with populations. Model is then poisson, bernoulli,
+	// permutation or normal, and the fields from here to ClusterPeriod apply.
+	Areas Areas `json:"areas,omitzero" commands:"critical test power"`
+	// LonLat says that coordinates are longitude and latitude, in degrees.
+	LonLat bool `json:"lonlat,omitempty" commands:"critical test power" help:"areas: the coordinates are longitude and latitude, in degrees"`
+	// Scan is space, time or space-time; by default, all that the data have.
+	Scan string `json:"scan,omitempty" commands:"critical test power" placeholder:"NAME" help:"areas: space, time or space-time (default: all that the data have)" choices:"space time space-time"`
+	// MaxShare, MaxRadius and MaxLocations bound a zone. By default it holds up to half of those at risk.
+	MaxShare     *float64 `json:"max_share,omitempty" commands:"critical test power" placeholder:"X" help:"areas: largest share of the population at risk in a zone (default 0.5)"`
+	MaxRadius    string   `json:"max_radius,omitempty" commands:"critical test power" placeholder:"LENGTH" help:"areas: largest radius of a zone, such as 3km, or 3 in planar units"`
+	MaxLocations *int     `json:"max_locations,omitempty" commands:"critical test power" placeholder:"N" help:"areas: most locations in a zone"`
+	// Ellipses adds those to the circles. The log likelihood ratio of one whose axes
+	// have the ratio s is multiplied by (4s/(s+1)²)^Penalty; by default Penalty is 0.5.
+	Ellipses bool     `json:"ellipses,omitempty" commands:"critical test power" help:"areas: try ellipses as well as circles"`
+	Penalty  *float64 `json:"penalty,omitempty" commands:"critical test power" placeholder:"X" help:"areas: power of the penalty on long ellipses (default 0.5)"`
+	// Period, such as "2021-01-01:2021-12-31", has both ends included. It is cut into
+	// intervals, such as "7d", "1mo" or "1y", from its end. By default both follow the data.
+	Period   string `json:"period,omitempty" commands:"critical test power" placeholder:"FIRST:LAST" help:"areas: first and last time of the study, such as 2021-01-01:2021-12-31 (default: those of the data)"`
+	Interval string `json:"interval,omitempty" commands:"critical test power" placeholder:"LENGTH" help:"areas: unit in which time is counted, such as 1d, 2w, 3mo or 1y (default: that of the data)"`
+	// MinDuration and MaxDuration bound a cluster: a length, or a share of the period such as "50%", the default longest.
+	MinDuration string `json:"min_duration,omitempty" commands:"critical test power" placeholder:"LENGTH" help:"areas: shortest cluster (default: one interval)"`
+	MaxDuration string `json:"max_duration,omitempty" commands:"critical test power" placeholder:"LENGTH" help:"areas: longest cluster, such as 7d, or a share of the period (default 50%)"`
+	// Prospective seeks only clusters that last until the end of the period.
+	Prospective bool `json:"prospective,omitempty" commands:"critical test power" help:"areas: seek only clusters that last until the end of the period"`
+	// Weekdays adjusts for the day of the week.
+	Weekdays bool `json:"weekdays,omitempty" commands:"critical test power" help:"areas: adjust for the day of the week"`
+	// MinCases is the fewest in a high cluster; by default 2.
+	MinCases *int `json:"min_cases,omitempty" commands:"critical test power" placeholder:"N" help:"areas: fewest cases in a high cluster (default 2)"`
+	// ClusterLocations and ClusterPeriod say where Power plants its cluster. Each of
+	// ClusterModels is a relative risk, such as "risk:2". A lone string may hold several ids with commas.
+	ClusterLocations []string `json:"cluster_locations,omitempty" commands:"power" placeholder:"ID,ID" help:"areas: ids of the cluster's locations; its --cluster-model is a relative risk, such as risk:2"`
+	ClusterPeriod    string   `json:"cluster_period,omitempty" commands:"power" placeholder:"FIRST:LAST" help:"areas: first and last time of the cluster"`
 
 	// At lists the thresholds of Dist; by default, the range where S lives.
 	At Thresholds `json:"at,omitempty" commands:"dist" placeholder:"LIST" help:"thresholds and ranges, such as 3,5,59:67,50:58:0.5 (default: where S lives)"`

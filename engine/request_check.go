@@ -93,6 +93,8 @@ func internalValue(field any) any {
 	switch field := field.(type) {
 	case Array:
 		return array.Array(field)
+	case Areas:
+		return field.internal()
 	case Thresholds:
 		return []float64(field)
 	case Window:

@@ -117,6 +117,8 @@ func (r *Request) unmarshalField(target any, value []byte) (err error) {
 	switch target := target.(type) {
 	case json.Unmarshaler:
 		return target.UnmarshalJSON(value)
+	case *Areas:
+		return target.unmarshal(value)
 	case *[]float64:
 		*target, err = unmarshalNumberList(value)
 		return err

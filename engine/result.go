@@ -110,6 +110,8 @@ type TestResult struct {
 	Conditional bool      `json:"conditional,omitempty"`
 	Alternative string    `json:"alternative"`
 	Clusters    []Cluster `json:"clusters"` // best first
+	// Locations are those of a scan over areas, in the order of their ids.
+	Locations []Location `json:"locations,omitempty"`
 }
 
 // Cluster is one position of the window in the data.
@@ -127,6 +129,8 @@ type Cluster struct {
 	Error  *float64 `json:"error"`
 	// Events lists the rows of Request.Points that the window holds, counted from 0.
 	Events []int `json:"events,omitempty"`
+	// AreaCluster is nil unless the scan is over areas. Origin and Extent are then empty.
+	*AreaCluster
 }
 
 // PowerResult is the power of the test that rejects when S > Critical. Its

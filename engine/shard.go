@@ -117,6 +117,7 @@ func textsOf(parts []Part) []store.Text {
 // portable returns the request as files hold it.
 func (r Request) portable() (store.Request, error) {
 	r.Threads, r.Backend, r.Checkpoint = nil, "", ""
+	r.Areas = r.Areas.unlabelled()
 	portable := store.Request{Fields: map[string]json.RawMessage{}, Seed: *r.Seed, Release: Version}
 	for _, option := range requestFields {
 		value := reflect.ValueOf(r).FieldByIndex(option.Index)

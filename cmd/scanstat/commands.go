@@ -52,7 +52,8 @@ windows, a baseline or missing cells, windows are ranked by likelihood ratio.` +
   scanstat test examples/hopkins.csv --window circle:2 --model empirical --max-clusters 3 --format json
   scanstat test examples/clinic_cases.csv --baseline examples/clinic_expected.csv --window 3x3 --window 5x5
   scanstat test examples/plots.csv --coords row,col --value cases --window 2x2
-  scanstat test examples/case_dates.csv --points --region 1991-01-01:1996-01-01 --window 365d`,
+  scanstat test examples/case_dates.csv --points --region 1991-01-01:1996-01-01 --window 365d
+  scanstat test examples/sids.csv --areas --id county --coords lon,lat --lonlat --value deaths --population births`,
 	},
 	{
 		name:  "dist",
@@ -80,6 +81,7 @@ window sum S exceeds it.` + modelHelp + windowHelp + statisticHelp + waitingHelp
 uniformly random place, for each law of the cluster's cells.` + modelHelp + windowHelp,
 		example: `  scanstat power --model binomial:5,0.05 --region 60x60 --window 5x5 --cluster 5x5 --cluster-model binomial:5,0.15 --cluster-model binomial:5,0.2`,
 	},
+	satscanCommand,
 	{
 		name:  "sample",
 		short: "Draw values of the largest window sum, or a whole field",
@@ -183,6 +185,8 @@ func (c command) build(streams console) *cobra.Command {
 		if c.operand != nil {
 			// Last, so that a bad flag is refused before standard input is awaited.
 			arguments = append(arguments, &argument{option: c.operand, texts: operands})
+		} else if len(operands) > 0 { // the FILE of --areas
+			arguments = append(arguments, &argument{option: dataOperand, texts: operands})
 		}
 		return newJob(cmd.Context(), streams, c, arguments).run()
 	}
@@ -192,12 +196,15 @@ func (c command) build(streams console) *cobra.Command {
 func (c command) checkOperands(cmd *cobra.Command, operands []string) error {
 	usage := "the usage is " + cmd.UseLine()
 	wanted := 0
+	placeholder := dataOperand.placeholder
 	if c.operand != nil {
+		wanted, placeholder = 1, c.operand.placeholder
+	} else if areas := cmd.Flags().Lookup("areas"); areas != nil && areas.Changed {
 		wanted = 1
 	}
 	switch {
 	case len(operands) < wanted:
-		return badInput(c.operand.placeholder, "", "it is missing; "+usage)
+		return badInput(placeholder, "", "it is missing; "+usage)
 	case len(operands) > wanted && (c.operand == nil || !c.operand.repeatable):
 		return badInput("an extra argument", operands[wanted], usage)
 	}

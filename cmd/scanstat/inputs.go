@@ -17,6 +17,12 @@ const filePrefix = "file:"
 
 func (j *job) readData(path string) error {
 	j.hasData = true
+	if err := j.areas.check(); err != nil {
+		return err
+	}
+	if j.areas.on {
+		return j.readAreas(path)
+	}
 	if j.readsPoints {
 		return j.readPoints(path)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/gridfile"
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/report"
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/satscan"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -27,6 +28,8 @@ type job struct {
 	parts       []string // the paths of shards and checkpoints
 	readsPoints bool
 	settings    []*readingSetting
+	areas       areaFlags
+	satscan     satscanRun
 
 	// What has been read.
 	paths      []string
@@ -53,6 +56,9 @@ func (j *job) run() error {
 		if err := j.print(result); err != nil {
 			return failure{err}
 		}
+		if err := j.writeOutputs(result); err != nil {
+			return failure{err}
+		}
 		if err := j.draw(result); err != nil {
 			return failure{err}
 		}
@@ -72,7 +78,7 @@ func (j *job) compute() (engine.Result, error) {
 	if err := j.readNamedFiles(); err != nil {
 		return nil, err
 	}
-	if err := j.checkPlot(); err != nil {
+	if err := cmp.Or(j.areas.check(), j.checkGeoJSON(), j.checkPlot()); err != nil {
 		return nil, err
 	}
 	if isTerminal(j.stderr) {
@@ -86,6 +92,7 @@ func (j *job) compute() (engine.Result, error) {
 func (j *job) print(result engine.Result) error {
 	answered := j.answeredRequest()
 	j.source.Points, j.source.Dates = answered.Points.Values != nil && answered.CellSize == "", answered.Dates
+	j.source.Areas, j.source.LonLat = isAreas(&answered), answered.LonLat
 	header := result.Common()
 	header.Warnings = append(header.Warnings, j.warnings...)
 	// Warnings come last, where a long table cannot push them off the screen.
@@ -101,6 +108,11 @@ func (j *job) print(result engine.Result) error {
 	switch j.format {
 	case "json":
 		return report.JSON(j.stdout, result)
+	case "geojson":
+		if !j.source.LonLat && !j.source.System.Known && j.source.System.Name == "" {
+			header.Warnings = append(header.Warnings, "the coordinates are planar, so a GIS must be told their system")
+		}
+		return report.GeoJSON(j.stdout, result.(*engine.TestResult), j.source)
 	case "csv":
 		if note := report.LeftOutOfCSV(result); note != "" {
 			j.tell(note)
@@ -115,6 +127,9 @@ func (j *job) asTyped(bad engine.InputError) error {
 	bad.Rule = j.withFlagNames(bad.Rule)
 	if j.hasData && strings.HasSuffix(bad.Rule, "turn them into dates") {
 		bad.Rule += " with --date-order " + gridfile.Serial
+	}
+	if j.satscan.Analysis != nil {
+		bad.Argument = satscan.KeyOf(bad.Argument)
 	}
 	for _, a := range j.arguments {
 		if bad.Argument == "" || a.key != bad.Argument && a.otherKey != bad.Argument {

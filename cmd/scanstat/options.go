@@ -20,10 +20,16 @@ var (
 
 // flagsOf makes a flag of each option that the engine describes for a command.
 func flagsOf(command string) []*option {
+	if command == "satscan" {
+		return satscanFlags()
+	}
 	var flags []*option
 	for _, info := range engineOptions(command) {
 		if info.Key == "points" {
 			flags = append(flags, pointsOption)
+		}
+		if info.Key == "areas" {
+			flags = append(flags, areaOptions...)
 		}
 		if info.Help == "" {
 			continue
@@ -136,16 +142,16 @@ func (j *job) addWindow(spec string) error {
 	return nil
 }
 
-var formats = []string{"table", "json", "csv"}
+var formats = []string{"table", "json", "csv", "geojson"}
 
 func formatOption(byDefault string) *option {
 	return &option{
 		flag: "format", placeholder: "NAME",
-		help:     "table, json or csv (default " + cmp.Or(byDefault, "table") + ")",
+		help:     "table, json, csv or, for areas, geojson (default " + cmp.Or(byDefault, "table") + ")",
 		complete: completeWords(formats...),
 		apply: func(j *job, text string) error {
 			if j.format = strings.ToLower(text); !slices.Contains(formats, j.format) {
-				return errors.New("want table, json or csv")
+				return errors.New("want table, json, csv or, for areas, geojson")
 			}
 			return nil
 		},

@@ -16,7 +16,7 @@ type readingSetting struct {
 	used       bool
 }
 
-var fileRoles = []string{"baseline", "window", "filter", "cluster"}
+var fileRoles = []string{"baseline", "window", "filter", "cluster", "locations", "census", "centres"}
 
 // readingOption makes a flag whose value may name its file, as in --sheet baseline=2.
 func readingOption(flag, placeholder, help string, words []string, set func(o *gridfile.Options, text string) error) *option {

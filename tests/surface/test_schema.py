@@ -44,6 +44,10 @@ ACCURACY = {
     *("lower", "upper", "method", "iterations", "converged", "e_app", "e_sf", "e_sapp"),
     *("approximation_error", "interpolation_error", "simulation_error"),
 }
+AREA_FIELDS = {
+    *("locations", "centre", "position", "radius", "axis_ratio", "angle", "start", "end"),
+    *("recurrence_days", "relative_risk", "population", "log_likelihood_ratio", "timeline"),
+}
 # What is left out on purpose, or given by another function.
 PYTHON_LACKS = {
     "dist": {"support"},
@@ -54,7 +58,9 @@ R_LACKS = {"dist": {"support", "pmf", "pmf_error", *HEADER}, "power": HEADER | A
 
 
 def lacking_options(offered, front, command, functions, names):
-    keys = {option["key"] for option in COMMANDS[command]["options"]} - DERIVED
+    options = COMMANDS[command]["options"]
+    keys = {o["key"] for o in options if not o.get("help", "").startswith("areas:")} - DERIVED
+    keys -= {"areas"} if command == "test" else {"areas", "alternative"}
     arguments = {line.partition(" at ")[0] for line in offered}
     return {
         key
@@ -68,6 +74,8 @@ def lacking_fields(offered, command, prefixes, names, left_out):
     paths = {path.removeprefix("rows.") for path in COMMANDS[command]["fields"]}
     lacking = set()
     for path in paths - {"command", "rows"}:
+        if AREA_FIELDS & set(path.split(".")):
+            continue
         owner, _, key = path.rpartition(".")
         if not {owner, key} & left_out and prefixes[owner] + names.get(key, key) not in offered:
             lacking.add(path)

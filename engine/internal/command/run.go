@@ -20,8 +20,8 @@ type run struct {
 	concerns
 }
 
-func newRun(p *problem.Problem, work *store.Work) (*run, error) {
-	chosen, err := subjectOf(p)
+func newRun(ctx context.Context, p *problem.Problem, work *store.Work) (*run, error) {
+	chosen, err := subjectOf(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +70,7 @@ func answer[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work 
 }
 
 func attempt[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, command func(*run, context.Context) (R, error)) (*run, R, error) {
-	r, err := newRun(p, work)
+	r, err := newRun(ctx, p, work)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -86,7 +86,7 @@ func migrate(ctx context.Context, p *problem.Problem, work *store.Work) error {
 	if work == nil || len(work.Format1) == 0 {
 		return nil
 	}
-	chosen, err := subjectOf(p)
+	chosen, err := subjectOf(ctx, p)
 	if err != nil {
 		return err
 	}

@@ -3,9 +3,12 @@
 package command
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/problem/areal"
+	"github.com/scanstat/scanstat/engine/internal/subject/areas"
 	"github.com/scanstat/scanstat/engine/internal/subject/lengths"
 	"github.com/scanstat/scanstat/engine/internal/subject/nulls"
 	"github.com/scanstat/scanstat/engine/internal/subject/points"
@@ -15,7 +18,7 @@ import (
 )
 
 // subjectOf returns a value that implements the interfaces of package subject for the commands that it has.
-func subjectOf(p *problem.Problem) (any, error) {
+func subjectOf(ctx context.Context, p *problem.Problem) (any, error) {
 	switch typed := p.Subject.(type) {
 	case *problem.WindowSums:
 		return windowsums.New(typed), nil
@@ -27,6 +30,8 @@ func subjectOf(p *problem.Problem) (any, error) {
 		return lengths.Subject{Length: typed}, nil
 	case *problem.Scored:
 		return scored.Subject{Scored: typed}, nil
+	case *areal.Problem:
+		return areas.NewSubject(ctx, typed, p.Options)
 	case *problem.Points:
 		return points.New(typed)
 	}

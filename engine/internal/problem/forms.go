@@ -30,6 +30,7 @@ const (
 	scoredForm
 	pointsForm
 	countedPointsForm
+	areasForm
 	formCount
 )
 
@@ -72,6 +73,10 @@ func formOf(id formID) form {
 			name: "points that are counted into cells", commands: []string{"test"}, check: (*checker).countedPoints,
 			testKeys: slices.Concat(onGrids, []string{"points", "dates", "region", "cell_size"}),
 		},
+		areasForm: {
+			name: "areas", commands: []string{"critical", "test", "power"}, check: (*checker).areas,
+			keys: areaKeys, testKeys: areaKeys,
+		},
 	}[id]
 }
 
@@ -83,10 +88,13 @@ const (
 	scoredCells
 	points
 	countedPoints
+	areas
 )
 
 func (c *checker) medium() medium {
 	switch {
+	case c.has("areas"):
+		return areas
 	case c.has("cell_size"):
 		return countedPoints
 	case c.has("points") || c.has("dates") || law.IsProcess(c.text("model")):
@@ -101,6 +109,8 @@ func (c *checker) medium() medium {
 // mixes two forms holds a key which the chosen one refuses.
 func (c *checker) form() form {
 	switch c.medium() {
+	case areas:
+		return formOf(areasForm)
 	case countedPoints:
 		return formOf(countedPointsForm)
 	case points:

@@ -42,12 +42,16 @@ func (s *Statement) warn(format string, args ...any) {
 // Search is what a test looks for.
 type Search struct {
 	Low         bool // low clusters, and not high ones
+	TwoSided    bool // both
 	MaxClusters int
 }
 
 // Alternative returns its spelling.
 func (s Search) Alternative() string {
-	if s.Low {
+	switch {
+	case s.TwoSided:
+		return "two-sided"
+	case s.Low:
 		return "less"
 	}
 	return "greater"

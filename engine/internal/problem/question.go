@@ -22,6 +22,9 @@ const (
 
 // checkQuestion checks what the command asks, whatever its subject.
 func (c *checker) checkQuestion() error {
+	if c.has("alternative") && c.Command != "test" && !c.has("areas") {
+		return NotTaken("alternative", c.Command)
+	}
 	switch c.Command {
 	case "dist":
 		return c.checkThresholds()
@@ -69,10 +72,10 @@ func (c *checker) checkAlphas(most int) error {
 
 func (c *checker) checkSearch() error {
 	alternative := cmp.Or(c.text("alternative"), "greater")
-	if alternative != "greater" && alternative != "less" {
-		return input.Errorf("alternative", alternative, "want greater or less")
+	if alternative != "greater" && alternative != "less" && (alternative != "two-sided" || !c.has("areas")) {
+		return input.Errorf("alternative", alternative, "want greater, less or, for areas, two-sided")
 	}
-	c.Search = Search{Low: alternative == "less", MaxClusters: valueOr(c.Given, "max_clusters", 1)}
+	c.Search = Search{Low: alternative == "less", TwoSided: alternative == "two-sided", MaxClusters: valueOr(c.Given, "max_clusters", 1)}
 	if most := c.Search.MaxClusters; most < 1 || most > maxClusters {
 		return input.Errorf("max_clusters", most, "want a whole number from 1 to %d", maxClusters)
 	}

@@ -42,6 +42,7 @@ type Observation struct {
 	Total            float64
 	Missing          int
 	Conditional      bool
+	Areas            *Areas // nil for other subjects
 }
 
 // Cluster has the fields of engine.Cluster that do not come from its p-value.
@@ -50,6 +51,7 @@ type Cluster struct {
 	Window                   string
 	Sum, Expected, Statistic float64
 	Events                   []int
+	Area                     *AreaCluster // nil for other subjects
 }
 
 // PValues are those of an observation's clusters.

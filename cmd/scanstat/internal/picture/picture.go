@@ -31,7 +31,11 @@ func Draw(ctx context.Context, format string, request engine.Request, result eng
 	var err error
 	switch r := result.(type) {
 	case *engine.TestResult:
-		f, err = clusters(ctx, request, r, source)
+		if source.Areas {
+			f, err = areas(r, source)
+		} else {
+			f, err = clusters(ctx, request, r, source)
+		}
 	case *engine.DistResult:
 		f = distribution(r)
 	case *engine.CriticalResult:
@@ -83,9 +87,11 @@ type figure struct {
 	title, subtitle string
 	width, height   vg.Length // of the panels together
 	panels          []*plot.Plot
-	key             *plot.Plot // of colours, to the right
+	key             *plot.Plot // of colours, to the right of the first panel
 	// aspect, if not 0, is the height over the width that a lone panel's data should have.
 	aspect float64
+	// fitFirstPanel, if set, is told the size that its data get, before they are drawn.
+	fitFirstPanel func(size vg.Point)
 }
 
 func (f *figure) addPanel(xLabel, yLabel string) *plot.Plot {
@@ -154,13 +160,19 @@ func (f *figure) draw(page draw.Canvas) {
 
 	area := draw.Crop(page, 0, f.width-page.Size().X, 0, -headingHeight)
 	tiles := draw.Tiles{Rows: 1, Cols: len(f.panels), PadX: panelGap}
-	for i, panel := range f.panels {
-		panel.Draw(tiles.At(area, i, 0))
+	if f.fitFirstPanel != nil {
+		f.fitFirstPanel(f.panels[0].DataCanvas(tiles.At(area, 0, 0)).Size())
 	}
+	f.panels[0].Draw(tiles.At(area, 0, 0))
 	if f.key != nil {
-		beside := f.panels[0].DataCanvas(area)
-		beside.Min.X, beside.Max.X = area.Max.X+10, area.Max.X+keyWidth
+		first := tiles.At(area, 0, 0)
+		beside := f.panels[0].DataCanvas(first)
+		beside.Min.X, beside.Max.X = first.Max.X+10, first.Max.X+keyWidth
 		f.key.Draw(beside)
+		area = draw.Crop(area, keyWidth, keyWidth, 0, 0)
+	}
+	for i := 1; i < len(f.panels); i++ {
+		f.panels[i].Draw(tiles.At(area, i, 0))
 	}
 }
 

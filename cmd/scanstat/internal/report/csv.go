@@ -26,7 +26,11 @@ func CSV(w io.Writer, result engine.Result, source Source) error {
 	case *engine.CriticalResult:
 		records = criticalRecords(r)
 	case *engine.TestResult:
-		records = testRecords(r, source)
+		if source.Areas {
+			records = areaRecords(r)
+		} else {
+			records = testRecords(r, source)
+		}
 	case *engine.PowerResult:
 		records = powerRecords(r)
 	case *engine.BenchResult:

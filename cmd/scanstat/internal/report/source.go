@@ -9,7 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/twpayne/go-geom"
+
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/geodata"
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/gridfile"
 	"github.com/scanstat/scanstat/engine"
 )
@@ -22,6 +25,11 @@ type Source struct {
 	Axes   []string // the names of the coordinates, if the file had any
 
 	Lattice []gridfile.Axis // where the cells of a long table lie
+
+	Areas, LonLat bool
+	Tables        []string          // what was read of areas
+	Shapes        map[string]geom.T // of their ids, if a map was read
+	System        geodata.System    // of the shapes
 }
 
 // File is what was read from one file.

@@ -22,7 +22,11 @@ func Table(w io.Writer, result engine.Result, source Source) error {
 	case *engine.CriticalResult:
 		p.critical(r)
 	case *engine.TestResult:
-		p.test(r)
+		if source.Areas {
+			p.areas(r)
+		} else {
+			p.test(r)
+		}
 	case *engine.PowerResult:
 		p.power(r)
 	case *engine.SampleResult:
