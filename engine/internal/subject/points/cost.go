@@ -69,3 +69,12 @@ func (p *Problem) importanceCost(d *design, level int64) float64 {
 	}
 	return cost
 }
+
+// lastCost is that of a replicate around a last position.
+func (p *Problem) lastCost(d *design, level int64) float64 {
+	points, k := min(d.total.mean, 100*MaxPoints), float64(level+1)
+	if p.round {
+		return 2000 + d.sievingCost(points+k) + 120*k*math.Sqrt(k)
+	}
+	return [...]float64{1000, 3000, 8000}[p.axes-1] + d.sievingCost(points+k) + k*[...]float64{30, 80, 1400}[p.axes-1]
+}

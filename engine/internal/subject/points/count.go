@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/space"
@@ -41,6 +42,13 @@ func (c count) beside(share float64, inside int) count {
 		return binomial(c.trials-float64(inside), 1)
 	}
 	return binomial(c.trials-float64(inside), c.chance*(1-share)/(1-c.chance*share))
+}
+
+func (c count) sampler() draw.Count {
+	if c.isPoisson() {
+		return draw.Poisson(c.mean)
+	}
+	return draw.Binomial(c.trials, c.chance)
 }
 
 // logNone returns ln P(0).

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math/bits"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
@@ -95,12 +94,8 @@ func (w *importanceWorker) Tally(ctx context.Context, first, count int64, into *
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		weight := (kernels.WeightUnit + found/2) / found
-		high, low := bits.Mul64(weight, weight)
 		into.Replicates++
-		into.Sums[2*set].Add(weight)
-		into.Sums[2*set+1].Add(low)
-		into.Sums[2*set+1].High += high
+		addWeight(into, set, (kernels.WeightUnit+found/2)/found)
 	}
 	return nil
 }

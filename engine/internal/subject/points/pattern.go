@@ -2,9 +2,9 @@ package points
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/space"
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -14,29 +14,16 @@ import (
 type pattern struct {
 	*field
 	points          []Point
-	random          xoroshiro
+	random          draw.Stream
 	outside, inside countSampler
 }
 
 func (p *pattern) start(seed uint64, replicate int64) {
-	p.random.a, p.random.b = kernels.Address{Seed: seed, Purpose: kernels.ForField, Batch: uint64(replicate)}.Pair(0)
+	p.random = draw.At(kernels.Address{Seed: seed, Purpose: kernels.ForField, Batch: uint64(replicate)})
 	p.points = p.points[:0]
 }
 
-// xoroshiro is the state of xoroshiro128++ (Blackman and Vigna, 2021). It is passed by value to stay in registers.
-type xoroshiro struct{ a, b uint64 }
-
-// next returns a uniform number in [0, 1), and the state after it.
-func (x xoroshiro) next() (float64, xoroshiro) {
-	b := x.a ^ x.b
-	return float64(int64((bits.RotateLeft64(x.a+x.b, 17)+x.a)>>11)) * 0x1p-53,
-		xoroshiro{bits.RotateLeft64(x.a, 49) ^ b ^ b<<21, bits.RotateLeft64(b, 28)}
-}
-
-func (p *pattern) uniform() (u float64) {
-	u, p.random = p.random.next()
-	return u
-}
+func (p *pattern) uniform() float64 { return p.random.Uniform() }
 
 // signed is uniform from −1 to 1.
 func (p *pattern) signed() float64 { return float64(2*p.uniform()) - 1 }
@@ -52,15 +39,19 @@ func (p *pattern) inBox(origin, size *Point) (point Point) {
 func (p *pattern) scatter() { p.add(p.outside.draw(p.total, p.uniform())) }
 
 // add appends n points that are uniform in the field.
-func (p *pattern) add(n int) {
+func (p *pattern) add(n int) { p.addIn(&Point{}, &p.sides, n) }
+
+// addIn appends n points that are uniform in a box.
+func (p *pattern) addIn(origin, size *Point, n int) {
 	before := len(p.points)
 	p.points = slices.Grow(p.points, n)[:before+n]
 	added, random := p.points[before:], p.random
-	for axis, side := range p.sides[:p.axes] {
+	for axis, side := range size[:p.axes] {
+		low := origin[axis]
 		for i := range added {
 			var u float64
-			u, random = random.next()
-			added[i][axis] = u * side
+			u, random = random.Next()
+			added[i][axis] = low + float64(u*side)
 		}
 	}
 	p.random = random
@@ -77,7 +68,12 @@ func (p *pattern) fill(shape *space.Shape, origin *Point, n int) {
 
 // surround adds uniform points outside a shape, whose number follows a law.
 func (p *pattern) surround(shape *space.Shape, origin *Point, law count) {
-	for end := len(p.points) + p.outside.draw(law, p.uniform()); len(p.points) < end; {
+	p.addAround(shape, origin, p.outside.draw(law, p.uniform()))
+}
+
+// addAround adds n uniform points outside a shape.
+func (p *pattern) addAround(shape *space.Shape, origin *Point, n int) {
+	for end := len(p.points) + n; len(p.points) < end; {
 		kept := len(p.points)
 		p.add(end - kept)
 		for i := kept; i < end; i++ {

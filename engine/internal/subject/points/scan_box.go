@@ -1,14 +1,26 @@
 package points
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
+
+// ordered returns an integer that sorts as a coordinate does, unless rounding has put that a hair below 0.
+func ordered(x float64) int64 { return int64(math.Float64bits(x) &^ (1 << 63)) }
 
 // splitForBox returns the points that some of a block's windows hold, and counts those that all do.
+// It compares integers, whose differences have their signs in one bit.
 func splitForBox(b block, points, buffer []Point) (fringe []Point, core int) {
+	var ends [3][4]int64
+	for axis := range ends {
+		ends[axis] = [4]int64{ordered(b.low[axis]), ordered(b.high[axis] + 1), ordered(b.high[axis]), ordered(b.low[axis] + 1)}
+	}
 	kept := 0
 	for i := range points {
 		p := &points[i]
-		inNone := beyond(p[0], b.low[0], b.high[0]+1) | beyond(p[1], b.low[1], b.high[1]+1) | beyond(p[2], b.low[2], b.high[2]+1)
-		notInAll := beyond(p[0], b.high[0], b.low[0]+1) | beyond(p[1], b.high[1], b.low[1]+1) | beyond(p[2], b.high[2], b.low[2]+1)
+		x, y, z := ordered(p[0]), ordered(p[1]), ordered(p[2])
+		inNone := uint64((x-ends[0][0])|(ends[0][1]-x)|(y-ends[1][0])|(ends[1][1]-y)|(z-ends[2][0])|(ends[2][1]-z)) >> 63
+		notInAll := uint64((x-ends[0][2])|(ends[0][3]-x)|(y-ends[1][2])|(ends[1][3]-y)|(z-ends[2][2])|(ends[2][3]-z)) >> 63
 		buffer[kept] = *p
 		kept += int(notInAll &^ inNone)
 		core += int(notInAll ^ 1)

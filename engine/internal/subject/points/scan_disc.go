@@ -10,8 +10,8 @@ func splitForDisc(b block, points, buffer []Point) (fringe []Point, core int) {
 	for i := range points {
 		x, y := math.Abs(points[i][0]-middleX), math.Abs(points[i][1]-middleY)
 		gapX, gapY := x-halfX, y-halfY // which count where they are positive
-		inNone := beyond(squaredNorm(gapX+math.Abs(gapX), gapY+math.Abs(gapY)), 0, 1)
-		notInAll := beyond(squaredNorm(x+halfX, y+halfY), 0, 0.25)
+		inNone := math.Float64bits(1-squaredNorm(gapX+math.Abs(gapX), gapY+math.Abs(gapY))) >> 63
+		notInAll := math.Float64bits(0.25-squaredNorm(x+halfX, y+halfY)) >> 63
 		buffer[kept] = points[i]
 		kept += int(notInAll &^ inNone)
 		core += int(notInAll ^ 1)

@@ -9,6 +9,18 @@ import (
 // block is the positions from low up to high.
 type block struct{ low, high Point }
 
+func (b *block) width(axis int) float64 { return b.high[axis] - b.low[axis] }
+
+// widest returns the first axis on which a block is as wide as on any.
+func (b *block) widest() (axis int) {
+	for a := range b.low {
+		if b.width(a) > b.width(axis) {
+			axis = a
+		}
+	}
+	return axis
+}
+
 // scanner searches a simulated pattern by branch and bound. It halves a block of
 // positions until few points are in some of its windows but not all, and then tries
 // each locked position. It relies on coordinates not tying; package sweep does not.
@@ -48,8 +60,14 @@ func (s *scanner) countWitnesses(ctx context.Context, points []Point, level int)
 
 // exceedsIn reports whether a position in a block exceeds a level.
 func (s *scanner) exceedsIn(ctx context.Context, b *block, points []Point, level int) bool {
-	s.ctx, s.counting, s.need, s.enough = ctx, false, level+1, level+1
-	s.search(b, points, 0, 0)
+	s.ctx = ctx
+	return s.exceeds(b, points, 0, level)
+}
+
+// exceeds is exceedsIn for windows that also hold a core of points, within the last context given.
+func (s *scanner) exceeds(b *block, points []Point, core, level int) bool {
+	s.counting, s.need, s.enough = false, level+1, level+1
+	s.search(b, points, core, 0)
 	return s.need > s.enough
 }
 
@@ -105,26 +123,33 @@ func (s *scanner) search(b *block, points []Point, core, depth int) {
 		s.fringes = append(s.fringes, nil)
 	}
 	s.fringes[depth] = slices.Grow(s.fringes[depth][:0], len(points))
-	split, try := splitForBox, (*scanner).tryBoxes
+	try := (*scanner).tryBoxes
 	if s.round {
-		split, try = splitForDisc, (*scanner).tryDiscs
+		try = (*scanner).tryDiscs
 	}
-	fringe, inAll := split(*b, points, s.fringes[depth][:len(points)])
+	fringe, inAll := s.split(*b, points, s.fringes[depth][:len(points)])
 	if core += inAll; !s.counting {
 		s.record(core, 0)
 	}
 	if core+len(fringe) < s.need || s.counting && core >= s.need && !s.hasCorner(b) {
 		return
 	}
-	if len(fringe) <= s.few() {
+	if len(fringe) <= s.few() && (s.counting || len(fringe) <= s.fewToDecide()) {
 		try(s, *b, fringe, core)
 		return
 	}
-	axis := 0
-	for a := range s.axes {
-		if b.high[a]-b.low[a] > b.high[axis]-b.low[axis] {
-			axis = a
+	axis := b.widest()
+	const widestToNarrow = 0.4 // of a window, beyond which too many points are outside on two axes
+	if !s.counting && !s.round && b.width(axis) <= widestToNarrow {
+		narrowed, possible := narrow(*b, fringe, s.axes, s.need-core)
+		if !possible {
+			return
 		}
+		if narrowed.width(narrowed.widest()) < b.width(axis)/2 {
+			s.search(&narrowed, fringe, core, depth+1)
+			return
+		}
+		b, axis = &narrowed, narrowed.widest()
 	}
 	lower, upper, middle := *b, *b, (b.low[axis]+b.high[axis])/2
 	if middle <= b.low[axis] || middle >= b.high[axis] { // as fine as floats go
@@ -135,6 +160,21 @@ func (s *scanner) search(b *block, points []Point, core, depth int) {
 	if s.search(&lower, fringe, core, depth+1); !s.isOver() && core+len(fringe) >= s.need {
 		s.search(&upper, fringe, core, depth+1)
 	}
+}
+
+// fewToDecide is few for a search that need not count, and so rules out more by halving.
+func (f *field) fewToDecide() int {
+	if f.round {
+		return 4
+	}
+	return 10
+}
+
+func (f *field) split(b block, points, buffer []Point) (fringe []Point, core int) {
+	if f.round {
+		return splitForDisc(b, points, buffer)
+	}
+	return splitForBox(b, points, buffer)
 }
 
 // few returns the size of a fringe that is quicker to try than to halve.

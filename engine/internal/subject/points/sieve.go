@@ -20,7 +20,20 @@ type sieve struct {
 
 // newSieve makes the finest sieve that has a few cells for each expected point. It allocates nothing.
 func newSieve(f *field, points float64) sieve {
-	most := min(1<<24, max(64, points*[...]float64{1.5, 4, 6}[f.axes-1]))
+	return newSieveOf(f, points, min(1<<24, max(64, points*[...]float64{1.5, 4, 6}[f.axes-1])))
+}
+
+// newFineSieve has more cells, while they stay in the cache. They pay when some window is known to be full.
+func newFineSieve(f *field, points float64) sieve {
+	const cached = 1 << 19
+	fine := points * [...]float64{1.5, 5, 18}[f.axes-1]
+	if fine > cached {
+		return newSieve(f, points)
+	}
+	return newSieveOf(f, points, max(64, fine))
+}
+
+func newSieveOf(f *field, points, most float64) sieve {
 	s := sieve{axes: f.axes, last: f.lastPosition()}
 	// Cells much narrower than Y's spread rule out no more, and each costs a whole window to search.
 	finest := 4 + 2*math.Sqrt(points*f.share(f.window()))

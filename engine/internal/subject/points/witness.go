@@ -35,9 +35,8 @@ func (p *Problem) witnessesIn(f *field, level int64) *witnesses {
 				kind.weight *= 2
 			}
 		}
-		if kind.weight *= f.lockingDensity(float64(n), free); kind.weight > 0 {
-			w.kinds, w.mean = append(w.kinds, kind), w.mean+kind.weight/p.tails.from(0)
-		}
+		kind.weight *= f.lockingDensity(float64(n), free)
+		w.add(kind)
 	}
 	for walls := range allAxes + 1 {
 		add(walls, k)
@@ -46,6 +45,12 @@ func (p *Problem) witnessesIn(f *field, level int64) *witnesses {
 		add(0, k+1)
 	}
 	return w
+}
+
+func (w *witnesses) add(kind witnessKind) {
+	if kind.weight > 0 {
+		w.kinds, w.mean = append(w.kinds, kind), w.mean+kind.weight/w.tails.from(0)
+	}
 }
 
 // lockingDensity returns how densely n points in a window lock it, on so many free axes.
@@ -97,22 +102,24 @@ func (p *pattern) aroundWitness(w *witnesses) {
 
 // addRim adds the points that lock a disc, beside the walls.
 func (p *pattern) addRim(origin *Point, walls uint) {
-	onRim := func(x, y float64) {
-		p.points = append(p.points, Point{origin[0] + float64((1+x)/2), origin[1] + float64((1+y)/2)})
-	}
 	// Crossings are likelier the more squarely two curves meet, which makes this cosine uniform.
 	cos := p.signed()
 	sin := math.Copysign(math.Sqrt(1-float64(cos*cos)), p.signed())
 	switch walls {
 	case 0b01:
-		onRim(cos, sin)
+		p.addOnRim(origin, cos, sin)
 	case 0b10:
-		onRim(sin, cos)
+		p.addOnRim(origin, sin, cos)
 	case 0b00:
 		x, y := p.direction()
-		onRim(x, y)
-		onRim(float64(x*cos)-float64(y*sin), float64(x*sin)+float64(y*cos))
+		p.addOnRim(origin, x, y)
+		p.addOnRim(origin, float64(x*cos)-float64(y*sin), float64(x*sin)+float64(y*cos))
 	}
+}
+
+// addOnRim adds the point of a disc's rim that lies in a direction from its centre.
+func (p *pattern) addOnRim(origin *Point, x, y float64) {
+	p.points = append(p.points, Point{origin[0] + float64((1+x)/2), origin[1] + float64((1+y)/2)})
 }
 
 // direction returns a uniform unit vector.

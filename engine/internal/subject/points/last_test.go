@@ -1,0 +1,73 @@
+package points
+
+import (
+	"testing"
+
+	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/sweep"
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// mostIn returns the most points that a window holds at a block's positions, by package sweep.
+func mostIn(t *testing.T, f *field, b block, points []Point) int {
+	slider := sweep.Scan{Axes: f.axes, Low: b.low, Round: f.round}
+	for axis := range f.axes {
+		slider.High[axis], slider.Size[axis] = b.high[axis]+1, 1
+	}
+	var events []sweep.Event
+	for _, point := range points {
+		if (block{point, point}) == func() block { in, _ := block{slider.Low, slider.High}.within(&block{point, point}); return in }() {
+			events = append(events, sweep.Event{At: point})
+		}
+	}
+	sweep.Sort(events)
+	peaks, err := slider.Peaks(t.Context(), events, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return len(peaks[0].Events)
+}
+
+func TestLastPositionAndItsPartsEqualTheSweep(t *testing.T) {
+	for _, c := range []struct {
+		scene
+		level int
+	}{
+		{scene{"uniform-points:30", "3x2.5", "1x1"}, 11},
+		{scene{"poisson-process:40", "10x10", "1x1"}, 62},
+		{scene{"poisson-process:5", "10x2x10", "1x1x1"}, 15},
+		{scene{"poisson-process:20", "10x10", "circle:0.5"}, 30},
+	} {
+		p := c.problem(t)
+		d := p.newDesign(true)
+		plan, _ := p.lastPlan(1, d, int64(c.level))
+		w, lasts := plan.Custom.NewWorker("").(*lastWorker), 0
+		w.scanner.ctx = t.Context()
+		const replicates = 3000
+		for replicate := range uint64(replicates) {
+			w.random = draw.At(kernels.Address{Batch: replicate})
+			origin, weight := w.proposal.draw(&w.pattern, w.scanner)
+			if weight == 0 {
+				continue
+			}
+			later, set := false, 0
+			for _, b := range w.after(&origin, nil) {
+				later = later || mostIn(t, w.field, b, w.points) > c.level
+			}
+			for i, part := range d.parts {
+				if mostIn(t, w.field, part, w.points) > c.level {
+					set |= 1 << i
+				}
+			}
+			if isLast := w.isLast(&origin); isLast == later || isLast && w.set != set {
+				t.Fatalf("%v, replicate %d: last %v with parts %b, want %v with %b", c, replicate, isLast, w.set, !later, set)
+			}
+			if !later {
+				lasts++
+			}
+		}
+		if lasts < replicates/10 || lasts > replicates*19/20 {
+			t.Errorf("%v: %d are the last, want some of each kind", c, lasts)
+		}
+	}
+}
