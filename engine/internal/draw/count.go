@@ -82,14 +82,14 @@ func (c *Count) reject(s *Stream) float64 {
 		if edge >= 0.07 && v <= c.squeeze {
 			return x
 		}
-		if 0 <= x && x <= c.trials && math.Log(v*c.height/(c.a/(edge*edge)+c.b)) <= c.logMass(x) {
+		if 0 <= x && x <= c.trials && math.Log(v*c.height/(c.a/(edge*edge)+c.b)) <= c.LogMass(x) {
 			return x
 		}
 	}
 }
 
-// logMass returns ln P(x), less for a binomial law its value at the mode.
-func (c *Count) logMass(x float64) float64 {
+// LogMass returns ln P(x), less for a binomial law its value at the mode.
+func (c *Count) LogMass(x float64) float64 {
 	if c.isPoisson() {
 		return float64((x+0.5)*math.Log(c.mean/(x+1))) + (x + 1 - c.mean) - math.Log(2*math.Pi*c.mean)/2 - stirlingRest(x)
 	}

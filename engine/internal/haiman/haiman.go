@@ -16,6 +16,8 @@ type Axis struct {
 	Independent bool `json:"independent,omitempty"`
 	// Wrapped reports that the axis is a ring. The small regions are still open.
 	Wrapped bool `json:"wrapped,omitempty"`
+	// Total is, on the last axis, what all the region's blocks share.
+	Total Total `json:"total,omitzero"`
 }
 
 // Hazard is a value of Λ and the interval that is sure to hold the true one.
@@ -54,7 +56,10 @@ func Extend(chances []float64, axes []Axis, interpolation bool) Hazard {
 		}
 		hazards = hazards[:len(hazards)/2]
 	}
-	return hazards[0]
+	if len(axes) == 0 {
+		return hazards[0]
+	}
+	return axes[len(axes)-1].Total.Correct(hazards[0])
 }
 
 func openAxis(one, two Hazard, blocks float64, interpolation bool) Hazard {

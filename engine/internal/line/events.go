@@ -15,9 +15,7 @@ type Events struct {
 }
 
 // Trials returns Bernoulli trials with some odds of a success, and so many to a window.
-func Trials(odds float64, window int) *Events {
-	return &Events{float64(window), odds, map[float64]*table{}}
-}
+func Trials(odds, window float64) *Events { return &Events{window, odds, map[float64]*table{}} }
 
 // Poisson returns the process with some mean in a window.
 func Poisson(mean float64) *Events { return &Events{math.Inf(1), mean, map[float64]*table{}} }
@@ -94,4 +92,13 @@ func (e *Events) Short(level int, length float64) (haiman.Hazard, error) {
 		rounding *= terms / cdf
 	}
 	return rounded(sf, cdf, rounding, 0), nil
+}
+
+// Hazard returns that of an open line of at least one window.
+func (e *Events) Hazard(level int, length float64) (haiman.Hazard, error) {
+	if length <= 2 {
+		return e.Short(level, length)
+	}
+	start, err := e.Start(level)
+	return start.Open(length), err
 }

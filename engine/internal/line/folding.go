@@ -1,12 +1,10 @@
 package line
 
 import (
-	"context"
-	"errors"
 	"math"
-	"math/bits"
 
 	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -20,14 +18,14 @@ import (
 type Folding struct {
 	windows int
 	lengths [2]float64
-	masses  [2]*table // of a piece's count, without the values that are negligible
+	rises   [2]rise
 	// counts returns the sampler of a piece's count, when a length before it has so many events.
 	counts      func(piece int, before float64, events int) draw.Count
 	independent bool
 }
 
-// MostFolded is the longest line that can be folded, in windows.
-const MostFolded = 1e5
+// LongestFolded is the most windows that a folded line may have, which bounds a worker's memory.
+const LongestFolded = 1e5
 
 // Folding returns the simulation of a line.
 func (e *Events) Folding(length float64) (*Folding, error) {
@@ -45,14 +43,17 @@ func (e *Events) Folding(length float64) (*Folding, error) {
 func (s Scattered) Folding() (*Folding, error) {
 	f := &Folding{}
 	f.counts = func(piece int, before float64, events int) draw.Count {
-		return draw.Binomial(s.Trials-float64(events), s.Chance*f.lengths[piece]/(s.Length-float64(s.Chance*before)))
+		return s.after(before, events, f.lengths[piece])
 	}
 	return f, f.cut(Poisson(s.Trials*s.Chance/s.Length), s.Length)
 }
 
+// after returns the sampler of a piece's count, when a length before it has so many points.
+func (s Scattered) after(before float64, points int, piece float64) draw.Count {
+	return draw.Binomial(s.Trials-float64(points), s.Chance*piece/(s.Length-float64(s.Chance*before)))
+}
+
 func (f *Folding) cut(e *Events, length float64) error {
-	// On average over the counts, a determinant's terms are chances, so rarer values add about this little.
-	const negligible = 1e-17
 	whole, part := math.Modf(length)
 	f.windows, f.lengths = int(whole), [2]float64{part, 1 - part}
 	for piece, length := range f.lengths {
@@ -60,14 +61,7 @@ func (f *Folding) cut(e *Events, length float64) error {
 		if err != nil {
 			return err
 		}
-		first, end := 0, len(all.mass)
-		for all.upTo[first] < negligible {
-			first++
-		}
-		for all.from[end-1] < negligible {
-			end--
-		}
-		f.masses[piece] = &table{first: all.first + first, mass: all.mass[first:end]}
+		f.rises[piece] = listedRise(all)
 	}
 	return nil
 }
@@ -77,54 +71,30 @@ func (f *Folding) Cost() float64 {
 	return 60 + 90*float64(f.windows)*(1+math.Ceil(f.lengths[0]))
 }
 
-// Plan returns the simulation of a level. Its tally has the sums of the replicates' values, in
-// units of kernels.WeightUnit, and of their squares.
-func (f *Folding) Plan(seed uint64, level int64) *kernels.Plan {
-	return &kernels.Plan{Seed: seed, LaneBytes: 8, Levels: []int64{level}, Custom: &kernels.Custom{
-		Cost: f.Cost(), Sums: 2,
-		NewWorker: func(string) kernels.Worker {
-			w := &foldingWorker{Folding: f, seed: seed, k: int(level) + 1, heights: make([]int, 2*f.windows+2)}
-			w.samplers = [2]draw.Count{f.counts(0, 0, 0), f.counts(1, 0, 0)}
-			return w
-		},
-	}}
+// Job returns the simulation of a row, whose level is given in counts.
+func (f *Folding) Job(s *estimate.Session, row *estimate.Row, level int) *estimate.Job {
+	return weightedJob(row, f.plan(s.Stream("folding"), level), 1)
 }
 
-type foldingWorker struct {
+func (f *Folding) plan(seed uint64, level int) *kernels.Plan {
+	return weighingPlan(seed, level, f.Cost(), func() weigher {
+		w := &fold{Folding: f, k: level + 1, heights: make([]int, 2*f.windows+2)}
+		w.samplers = [2]draw.Count{f.counts(0, 0, 0), f.counts(1, 0, 0)}
+		return func(stream *draw.Stream) float64 { return 1 - w.clearChance(stream) }
+	})
+}
+
+// fold is one worker's Folding.
+type fold struct {
 	*Folding
-	seed     uint64
 	k        int
 	samplers [2]draw.Count
 	heights  []int // N at the ends of the pieces
 	paths    paths
 }
 
-// Tally implements kernels.Worker.
-func (w *foldingWorker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
-	// Rounding to far fewer digits than a determinant has keeps a machine's last digit out of the tally.
-	const resolution = 1 << 24
-	for replicate := first; replicate < first+count; replicate++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		stream := draw.At(kernels.Address{Seed: w.seed, Purpose: kernels.ForSparse, Batch: uint64(replicate)})
-		value := uint64((1-w.clearChance(&stream))*resolution+stream.Uniform()) * (kernels.WeightUnit / resolution)
-		high, low := bits.Mul64(value, value)
-		into.Replicates++
-		into.Sums[0].Add(value)
-		into.Sums[1].Add(low)
-		into.Sums[1].High += high
-	}
-	return nil
-}
-
-// Maxima implements kernels.Worker.
-func (w *foldingWorker) Maxima(context.Context, int64, []int64) error {
-	return errors.New("internal error: a folded line gives no draws of S")
-}
-
 // clearChance draws the pieces' counts, and returns the chance that no window exceeds given them.
-func (w *foldingWorker) clearChance(stream *draw.Stream) float64 {
+func (w *fold) clearChance(stream *draw.Stream) float64 {
 	heights := w.heights
 	for i := range len(heights) - 1 {
 		piece := i % 2
@@ -140,59 +110,5 @@ func (w *foldingWorker) clearChance(stream *draw.Stream) float64 {
 			return 0
 		}
 	}
-	chance := w.paths.apart(heights[1:len(heights)-1], w.k, w.masses[1])
-	if w.lengths[0] > 0 && chance > 0 {
-		chance *= w.paths.apart(heights, w.k, w.masses[0])
-	}
-	return chance
-}
-
-// paths holds the upper triangle of a Gaussian elimination: for each row, its entries right of
-// the diagonal over that on it.
-type paths struct {
-	upper  []float64
-	starts []int
-	row    []float64
-}
-
-// apart returns the chance that paths never meet, when the i-th runs from ends[2i] − ik to ends[2i+1] − ik.
-// That is det P(rise from the i-th start to the j-th end) over the product of its diagonal. The
-// matrix is totally positive, so it needs no pivoting; and it is banded, as far paths cannot reach each other.
-func (p *paths) apart(ends []int, k int, rise *table) float64 {
-	const vanished = 1e-12
-	n := len(ends) / 2
-	if len(p.row) < n {
-		p.row, p.starts = make([]float64, n), make([]int, n+1)
-	}
-	upper, row, chance := p.upper[:0], p.row, 1.0
-	for i, first, end := 0, 0, 0; i < n; i++ {
-		start := ends[2*i] - i*k
-		for first < i && ends[2*first+1]-first*k-start >= rise.first+len(rise.mass) {
-			first++
-		}
-		for end <= i || end < n && ends[2*end+1]-end*k-start >= rise.first {
-			end++
-		}
-		for j := first; j < end; j++ {
-			row[j] = rise.at(ends[2*j+1] - j*k - start)
-		}
-		diagonal := row[i]
-		for j := first; j < i; j++ {
-			factor, rest := row[j], row[j+1:]
-			for column, entry := range upper[p.starts[j]:p.starts[j+1]] {
-				rest[column] -= float64(factor * entry)
-			}
-		}
-		chance *= row[i] / diagonal
-		if !(chance > vanished) {
-			return 0
-		}
-		inverse := 1 / row[i]
-		for _, entry := range row[i+1 : end] {
-			upper = append(upper, entry*inverse)
-		}
-		p.starts[i+1] = len(upper)
-	}
-	p.upper = upper
-	return min(1, chance)
+	return w.paths.clear(heights, w.k, &w.rises, w.lengths[0] == 0)
 }

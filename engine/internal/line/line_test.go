@@ -7,6 +7,7 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/exact"
 	"github.com/scanstat/scanstat/engine/internal/haiman"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -61,7 +62,7 @@ func countOf(chances []float64, level int) exact.Count {
 func TestTrialsHoldTheChain(t *testing.T) {
 	for _, p := range []float64{1e-9, 0.02, 0.3, 0.9} {
 		for _, window := range []int{2, 3, 10} {
-			trials := Trials(p/(1-p), window)
+			trials := Trials(p/(1-p), float64(window))
 			for level := range window {
 				start := must(trials.Start(level))
 				for _, cells := range []int{window, window + 1, 2*window - 1, 2 * window, 2*window + 1, 3 * window, 7*window + 1, 300*window + 1} {
@@ -149,15 +150,13 @@ func TestShortScatteredIsTheLawOfTheRange(t *testing.T) {
 	}
 }
 
-func simulate(t testing.TB, f *Folding, level int, replicates int64) (sf, standardError float64) {
-	plan := f.Plan(1, int64(level))
+func simulate(t testing.TB, plan *kernels.Plan, reader sample.Reader, replicates int64) (sf, standardError float64) {
 	tally := kernels.NewTally(plan)
 	if err := plan.Custom.NewWorker("").Tally(t.Context(), 0, replicates, tally); err != nil {
 		t.Fatal(err)
 	}
-	n := float64(replicates)
-	sf = tally.Sums[0].Float() / kernels.WeightUnit / n
-	return sf, math.Sqrt((tally.Sums[1].Float()/kernels.WeightUnit/kernels.WeightUnit/n - sf*sf) / n)
+	reading := reader.Read(tally, 0)
+	return reading.Chances[0], reading.Chances[0] * math.Sqrt(reading.Variance([]float64{1}))
 }
 
 func TestFoldingAgreesWithExactValues(t *testing.T) {
@@ -177,8 +176,53 @@ func TestFoldingAgreesWithExactValues(t *testing.T) {
 		{must(Scattered{6, 1, 30.5}.Folding()), 1, 1 - math.Pow(1-5/30.5, 6)},
 		{must(Scattered{1e5, 1, 1.6}.Folding()), 62_700, haiman.Chance(must(Scattered{1e5, 1, 1.6}.Short(62_700)).Value)},
 	} {
-		sf, standardError := simulate(t, c.folding, c.level, 100_000)
+		sf, standardError := simulate(t, c.folding.plan(1, c.level), &sample.Witnesses{Mean: 1}, 100_000)
 		if !(math.Abs(sf-c.want) <= 4*standardError && standardError < 0.005*c.want) {
+			t.Errorf("case %d: sf = %v with standard error %v, want %v", i, sf, standardError, c.want)
+		}
+	}
+}
+
+func TestOnsetsAgreeWithExactValues(t *testing.T) {
+	short := func(s Scattered, level int) float64 { return haiman.Chance(must(s.Short(level)).Value) }
+	for _, c := range []struct {
+		Scattered
+		level int
+		want  float64
+	}{
+		{Scattered{19, 1, 5}, 7, 0.3755347}, // by Huntington and Naus's sum
+		{Scattered{6, 1, 30.5}, 1, 1 - math.Pow(1-5/30.5, 6)},
+		{Scattered{60, 1, 7}, 59, 60*math.Pow(7, -59) - 59*math.Pow(7, -60)}, // the law of the range
+		{Scattered{1e5, 1, 1.6}, 63_000, short(Scattered{1e5, 1, 1.6}, 63_000)},
+		{Scattered{1e7, 1, 1.6}, 6_290_000, short(Scattered{1e7, 1, 1.6}, 6_290_000)},
+		// So many trials make a Poisson process.
+		{Scattered{1e15, 1.7e-11, 1.7}, 10_500, haiman.Chance(must(Poisson(1e4).Short(10_500, 1.7)).Value)},
+		{Scattered{0x1p100, 9.3e4 / 0x1p100, 9.3}, 10_500, haiman.Chance(must(Poisson(1e4).Hazard(10_500, 9.3)).Value)},
+	} {
+		plan, unit, err := c.onsetPlan(1, c.level)
+		if err != nil {
+			t.Fatal(err)
+		}
+		sf, standardError := simulate(t, plan, &sample.Witnesses{Mean: unit}, 40_000)
+		if !(math.Abs(sf-c.want) <= 4*standardError+1e-6*c.want && standardError < 0.004*c.want) {
+			t.Errorf("%+v: sf = %v with standard error %v", c, sf, standardError)
+		}
+	}
+}
+
+func TestSparseAgreesWithExactValues(t *testing.T) {
+	chances := []float64{0.9, 0.06, 0, 0.04}
+	open := NewSparse([]int64{0, 1, 3}, []float64{0.9, 0.06, 0.04}, 6, 31, false)
+	// A ring of 7 holds 2 within 3 unless it has at most one success, or two in one of 7 ways.
+	ring := NewSparse([]int64{0, 1}, []float64{0.8, 0.2}, 3, 7, true)
+	for i, c := range []struct {
+		plan *kernels.Plan
+		want float64
+	}{
+		{open.Plan(1, []int64{3}), haiman.Chance(chainHazard(t, chances, 6, 31, 3))},
+		{ring.Plan(1, []int64{1}), 1 - math.Pow(0.8, 7) - 7*0.2*math.Pow(0.8, 6) - 7*0.04*math.Pow(0.8, 5)},
+	} {
+		if sf, standardError := simulate(t, c.plan, &sample.Maxima{}, 200_000); !(math.Abs(sf-c.want) <= 4*standardError) {
 			t.Errorf("case %d: sf = %v with standard error %v, want %v", i, sf, standardError, c.want)
 		}
 	}
@@ -188,6 +232,6 @@ func BenchmarkFolding(b *testing.B) {
 	for name, f := range map[string]*Folding{
 		"poisson": must(Poisson(1e4).Folding(24)), "poisson-part": must(Poisson(1e4).Folding(24.5)), "uniform": must(Scattered{24e4, 1, 24}.Folding()),
 	} {
-		b.Run(name, func(b *testing.B) { simulate(b, f, 10_300, int64(b.N)) })
+		b.Run(name, func(b *testing.B) { simulate(b, f.plan(1, 10_300), &sample.Witnesses{Mean: 1}, int64(b.N)) })
 	}
 }

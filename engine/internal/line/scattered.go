@@ -38,12 +38,12 @@ func (s Scattered) start(level int) (Start, error) {
 	flux := y.at(k) * other.shortfall(k)
 	return Start{
 		one:     rounded(tail, y.below(k), rounding, 0),
-		two:     between(hazardOf(least, 1-least), hazardOf(most, 1-most)),
+		two:     Between(hazardOf(least, 1-least), hazardOf(most, 1-most)),
 		fluxLow: flux * (1 - rounding), fluxHigh: flux*(1+rounding) + 1e-300, cells: math.Inf(1),
 	}, nil
 }
 
-// Open returns the hazard of a line of at least 2 windows, by haiman.FixTotal.
+// Open returns the hazard of a line of at least 2 windows, by haiman.Total.
 func (s Scattered) Open(level int) (haiman.Hazard, error) {
 	start, err := s.start(level)
 	if err != nil {
@@ -60,8 +60,8 @@ func (s Scattered) Open(level int) (haiman.Hazard, error) {
 		return independent, nil
 	}
 	growth := math.Log(next.Open(s.Length).Low / independent.Low)
-	fixed := haiman.FixTotal(independent, s.Trials, growth, 0)
-	return between(fixed.Low, fixed.High), nil
+	fixed := haiman.Total{Trials: s.Trials, Growth: growth}.Correct(independent)
+	return Between(fixed.Low, fixed.High), nil
 }
 
 // Short is Events.Short for a fixed number N of points, whose Chance is 1.

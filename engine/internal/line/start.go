@@ -13,8 +13,8 @@ type Start struct {
 	cells             float64 // in a window; +Inf for a continuous line
 }
 
-// between returns the hazard whose chance of an exceedance is halfway between those of two bounds.
-func between(low, high float64) haiman.Hazard {
+// Between returns the hazard whose chance of an exceedance is halfway between those of two bounds.
+func Between(low, high float64) haiman.Hazard {
 	high = max(low, high)
 	if math.IsInf(low, 1) {
 		return haiman.Hazard{Value: low, Low: low, High: high}
@@ -33,7 +33,7 @@ func hazardOf(sf, cdf float64) float64 {
 // rounded is hazardOf for chances that may be out by a relative amount, and by an absolute one.
 func rounded(sf, cdf, relative, absolute float64) haiman.Hazard {
 	absolute += 1e-305 // for the terms that have underflowed
-	return between(
+	return Between(
 		hazardOf(sf*(1-relative)-absolute, cdf*(1+relative)+absolute),
 		hazardOf(sf*(1+relative)+absolute, cdf*(1-relative)-absolute))
 }
@@ -59,7 +59,7 @@ func (s Start) Open(length float64) haiman.Hazard {
 	low = max(low, pairs*s.two.Low, math.Floor(length)*s.one.Low)
 	high = min(high, math.Ceil(length-1)*s.two.High)
 	const rounding = 1e-13
-	return between(low*(1-rounding), high*(1+rounding))
+	return Between(low*(1-rounding), high*(1+rounding))
 }
 
 // mostAfterTwo bounds the hazard that a further length adds. It sums F Q(x − 2) over one
@@ -102,7 +102,7 @@ func (s Start) Ring(length float64) haiman.Hazard {
 	lessCell := func(hazard, flux float64) float64 {
 		return hazardOf(haiman.Chance(hazard)-flux*cell, math.Exp(-hazard)+flux*cell)
 	}
-	block := between(lessCell(s.two.Low, s.fluxHigh), lessCell(s.two.High, s.fluxLow))
+	block := Between(lessCell(s.two.Low, s.fluxHigh), lessCell(s.two.High, s.fluxLow))
 	ring := haiman.CloseRing(s.Open(length-cell), block, s.Open(3-cell))
-	return between(ring.Low, ring.High)
+	return Between(ring.Low, ring.High)
 }

@@ -2,18 +2,37 @@ package sample
 
 import (
 	"math"
+	"math/bits"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scanstat/scanstat/kernels"
 )
 
-// Witnesses reads importance sampling of points, for one event. A replicate has the
-// weight kernels.WeightUnit over its number of witnesses, and each pattern has two
+// Witnesses reads importance sampling of points, for one event. A replicate has a weight,
+// such as kernels.WeightUnit over its number of witnesses, and each pattern has two
 // sums: of the weights and of their squares.
 type Witnesses struct {
 	Design
-	Mean float64 `json:"mean"` // of the number of witnesses in the field
+	Mean float64 `json:"mean"` // what kernels.WeightUnit stands for, such as the mean number of witnesses
+}
+
+// WitnessSums returns how many a tally has, for a field of so many parts.
+func WitnessSums(parts int) int { return 2 << parts }
+
+// RoundWeight puts a weight below 2^24 in units of kernels.WeightUnit. It keeps so few digits that a
+// machine's last one stays out of the tally, and a uniform number makes the rounding unbiased.
+func RoundWeight(weight, uniform float64) uint64 {
+	const resolution = 1 << 20
+	return uint64(float64(weight*resolution)+uniform) * (kernels.WeightUnit / resolution)
+}
+
+// AddWeight adds a replicate's weight to the sums of its pattern.
+func AddWeight(into *kernels.Tally, pattern int, weight uint64) {
+	high, low := bits.Mul64(weight, weight)
+	into.Sums[2*pattern].Add(weight)
+	into.Sums[2*pattern+1].Add(low)
+	into.Sums[2*pattern+1].High += high
 }
 
 // Read implements Reader.

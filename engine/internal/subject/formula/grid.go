@@ -13,6 +13,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/exact"
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/line"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/subject/grid"
 )
@@ -35,14 +36,16 @@ type Grid struct {
 	tooHigh int64
 	solved  map[int64]estimate.Estimate
 	cells   *exact.Scan
+	passage *passage // nil unless the method may bound a line by it
 }
 
 // New returns the distribution for the method of a grid's session, which is the
 // grid itself when no formula can serve.
 func New(simulated *grid.Grid) (estimate.Distribution, error) {
 	g := newGrid(simulated)
-	var err error
+	err := g.choosePassage()
 	switch method := g.Session.Method; {
+	case method == line.Passage:
 	case method == estimate.Exact:
 		g.formula = func(ctx context.Context, t linear.Threshold) (estimate.Estimate, error) {
 			return g.exact(ctx, t.Level, g.Region, exact.Full)
@@ -54,6 +57,8 @@ func New(simulated *grid.Grid) (estimate.Distribution, error) {
 		g.formula = g.bounds
 		g.classicals, err = g.chooseClassical(method)
 	case g.chooseChain(exact.Cheap):
+	case g.passage != nil:
+		g.tooHigh = math.MinInt64 // for a chain
 	default:
 		return simulated, nil
 	}
@@ -87,11 +92,14 @@ func (g *Grid) chooseChain(cheap exact.Limits) (found bool) {
 	return g.formula != nil
 }
 
-// mayBeCheap rules out the cells whose values alone would take long to list.
 func (g *Grid) mayBeCheap(cheap exact.Limits) bool {
+	return g.hasFewValues() && (&exact.Scan{Region: g.Region, Wraps: g.Wraps, Window: g.Window}).IsNarrow(cheap)
+}
+
+// hasFewValues rules out the cells whose values alone would take long to list.
+func (g *Grid) hasFewValues() bool {
 	const widest = 30
-	return !g.Law.Continuous && (g.Law.SD <= widest*g.Law.Unit || 1 < g.Law.Values() && g.Law.Values() <= widest) &&
-		(&exact.Scan{Region: g.Region, Wraps: g.Wraps, Window: g.Window}).IsNarrow(cheap)
+	return !g.Law.Continuous && (g.Law.SD <= widest*g.Law.Unit || 1 < g.Law.Values() && g.Law.Values() <= widest)
 }
 
 // Tails implements estimate.Distribution.
@@ -123,7 +131,7 @@ func (g *Grid) Jobs(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job,
 	if len(rows) == 0 {
 		return nil, err
 	}
-	return g.Grid.Jobs(ctx, rows)
+	return g.simulations(ctx, rows)
 }
 
 // SolveLowest gives ascending rows their tails until the formula declines one, and returns the rest.

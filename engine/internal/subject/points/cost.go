@@ -72,7 +72,7 @@ func (p *Problem) importanceCost(d *design, level int64) float64 {
 
 // lastCost is that of a replicate around a last position.
 func (p *Problem) lastCost(d *design, level int64) float64 {
-	points, k := min(d.total.mean, 100*MaxPoints), float64(level+1)
+	points, k := min(d.total.mean, 100*problem.MaxPoints), float64(level+1)
 	if p.round {
 		return 2000 + d.sievingCost(points+k) + 120*k*math.Sqrt(k)
 	}

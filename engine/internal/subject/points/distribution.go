@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/line"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 )
 
@@ -14,18 +15,23 @@ type Distribution struct {
 	session  *estimate.Session
 	computed map[int64]estimate.Estimate // exact sums, by level
 	summed   float64                     // the work of exact sums so far
+	process  *line.Events                // for a Poisson process on a line
+	folded   *line.Folding
 }
 
 // Distribution returns the law of S by a session's method, which is among Methods.
 func (p *Problem) Distribution(s *estimate.Session) estimate.Distribution {
-	return &Distribution{Problem: p, session: s, computed: map[int64]estimate.Estimate{}}
+	return &Distribution{Problem: p, session: s, computed: map[int64]estimate.Estimate{}, process: line.Poisson(p.Expected())}
 }
 
 // Methods returns those that the problem takes, beside auto.
 func (p *Problem) Methods() []string {
 	methods := []string{estimate.Importance, estimate.MonteCarlo}
-	if p.total.isPoisson() {
+	if p.isExtensible() {
 		methods = append(methods, estimate.Haiman)
+	}
+	if p.lineMethod() != "" {
+		methods = append(methods, p.lineMethod())
 	}
 	if p.total.isPoisson() && p.axes == 1 && p.sides[0] >= 2 {
 		methods = append(methods, estimate.Product, estimate.Product+":naus")
@@ -58,8 +64,9 @@ func (d *Distribution) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*
 	rows = slices.DeleteFunc(rows, func(row *estimate.Row) bool {
 		return d.session.Method != estimate.MonteCarlo && row.QuickBounds.Lower >= 1-max(nothing, 2*d.Rounding())
 	})
+	folded, rows, err := d.onLine(ctx, rows)
 	if len(rows) == 0 {
-		return nil, nil
+		return folded, err
 	}
 	switch method := d.session.Method; method {
 	case estimate.Auto:
@@ -75,7 +82,7 @@ func (d *Distribution) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*
 	if i := slices.IndexFunc(jobs, func(j *estimate.Job) bool { return j.Failure != nil }); i >= 0 {
 		return nil, jobs[i].Failure
 	}
-	return jobs, err
+	return append(folded, jobs...), err
 }
 
 func (d *Distribution) plainJob(rows []*estimate.Row) *estimate.Job {
@@ -87,10 +94,8 @@ func (d *Distribution) plainJob(rows []*estimate.Row) *estimate.Job {
 // the method that reaches the tolerance for the least work.
 func (d *Distribution) choose(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job, error) {
 	s, small, whole, plain := d.session, d.newDesign(true), d.newDesign(false), d.plainJob(rows)
-	// Where even the small field is crowded, a pilot would count a great many positions for nothing.
-	const crowded = 100
 	first := 0
-	for first < len(rows) && plain.Failure == nil && rows[first].QuickBounds.Lower > 0.05 && d.witnessesIn(&small.field, rows[first].Level).mean > crowded {
+	for first < len(rows) && plain.Failure == nil && rows[first].QuickBounds.Lower > 0.05 && d.isOverrun(small, rows[first].Level) {
 		first++
 	}
 	plainRows := slices.Clone(rows[:first])

@@ -22,14 +22,20 @@ type design struct {
 	parts []block
 }
 
+// isExtensible reports whether far blocks are independent, as in a Poisson process, or each has so
+// small a share of the points that haiman.Total can correct for their dependence.
+func (p *Problem) isExtensible() bool {
+	const fewestWindows = 100
+	return p.total.isPoisson() || fewestWindows*p.share(p.window()) <= 1
+}
+
 // newDesign returns the whole region or, if extend, the least of it that will do.
-// Only a Poisson process has the independent blocks that extending needs.
 func (p *Problem) newDesign(extend bool) *design {
 	const fewestBlocks = 3 // as for grids
 	d := &design{field: p.field}
 	axes := []int{0, 1, 2}[:p.axes]
 	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(p.sides[a], p.sides[b]) })
-	axes = slices.DeleteFunc(axes, func(axis int) bool { return !extend || !p.total.isPoisson() || p.sides[axis]-1 <= fewestBlocks })
+	axes = slices.DeleteFunc(axes, func(axis int) bool { return !extend || !p.isExtensible() || p.sides[axis]-1 <= fewestBlocks })
 	for _, axis := range axes {
 		d.Axes = append(d.Axes, haiman.Axis{Blocks: p.sides[axis] - 1})
 		d.PartBits = append(d.PartBits, len(d.PartBits))
@@ -49,18 +55,51 @@ func (p *Problem) newDesign(extend bool) *design {
 // importanceJob returns the simulation of one row.
 func (p *Problem) importanceJob(s *estimate.Session, d *design, row *estimate.Row) *estimate.Job {
 	plan, reader := p.importance(s.Seed, d, row.Level)
+	if p.isCrowded(d) {
+		plan, reader.Mean = p.lastPlan(s.Stream("last position"), d, row.Level)
+	}
+	if len(d.Axes) > 0 && !p.total.isPoisson() {
+		reader.Axes = slices.Clone(d.Axes)
+		reader.Axes[len(d.Axes)-1].Total = p.totalAt(row.Level)
+	}
 	return &estimate.Job{Rows: []*estimate.Row{row}, Plan: plan, Reader: reader, Failure: p.tooMany(d.total.mean)}
 }
 
-// Importance returns the sampling of one level by its witnesses, on the whole region or, if extend, the least of it that will do.
+// isCrowded reports whether sampling around the last position is quicker than counting witnesses.
+func (p *Problem) isCrowded(d *design) bool {
+	const fewest = 2    // points in a window
+	const longest = 1e4 // windows, within which beyondRim is well above rounding
+	return p.Expected() >= fewest && (!p.round || max(d.sides[0], d.sides[1]) <= longest)
+}
+
+// isOverrun reports whether a level is so low that the field holds a great many exceedances,
+// and importance sampling would only spend long to find that out.
+func (p *Problem) isOverrun(d *design, level int64) bool {
+	const witnesses, lasts = 100, 5
+	if !p.isCrowded(d) {
+		return p.witnessesIn(&d.field, level).mean > witnesses
+	}
+	_, unit := p.newProposal(&d.field, level, nil)
+	return unit > lasts || float64(level) < p.Expected()
+}
+
+// totalAt returns the trials that blocks share. The hazard is about P(Y = k) (k − E Y)^(2d − 1) on d
+// axes. The second factor's part in its growth is only roughly known, and half of that is the doubt.
+func (p *Problem) totalAt(level int64) haiman.Total {
+	excess := max(1, float64(level+1)-p.Expected())
+	clumping := min(0.5, float64(2*p.axes-1)*p.Expected()/(excess*excess))
+	return haiman.Total{Trials: p.total.trials, Growth: excess * (1 - clumping) / p.total.trials, Doubt: clumping / 2}
+}
+
+// Importance returns the sampling of one level by its witnesses, on the whole region or, if extend, the least of a Poisson process that will do.
 func (p *Problem) Importance(seed uint64, extend bool, level int64) (*kernels.Plan, *sample.Witnesses) {
-	return p.importance(seed, p.newDesign(extend), level)
+	return p.importance(seed, p.newDesign(extend && p.total.isPoisson()), level)
 }
 
 func (p *Problem) importance(seed uint64, d *design, level int64) (*kernels.Plan, *sample.Witnesses) {
 	witnesses, points := p.witnessesIn(&d.field, level), d.total.mean+float64(level)
 	plan := newPlan(seed, &d.field, points, kernels.Custom{
-		Cost: p.importanceCost(d, level), Sums: 2 << len(d.parts),
+		Cost: p.importanceCost(d, level), Sums: sample.WitnessSums(len(d.parts)),
 		NewWorker: func(string) kernels.Worker {
 			return &importanceWorker{pattern{field: &d.field}, newScanner(&d.field, points), d.parts, witnesses, seed}
 		},
@@ -95,7 +134,7 @@ func (w *importanceWorker) Tally(ctx context.Context, first, count int64, into *
 			return err
 		}
 		into.Replicates++
-		addWeight(into, set, (kernels.WeightUnit+found/2)/found)
+		sample.AddWeight(into, set, (kernels.WeightUnit+found/2)/found)
 	}
 	return nil
 }

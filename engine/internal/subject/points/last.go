@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -67,23 +67,10 @@ func (w *lastWorker) Tally(ctx context.Context, first, count int64, into *kernel
 		}
 		into.Replicates++
 		if isLast {
-			addWeight(into, w.set, roundedWeight(weight))
+			sample.AddWeight(into, w.set, sample.RoundWeight(weight, w.uniform()))
 		}
 	}
 	return nil
-}
-
-// roundedWeight keeps so few digits that a machine's last one stays out of the tally.
-func roundedWeight(weight float64) uint64 {
-	const resolution, heaviest = 1 << 24, 1 << 20
-	return uint64(float64(min(weight, heaviest)*resolution)+0.5) * (kernels.WeightUnit / resolution)
-}
-
-func addWeight(into *kernels.Tally, set int, weight uint64) {
-	high, low := bits.Mul64(weight, weight)
-	into.Sums[2*set].Add(weight)
-	into.Sums[2*set+1].Add(low)
-	into.Sums[2*set+1].High += high
 }
 
 // Maxima implements kernels.Worker.
@@ -248,7 +235,7 @@ func (p *Problem) newProposal(f *field, level int64, random *draw.Stream) (propo
 func (p *Problem) lastPlan(seed uint64, d *design, level int64) (plan *kernels.Plan, unit float64) {
 	points := d.total.mean + float64(level)
 	plan = newPlan(seed, &d.field, points, kernels.Custom{
-		Cost: p.lastCost(d, level), Sums: 2 << len(d.parts),
+		Cost: p.lastCost(d, level), Sums: sample.WitnessSums(len(d.parts)),
 		NewWorker: func(string) kernels.Worker {
 			w := &lastWorker{pattern: pattern{field: &d.field}, parts: d.parts, level: int(level), seed: seed}
 			w.scanner = &scanner{field: &d.field, sieve: newFineSieve(&d.field, points)}

@@ -76,7 +76,7 @@ func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 		return nil, err
 	}
 	slider := sweep.Scan{Axes: region.Axes, Low: region.Low, High: region.High, Size: window.Size, Round: window.Round}
-	peaks, err := slider.Peaks(ctx, events, search.MaxClusters)
+	peaks, err := findPeaks(ctx, s, &slider, events, search.MaxClusters)
 	if err != nil {
 		return nil, err
 	}
@@ -85,6 +85,9 @@ func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 	}
 	tails := &subject.Tails{Distribution: distribution}
 	observation := &subject.Observation{PValues: tails, Null: null.Spec, NullSource: p.given.NullSource, Total: total, Conditional: isFixed}
+	if peaks[0].Provisional {
+		observation.PValues = provisional{tails}
+	}
 	for _, peak := range peaks {
 		count := float64(len(peak.Events))
 		tails.Thresholds = append(tails.Thresholds, p.scan.AtLeast(count))
@@ -94,6 +97,36 @@ func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 		})
 	}
 	return observation, nil
+}
+
+// findPeaks leaves a part of any time limit to the p-values, and warns if that cuts the search short.
+func findPeaks(ctx context.Context, s *estimate.Session, slider *sweep.Scan, events []sweep.Event, most int) ([]sweep.Peak, error) {
+	const share = 0.75
+	limited, cancel := s.Ration(ctx, share)
+	defer cancel()
+	peaks, err := slider.Peaks(limited, events, most)
+	if err == nil || ctx.Err() != nil {
+		return peaks, ctx.Err()
+	}
+	s.Exhausted = true
+	if peaks[0].Provisional {
+		s.Warn("the time limit cut short the search for the best window: another may hold more than these %d events, so the p-value is only an upper bound", len(peaks[0].Events))
+	} else {
+		s.Warn("the time limit cut short the search for further clusters after %d", len(peaks))
+	}
+	return peaks, nil
+}
+
+// provisional is the p-value of a count that S is only known to reach.
+type provisional struct{ *subject.Tails }
+
+// Estimate implements subject.PValues.
+func (p provisional) Estimate(ctx context.Context, tolerance float64) ([]estimate.Estimate, error) {
+	estimates, err := p.Tails.Estimate(ctx, tolerance)
+	for i, e := range estimates {
+		estimates[i] = estimate.AtMost(e.Upper)
+	}
+	return estimates, err
 }
 
 func rowsOf(events []sweep.Event) []int {

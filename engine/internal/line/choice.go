@@ -1,0 +1,54 @@
+package line
+
+import (
+	"math"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// Passage is the method of Start's bounds.
+const Passage = estimate.Bounds + ":passage"
+
+// Choice is a way to a row's tail.
+type Choice int
+
+// The choices. ByOwn stands for whatever simulation the subject has beside these.
+const (
+	ByFormula Choice = iota
+	ByOwn
+	ByFolding
+	ByOnset
+	BySparse
+)
+
+// Costs are those of a replicate of the simulations that a line has, as by kernels.Plan.Cost.
+type Costs map[Choice]float64
+
+// Choose returns how a row that has a formula's estimate comes nearest to the tolerance for the least work.
+func (c Costs) Choose(s *estimate.Session, row *estimate.Row) Choice {
+	if s.Accepts(&row.Estimate) {
+		return ByFormula
+	}
+	choices, forecasts := []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: row.Error() / row.SF}}
+	for choice := ByOwn; choice <= BySparse; choice++ {
+		cost, offered := c[choice]
+		if !offered {
+			continue
+		}
+		forecast := s.PlainForecast(cost, row.SF)
+		switch choice {
+		case ByOwn:
+			forecast.Variance = min(forecast.Variance, estimate.UsualVariance)
+		case ByOnset: // as measured; few onsets are the first when the hazard is large
+			forecast.Variance = 0.2 - math.Log(row.CDF)/2
+		}
+		choices, forecasts = append(choices, choice), append(forecasts, forecast)
+	}
+	return choices[s.Best(forecasts)]
+}
+
+func weightedJob(row *estimate.Row, plan *kernels.Plan, unit float64) *estimate.Job {
+	return &estimate.Job{Rows: []*estimate.Row{row}, Plan: plan, Reader: &sample.Witnesses{Mean: unit}}
+}
