@@ -89,7 +89,8 @@ func (j *Jumps) Solve(ctx context.Context) error {
 		exceeded += j.step(mass, moved, next)
 		mass, next = next, mass
 	}
-	if rest := j.steps.atLeast(j.mostSteps + 1); j.mostSteps == 2*j.Level() {
+	rest := j.steps.atLeast(j.mostSteps + 1)
+	if j.mostSteps == 2*j.Level() {
 		j.beyond += rest
 	} else {
 		j.ignored += rest

@@ -19,7 +19,8 @@ func glazNaus(b *box) (lower, upper float64) {
 	last := max(0, two-short) // the chance that only the last window of 2m cells exceeds
 	pair := func(cells int, chance, divisor float64) (lower, upper float64) {
 		further, start := float64(length-cells), power(chance, 1)
-		if lower, upper = haiman.Chance(start+power(last, further)), 1; divisor > 1e-6 { // below that, rounding has the upper hand
+		lower, upper = haiman.Chance(start+power(last, further)), 1
+		if divisor > 1e-6 { // below that, rounding has the upper hand
 			upper = haiman.Chance(start + further*math.Log1p(last/divisor))
 		}
 		return lower, upper
@@ -100,7 +101,8 @@ func kuai(b *box) (lower, upper float64) {
 				raised[shared] = b.cell.BothExceed(size, shared)/single - single
 			}
 			row += raised[shared] * float64(min(i+1, 2)*min(j+1, 2)) / 4
-			if near[i][j] = row; i > 0 {
+			near[i][j] = row
+			if i > 0 {
 				near[i][j] += near[i-1][j]
 			}
 		}

@@ -105,7 +105,8 @@ func (g *Grid) box(ctx context.Context, level int64, limits exact.Limits) (*box,
 		counts[i] = weight*int64(value) - least - min(level, 0)
 	}
 	b := &box{ctx: ctx, limits: limits, cell: exact.NewCount(counts, scan.Chances, int(max(level, 0)))}
-	if b.window, b.region = g.ownAxes(); g.isBinary() {
+	b.window, b.region = g.ownAxes()
+	if g.isBinary() {
 		b.success = b.cell.Above[0]
 	}
 	return b, nil

@@ -65,7 +65,8 @@ func (g *Grid) chooseClassical(method string) ([]classical, error) {
 		if c.axes != len(region) || !strings.HasPrefix(c.method, kind) {
 			continue
 		}
-		if names = append(names, c.method); named && c.method != method {
+		names = append(names, c.method)
+		if named && c.method != method {
 			continue
 		}
 		if unmet = c.unmet(g); unmet == "" {

@@ -24,7 +24,8 @@ func (f *field) searchCost(points, k float64) (cost float64) {
 		reached := mean * math.Pow(1+width, axes)
 		fringe := reached - mean*math.Pow(max(0, 1-width), axes)
 		full := math.Erfc(math.Sqrt2*(math.Sqrt(k)-math.Sqrt(reached))) / 2 // by the square root's near normality
-		if cost += blocks * full * (200 + 25*fringe); fringe <= float64(f.few()) {
+		cost += blocks * full * (200 + 25*fringe)
+		if fringe <= float64(f.few()) {
 			return cost + 300*blocks*full
 		}
 	}

@@ -69,7 +69,8 @@ func (f folding) work() float64 {
 				}
 			}
 		}
-		if ways, next = next, ways; terms > mostTerms {
+		ways, next = next, ways
+		if terms > mostTerms {
 			return math.Inf(1)
 		}
 	}

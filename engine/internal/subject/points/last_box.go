@@ -153,7 +153,8 @@ func (b *boxProposal) lay(p *pattern, origin *Point, axis, n int, locked bool, w
 			sign, leaving, entering = -1, low+1, low
 		}
 		for i, step := range b.arrange(w, &p.random) {
-			if moved := float64(sign * b.times[i]); step < 0 {
+			moved := float64(sign * b.times[i])
+			if step < 0 {
 				inner = append(inner, leaving+moved)
 			} else {
 				point := p.inBox(origin, &size)

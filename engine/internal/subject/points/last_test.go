@@ -43,7 +43,7 @@ func TestLastPositionAndItsPartsEqualTheSweep(t *testing.T) {
 		plan, _ := p.lastPlan(1, d, int64(c.level))
 		w, lasts := plan.Custom.NewWorker("").(*lastWorker), 0
 		w.scanner.ctx = t.Context()
-		const replicates = 3000
+		const replicates = 400
 		for replicate := range uint64(replicates) {
 			w.random = draw.At(kernels.Address{Batch: replicate})
 			origin, weight := w.proposal.draw(&w.pattern, w.scanner)

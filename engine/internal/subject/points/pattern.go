@@ -112,7 +112,8 @@ func (p *pattern) plant(c *Cluster) Point {
 	}
 	origin, n := p.inBox(&Point{}, &room), p.inside.draw(c.count, p.uniform())
 	p.fill(&c.shape, &origin, n)
-	if share := p.share(c.shape); c.keepsTotal {
+	share := p.share(c.shape)
+	if c.keepsTotal {
 		p.surround(&c.shape, &origin, p.total.beside(share, n))
 	} else {
 		p.surround(&c.shape, &origin, p.total.within(1-share))

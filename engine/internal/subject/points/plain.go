@@ -92,7 +92,8 @@ func (p *Problem) Pattern(seed uint64, c *Cluster) (coordinates, origin []float6
 		return into
 	}
 	w := plainWorker{pattern: pattern{field: &p.field}, seed: seed, cluster: c}
-	if corner := w.draw(0); c != nil {
+	corner := w.draw(0)
+	if c != nil {
 		origin = place(nil, corner)
 	}
 	coordinates = make([]float64, 0, len(w.points)*p.axes)
@@ -111,7 +112,8 @@ type plainWorker struct {
 }
 
 func (w *plainWorker) draw(replicate int64) (clusterOrigin Point) {
-	if w.start(w.seed, replicate); w.cluster != nil {
+	w.start(w.seed, replicate)
+	if w.cluster != nil {
 		return w.plant(w.cluster)
 	}
 	w.scatter()

@@ -72,7 +72,8 @@ func NewProblem(model law.Process, region space.Region, window space.Shape) (*Pr
 	if !(p.Expected() <= maxInWindow) {
 		return nil, input.Errorf("model", model.Spec, "it puts %.3g points in one window, want at most %g", p.Expected(), maxInWindow)
 	}
-	if p.High = total.most(); total.isFixed() && !p.round { // some windows cover the region, and one has its share
+	p.High = total.most()
+	if total.isFixed() && !p.round { // some windows cover the region, and one has its share
 		covering := 1.0
 		for _, side := range sides[:p.axes] {
 			covering *= math.Ceil(side)

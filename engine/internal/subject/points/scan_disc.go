@@ -58,7 +58,8 @@ func (s *scanner) tryDiscs(b block, fringe []Point, core int) {
 				if square := 0.25 - squaredNorm(p[axis]-wall, 0); square >= 0 {
 					for _, sign := range [2]float64{-1, 1} {
 						var at Point
-						if at[axis], at[1-axis] = wall, p[1-axis]+float64(sign*math.Sqrt(square)); within(at, 1-axis) {
+						at[axis], at[1-axis] = wall, p[1-axis]+float64(sign*math.Sqrt(square))
+						if within(at, 1-axis) {
 							try(at, i, -1)
 						}
 					}

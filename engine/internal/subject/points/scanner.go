@@ -128,7 +128,8 @@ func (s *scanner) search(b *block, points []Point, core, depth int) {
 		try = (*scanner).tryDiscs
 	}
 	fringe, inAll := s.split(*b, points, s.fringes[depth][:len(points)])
-	if core += inAll; !s.counting {
+	core += inAll
+	if !s.counting {
 		s.record(core, 0)
 	}
 	if core+len(fringe) < s.need || s.counting && core >= s.need && !s.hasCorner(b) {
@@ -157,7 +158,8 @@ func (s *scanner) search(b *block, points []Point, core, depth int) {
 		return
 	}
 	lower.high[axis], upper.low[axis] = middle, middle
-	if s.search(&lower, fringe, core, depth+1); !s.isOver() && core+len(fringe) >= s.need {
+	s.search(&lower, fringe, core, depth+1)
+	if !s.isOver() && core+len(fringe) >= s.need {
 		s.search(&upper, fringe, core, depth+1)
 	}
 }

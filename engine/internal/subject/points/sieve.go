@@ -113,7 +113,8 @@ func movingSums(into, cells []int32, span, stride int) []int32 {
 func (s *sieve) open(cell int) (b block, ok bool) {
 	for axis := range s.axes {
 		place := cell / s.strides[axis]
-		if cell -= place * s.strides[axis]; place >= s.places[axis] {
+		cell -= place * s.strides[axis]
+		if place >= s.places[axis] {
 			return b, false
 		}
 		b.low[axis], b.high[axis] = float64(place)/s.perWindow, float64(place+1)/s.perWindow

@@ -83,7 +83,8 @@ func (p *pattern) aroundWitness(w *witnesses) {
 	}
 	for axis := range p.axes {
 		if kind.walls>>axis&1 == 1 {
-			if origin[axis] = last[axis]; p.round && p.uniform() < 0.5 {
+			origin[axis] = last[axis]
+			if p.round && p.uniform() < 0.5 {
 				origin[axis] = 0
 			}
 		}
