@@ -142,7 +142,7 @@ func TestMergeAccountsForEveryShard(t *testing.T) {
 		t.Errorf("with a shard repeated, got %s", jsonOf(t, twice))
 	}
 	some := merged(t, parts[:1]).(*engine.DistResult)
-	if row := some.Rows[0]; *row.Error < 1.4**whole.Error || row.Iterations > 1.1e6 || !strings.Contains(fmt.Sprint(some.Warnings), "2-3") {
+	if row := some.Rows[0]; *row.Error < 1.4**whole.Error || row.Iterations >= 2e6 || !strings.Contains(fmt.Sprint(some.Warnings), "2-3") {
 		t.Errorf("with two shards missing, got %s", jsonOf(t, some))
 	}
 

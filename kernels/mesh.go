@@ -1,6 +1,9 @@
 package kernels
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Mesh is a field on a torus, scanned at some positions only. Places are counted
 // from the corner of the window at position 0.
@@ -140,21 +143,37 @@ type View struct {
 	Shares [3][]float32 // for each of the axis's Offsets
 }
 
-// MostParts is how many parts the positions on one axis may be sorted into.
-const MostParts = 4
+// The most parts that positions may be sorted into, on one axis and in all.
+const (
+	MostPartsOnAxis = 5
+	MostParts       = MostPartsOnAxis * MostPartsOnAxis * MostPartsOnAxis
+)
 
-// Parts sorts each of the Offsets of each axis into a part, or with −1 leaves it
-// out. Position 0 is in part 0.
+// PartSet has a bit for each of some parts.
+type PartSet struct{ low, high uint64 }
+
+// Add adds a part.
+func (s *PartSet) Add(part int) {
+	s.low |= 1 << part
+	if part >= 64 {
+		s.high |= 1 << (part - 64)
+	}
+}
+
+// Shared returns how many parts another set has too.
+func (s PartSet) Shared(other PartSet) int {
+	return bits.OnesCount64(s.low&other.low) + bits.OnesCount64(s.high&other.high)
+}
+
+// Parts has a number for each of the Offsets of each axis. A position's part is the
+// sum of its three, and with a −1 it is left out. Position 0 is in part 0.
 type Parts [3][]int8
-
-// PartAt returns the number of the part that has the given ones on the axes.
-func PartAt(a, b, c int) int { return (a*MostParts+b)*MostParts + c }
 
 // Survey is what one scan shows of a [View], for each of the mesh's Fields: by pairing, and then by lane.
 type Survey struct {
 	Peaks []int64 // the largest window sum in part 0
-	// These have a bit for each other part whose largest sum is above that, and equal to it.
-	Above, Tied []uint64
+	// These are the other parts whose largest sum is above that, and equal to it.
+	Above, Tied []PartSet
 	// Mass is the sum, over the positions of part 0, of share × 2^(rate × (window sum − peak)).
 	Mass []float64
 }

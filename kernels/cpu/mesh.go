@@ -148,7 +148,7 @@ func (s *meshScanner[T]) readPlane(a int, parts *kernels.Parts) {
 			s.table.read(s.halves[half], s.edges[half], a, b, half, s.runs)
 		}
 		for _, v := range s.views {
-			v.addRow(&s.halves, a, b, kernels.PartAt(int(parts[0][a]), int(part), 0))
+			v.addRow(&s.halves, a, b, int(parts[0][a]+part))
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (c *meshCase) addAxis(r *rand.Rand, axis int) {
 	c.turns[axis] = c.Window.Shape[axis] + r.IntN(9)
 	var offsets []int
 	for offset := -(c.turns[axis] - 1) / 2; offset <= c.turns[axis]/2; offset++ {
-		part, shares := int8(r.IntN(kernels.MostParts+1)-1), [2]float32{1 + r.Float32(), float32(r.IntN(3))}
+		part, shares := max(-1, int8(r.IntN(6)-1)*[3]int8{25, 5, 1}[axis]), [2]float32{1 + r.Float32(), float32(r.IntN(3))}
 		switch {
 		case offset == 0:
 			part, shares[1] = 0, 1
@@ -118,7 +118,7 @@ func drawLumps[T lane](mesh *kernels.Mesh, at kernels.Address) (planes [][]int64
 }
 
 // survey adds up each window of a field cell by cell.
-func (c *meshCase) survey(field []int64, seen kernels.View, rate float64) (peak int64, above, tied uint64, mass float64) {
+func (c *meshCase) survey(field []int64, seen kernels.View, rate float64) (peak int64, above, tied kernels.PartSet, mass float64) {
 	peaks := map[int]int64{}
 	counts := kernels.Shape{len(c.parts[0]), len(c.parts[1]), len(c.parts[2])}
 	for i := range counts.Cells() {
@@ -136,7 +136,7 @@ func (c *meshCase) survey(field []int64, seen kernels.View, rate float64) (peak 
 			}
 			sum += weight * field[c.turns.Index(cell)]
 		}
-		part := kernels.PartAt(int(a), int(b), int(onC))
+		part := int(a + b + onC)
 		if best, found := peaks[part]; !found || sum > best {
 			peaks[part] = sum
 		}
@@ -146,9 +146,9 @@ func (c *meshCase) survey(field []int64, seen kernels.View, rate float64) (peak 
 	}
 	for part, best := range peaks {
 		if best > peaks[0] {
-			above |= 1 << part
+			above.Add(part)
 		} else if best == peaks[0] && part > 0 {
-			tied |= 1 << part
+			tied.Add(part)
 		}
 	}
 	return peaks[0], above, tied, mass / math.Exp2(rate*float64(peaks[0]))

@@ -2,7 +2,6 @@ package cpu
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -20,12 +19,13 @@ type meshView[T lane] struct {
 	paired    []pairedLanes
 
 	// The positions on C that are in the view, in bytes, by part; and the shares of those in part 0.
-	places    [kernels.MostParts][]int32
+	places    [kernels.MostPartsOnAxis][]int32
 	rowShares []float32
 
 	partPeaks []line // a line for each part and pairing
 	lowest    line
-	present   uint64 // has a bit for each part whose peaks are set
+	present   []int // the parts whose peaks are set
+	isPresent [kernels.MostParts]bool
 	// kept has the first halves of part 0's positions, a spare line, their second halves and another. passing is the same for a row of another part.
 	kept, passing []line
 	room          int // for positions in kept
@@ -48,7 +48,7 @@ const massChunk = 128
 func newMeshView[T lane](r *routines, own *meshRoutines, mesh *kernels.Mesh, seen *kernels.View, rate float64, survey *kernels.Survey) *meshView[T] {
 	v := &meshView[T]{
 		View: seen, meshRoutines: own, plainTaps: r.forLanes(mesh.LaneBytes).plainTaps, survey: survey, center: mesh.Center, halves: min(2, mesh.Pairings),
-		partPeaks: newLines(kernels.MostParts * kernels.MostParts * kernels.MostParts * mesh.Pairings), lowest: splat(T(1) << (8*mesh.LaneBytes - 1))[0],
+		partPeaks: newLines(kernels.MostParts * mesh.Pairings), lowest: splat(T(1) << (8*mesh.LaneBytes - 1))[0],
 		passing: newLines(2*len(mesh.Axes[2].Offsets) + 2),
 		chunk:   newLines(massChunk), edges: newLines(2), widePeaks: newLines(2 * mesh.Pairings), masses: newLines(2),
 	}
@@ -59,7 +59,7 @@ func newMeshView[T lane](r *routines, own *meshRoutines, mesh *kernels.Mesh, see
 		v.shifts, v.paired = append(v.shifts, int32(kernels.LineBytes+shift*mesh.LaneBytes)), append(v.paired, lanes)
 		fields += lanes.end - lanes.first
 	}
-	*survey = kernels.Survey{Peaks: make([]int64, fields), Mass: make([]float64, fields), Above: make([]uint64, fields), Tied: make([]uint64, fields)}
+	*survey = kernels.Survey{Peaks: make([]int64, fields), Mass: make([]float64, fields), Above: make([]kernels.PartSet, fields), Tied: make([]kernels.PartSet, fields)}
 	if mesh.LaneBytes == 8 {
 		const finestRate = -23 // as a power of 2: LeastPower over it fits 32 bits
 		_, exponent := math.Frexp(rate)
@@ -74,7 +74,8 @@ func (v *meshView[T]) begin(parts *kernels.Parts) {
 	for part := range v.places {
 		v.places[part] = v.places[part][:0]
 	}
-	v.rowShares, v.shares, v.present = v.rowShares[:0], v.shares[:0], 0
+	v.rowShares, v.shares, v.present = v.rowShares[:0], v.shares[:0], v.present[:0]
+	clear(v.isPresent[:])
 	for i, share := range v.Shares[2] {
 		part := parts[2][i]
 		if share == 0 || part < 0 {
@@ -140,8 +141,8 @@ func (v *meshView[T]) addShares(rowShare float32) {
 // raise brings the peaks of a part up to some sums. Their second halves start after a spare line.
 func (v *meshView[T]) raise(part int, firsts, seconds []line) {
 	peaks := v.partPeaks[part*len(v.shifts):][:len(v.shifts)]
-	if v.present>>part&1 == 0 {
-		v.present |= 1 << part
+	if !v.isPresent[part] {
+		v.present, v.isPresent[part] = append(v.present, part), true
 		for pairing := range peaks {
 			peaks[pairing] = v.lowest
 		}
@@ -150,7 +151,7 @@ func (v *meshView[T]) raise(part int, firsts, seconds []line) {
 }
 
 func (v *meshView[T]) finish() {
-	own := len(v.shares)
+	own, others := len(v.shares), v.present
 	for start := 0; start < own; start += massChunk {
 		v.raise(0, v.kept[start:min(start+massChunk, own)], v.kept[v.room+start:])
 	}
@@ -170,8 +171,7 @@ func (v *meshView[T]) finish() {
 		for i, peak := range peaks {
 			reported[i] = int64(peak) + v.center
 		}
-		for others := v.present &^ 1; others != 0; others &= others - 1 {
-			part := bits.TrailingZeros64(others)
+		for _, part := range others {
 			v.compare(part, view[T](v.partPeaks[part*len(v.shifts)+pairing:][:1])[lanes.first:], peaks, lanes.field)
 		}
 	}
@@ -188,9 +188,9 @@ func (v *meshView[T]) compare(part int, peaks, own []T, field int) {
 		switch {
 		case peak < own[i]:
 		case peak > own[i]:
-			v.survey.Above[field+i] |= 1 << part
+			v.survey.Above[field+i].Add(part)
 		default:
-			v.survey.Tied[field+i] |= 1 << part
+			v.survey.Tied[field+i].Add(part)
 		}
 	}
 }

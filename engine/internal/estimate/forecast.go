@@ -7,6 +7,7 @@ type Forecast struct {
 	Cost     float64 // of a replicate
 	Variance float64 // of a replicate, relative to sf²
 	Fixed    float64 // the relative error that replicates do not reduce
+	Start    float64 // the work that comes before the replicates, however few
 }
 
 // UsualVariance is seldom far from that of importance sampling on a whole region.
@@ -18,7 +19,7 @@ func (s *Session) ForecastOf(pilot *Job, i int) Forecast {
 	if e.Iterations == 0 {
 		return Forecast{Cost: pilot.Cost(), Variance: UsualVariance}
 	}
-	return Forecast{pilot.Cost(), math.Pow(e.Simulation/e.SF/s.Z(), 2) * float64(e.Iterations), e.fixedError() / e.SF}
+	return Forecast{Cost: pilot.Cost(), Variance: math.Pow(e.Simulation/e.SF/s.Z(), 2) * float64(e.Iterations), Fixed: e.fixedError() / e.SF}
 }
 
 // PlainForecast is that of plain simulation, whose interval takes some
@@ -39,7 +40,7 @@ func (s *Session) work(f Forecast) float64 {
 	if room <= 0 {
 		return math.Inf(1)
 	}
-	return f.Cost * max(256, f.Variance*math.Pow(s.Z()/room, 2))
+	return f.Start + f.Cost*max(256, f.Variance*math.Pow(s.Z()/room, 2))
 }
 
 // allowance is the work that a method may be expected to take.
@@ -57,7 +58,7 @@ func (s *Session) Best(forecasts []Forecast) (best int) {
 	for i, f := range forecasts {
 		work, reached := s.work(f), s.tolerance
 		if work > s.allowance() {
-			replicates := s.allowance() / f.Cost
+			replicates := (s.allowance() - f.Start) / f.Cost
 			if replicates < 64 {
 				continue
 			}

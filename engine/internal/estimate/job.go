@@ -43,6 +43,8 @@ type Job struct {
 	// These are optional. Run replaces the runner, and Most bounds the replicates of one call of it.
 	Run  func(ctx context.Context, first, count int64, into *kernels.Tally) error
 	Most int64
+	// Fewest is the length of the first run, if the usual one is too short to go by.
+	Fewest int64
 	// Power marks a chance whose error is judged as by PowerScale.
 	Power bool
 
@@ -139,7 +141,7 @@ func (s *Session) needed(j *Job) float64 {
 	case s.Iterations > 0 && !s.piloting:
 		return float64(s.fixedReplicates(j))
 	case j.Estimates == nil:
-		return max(fewest, min(firstWork/j.Cost(), mostFirst))
+		return max(fewest, float64(j.Fewest), min(firstWork/j.Cost(), mostFirst))
 	}
 	needed, own := 0.0, float64(j.replicates())
 	for i := range j.pooled {

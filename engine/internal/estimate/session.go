@@ -230,7 +230,7 @@ func (s *Session) round(ctx context.Context, jobs []*Job) (moved bool, err error
 		if needed <= done {
 			continue
 		}
-		targets[i] = stopAfter(int64(math.Ceil(min(needed, max(mostGrowth*done, 1024)))) - 1)
+		targets[i] = stopAfter(int64(math.Ceil(min(needed, max(mostGrowth*done, 1024, float64(j.Fewest))))) - 1)
 		work, expected = work+float64(targets[i]-j.reached)*j.Cost(), expected+(needed-done)*j.Cost()
 	}
 	share := min(1, s.room()/work)

@@ -18,6 +18,10 @@ type Axis struct {
 	Wrapped bool `json:"wrapped,omitempty"`
 	// Total is, on the last axis, what all the region's blocks share.
 	Total Total `json:"total,omitzero"`
+	// Depth is the most blocks that a small region has on the axis, if more than 2. The axis has more still.
+	Depth int `json:"depth,omitempty"`
+	// Monotone reports that raising a cell lowers no window sum, or raises none.
+	Monotone bool `json:"monotone,omitempty"`
 }
 
 // Hazard is a value of Λ and the interval that is sure to hold the true one.
@@ -29,8 +33,8 @@ func hazardOf(chance float64) float64 { return -math.Log1p(-min(chance, 1)) }
 func Chance(hazard float64) float64 { return -math.Expm1(-hazard) }
 
 // Extend returns the hazard of the whole region. The chances are those of an
-// exceedance in the small regions: the i-th dependent axis has two blocks where
-// bit i of the index is set. Axes are best ordered by rising Blocks, the
+// exceedance in the small regions: the i-th dependent axis has one block more than
+// the i-th digit of the index, whose base is 2, or the axis's Depth. Axes are best ordered by rising Blocks, the
 // independent ones last. With interpolation false, the bound treats a part of a
 // block as having its share of the hazard, which leaves the approximation's error alone.
 func Extend(chances []float64, axes []Axis, interpolation bool) Hazard {
@@ -44,6 +48,13 @@ func Extend(chances []float64, axes []Axis, interpolation bool) Hazard {
 			for i, h := range hazards {
 				hazards[i] = Hazard{h.Value * axis.Blocks, h.Low * axis.Blocks, h.High * axis.Blocks}
 			}
+			continue
+		}
+		if axis.Depth > 2 {
+			for i := range len(hazards) / axis.Depth {
+				hazards[i] = deepAxis(hazards[axis.Depth*i:][:axis.Depth], axis, interpolation)
+			}
+			hazards = hazards[:len(hazards)/axis.Depth]
 			continue
 		}
 		for i := range len(hazards) / 2 {

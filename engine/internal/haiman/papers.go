@@ -1,9 +1,6 @@
 package haiman
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // PaperErrors are the bounds of Amărioarei and Preda (2014), equations 3.19,
 // 3.22 and 3.23, carried to any number of axes.
@@ -15,7 +12,7 @@ const theoremLimit = 0.1
 // Papers returns the papers' bounds for the arguments of Extend and the
 // half-widths of the chances, or nil where the theorem does not apply.
 func Papers(chances, halfWidths []float64, axes []Axis) *PaperErrors {
-	chances = slices.Clone(chances)
+	chances, halfWidths = upToTwoBlocks(chances, axes), upToTwoBlocks(halfWidths, axes)
 	errs := make([]PaperErrors, len(chances))
 	for i, width := range halfWidths {
 		errs[i].Sf = width

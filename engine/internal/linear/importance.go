@@ -62,14 +62,7 @@ func (p *Problem) Importance(seed uint64, field kernels.Shape, halved [3]bool, t
 		return nil, err
 	}
 
-	// No cell is tilted further than the heaviest weight tilts it, either way.
-	down, up := theta*float64(min(0, p.groups[0].weight)), theta*float64(max(0, p.groups[len(p.groups)-1].weight))
-	atDown, atUp := p.cellCumulant(down), p.cellCumulant(up)
-	low, high := p.reachOf(func(s float64) float64 {
-		return p.overCells(func(weight float64) float64 {
-			return max(p.cellCumulant(down+s*weight)-atDown, p.cellCumulant(up+s*weight)-atUp)
-		})
-	})
+	low, high := p.reachUnder(theta)
 	if p.Law.Lattice == nil { // a projection moves no sum further than the planted one
 		_, high = p.reachOf(func(s float64) float64 { return p.cumulant(theta+s) - p.cumulant(theta) })
 		low = -high

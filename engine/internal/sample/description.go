@@ -19,6 +19,7 @@ var estimators = map[string]Reader{
 	"mixture":   &Mixture{},
 	"witnesses": &Witnesses{},
 	"union":     &Union{},
+	"stages":    &Stages{},
 }
 
 // Description says what a sample is of. Samples with equal descriptions add exactly.

@@ -7,6 +7,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/haiman"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/multilevel"
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -16,6 +17,8 @@ import (
 type design struct {
 	field  kernels.Shape
 	halved [3]bool // which are open in the field, even where the region wraps
+	// dependent lists the halved axes in the order of their extension.
+	dependent []int
 	sample.Design
 }
 
@@ -31,7 +34,6 @@ func newDesign(p *linear.Problem, extend bool) *design {
 	// The last axis extended leaves the largest error, and the least if it has the most blocks.
 	order := []int{0, 1, 2}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(blocks(a), blocks(b)) })
-	var dependent []int
 	var independent []haiman.Axis
 	for _, axis := range order {
 		block := p.Window.Shape[axis] - 1
@@ -42,12 +44,39 @@ func newDesign(p *linear.Problem, extend bool) *design {
 			independent = append(independent, haiman.Axis{Blocks: float64(positions[axis]), Independent: true})
 		case blocks(axis) > fewestBlocks && (!p.Wraps[axis] || blocks(axis) >= haiman.FewestInRing):
 			d.field[axis], d.halved[axis] = 3*block, true
-			d.Axes, dependent = append(d.Axes, haiman.Axis{Blocks: blocks(axis), Wrapped: p.Wraps[axis]}), append(dependent, axis)
+			d.Axes, d.dependent = append(d.Axes, haiman.Axis{Blocks: blocks(axis), Wrapped: p.Wraps[axis]}), append(d.dependent, axis)
 		}
 	}
 	d.Axes = append(d.Axes, independent...)
-	d.PartBits = PartBits(dependent)
+	d.PartBits = PartBits(d.dependent)
 	return d
+}
+
+// torus returns the field of a multilevel estimate whose small regions have up to depth blocks an axis, and the axes that extend them.
+func (d *design) torus(p *multilevel.Scan, depth int) (*multilevel.Torus, []haiman.Axis) {
+	torus, axes := &multilevel.Torus{Extended: d.dependent, Depth: depth}, slices.Clone(d.Axes)
+	positions := d.field.WrappedPositions(p.Window.Shape, p.Wraps)
+	for axis, cells := range d.field {
+		torus.Axes[axis] = multilevel.WholeAxis(cells, positions[axis], p.Window.Shape[axis])
+	}
+	for i, axis := range d.dependent {
+		torus.Axes[axis] = multilevel.ExtendedAxis(p.Window.Shape[axis]-1, depth)
+		axes[i].Depth, axes[i].Monotone = depth, p.Monotone()
+	}
+	return torus, axes
+}
+
+// allows reports whether small regions can have up to depth blocks an axis.
+func (d *design) allows(depth int) bool {
+	if depth == shallowest {
+		return true
+	}
+	for _, axis := range d.Axes[:len(d.dependent)] {
+		if axis.Blocks < float64(depth) || axis.Wrapped && axis.Blocks < float64(depth+1) {
+			return false
+		}
+	}
+	return len(d.dependent) > 0
 }
 
 func (d *design) method() string {

@@ -8,6 +8,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/haiman"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/multilevel"
 	"github.com/scanstat/scanstat/engine/internal/sample"
 )
 
@@ -17,6 +18,8 @@ type Grid struct {
 	Session *estimate.Session
 	// StandsFor, if set, is the event that the grid's one threshold stands for in the user's problem.
 	StandsFor *sample.Event
+
+	scan *multilevel.Scan // made when first needed
 }
 
 // Methods are those that a Grid takes, beside auto.
@@ -88,7 +91,7 @@ func (g *Grid) Jobs(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job,
 	case estimate.MonteCarlo:
 		return g.plainJobs(rows), nil
 	default:
-		return g.importanceJobs(newDesign(g.Problem, method == estimate.Haiman), rows), nil
+		return jobsOf(g.weighted(newDesign(g.Problem, method == estimate.Haiman), rows)), nil
 	}
 }
 
@@ -100,7 +103,8 @@ func (g *Grid) plainJobs(rows []*estimate.Row) []*estimate.Job {
 	return []*estimate.Job{g.Session.PlainJob(rows, plan, err)}
 }
 
-func (g *Grid) importanceJobs(d *design, rows []*estimate.Row) (jobs []*estimate.Job) {
+// mixtureJobs returns those of the estimator that scans the whole of a design's field in every replicate.
+func (g *Grid) mixtureJobs(d *design, rows []*estimate.Row) (jobs []*estimate.Job) {
 	for _, batch := range g.Batches(estimate.Thresholds(rows)) {
 		importance, err := g.Importance(g.Session.Seed, d.field, d.halved, batch)
 		job := &estimate.Job{Rows: rows[:len(batch)], Failure: err}

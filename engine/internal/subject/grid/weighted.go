@@ -1,0 +1,186 @@
+package grid
+
+import (
+	"math"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/haiman"
+	"github.com/scanstat/scanstat/engine/internal/multilevel"
+	"github.com/scanstat/scanstat/kernels/cpu"
+)
+
+// shallowest is the least depth: the most blocks that a small region has on an axis.
+const shallowest = 2
+
+// weightedJob is a job of importance sampling, and its stages if it has any.
+type weightedJob struct {
+	*estimate.Job
+	staged *staged
+}
+
+func jobsOf(weighted []weightedJob) (jobs []*estimate.Job) {
+	for _, w := range weighted {
+		jobs = append(jobs, w.Job)
+	}
+	return jobs
+}
+
+// staged is the multilevel estimate of some rows.
+type staged struct {
+	*multilevel.Design
+	depth int
+}
+
+// fewestStaged is the least number of replicates from which the stages can judge their error.
+const fewestStaged = 2048
+
+// stagesFor returns nil where there is no multilevel estimate.
+func (g *Grid) stagesFor(d *design, depth int, rows []*estimate.Row) *staged {
+	if !d.allows(depth) || 0 < g.Session.Iterations && g.Session.Iterations < fewestStaged {
+		return nil
+	}
+	torus, axes := d.torus(g.multilevel(), depth)
+	stages := g.multilevel().Design(torus, axes, estimate.Thresholds(rows))
+	if stages == nil {
+		return nil
+	}
+	return &staged{stages, depth}
+}
+
+// stagesFrom returns the multilevel estimates from a depth on, as far as there are any.
+func (g *Grid) stagesFrom(d *design, depth int, rows []*estimate.Row) (all []*staged) {
+	for ; depth <= haiman.MostDepth; depth++ {
+		stages := g.stagesFor(d, depth, rows)
+		if stages == nil {
+			break
+		}
+		all = append(all, stages)
+	}
+	return all
+}
+
+func (g *Grid) multilevel() *multilevel.Scan {
+	if g.scan == nil {
+		g.scan = multilevel.New(g.Problem)
+	}
+	return g.scan
+}
+
+// forecast guesses what the stages achieve for a row, whose hazard is so many times their own guess.
+func (s *staged) forecast(row *estimate.Row, times float64) estimate.Forecast {
+	const setUp = 1e6 // nanoseconds for the tables, at least
+	f := forecastAt(s.Hazard(row.Threshold, times))
+	f.Cost, f.Variance, f.Start = s.Cost, f.Variance*s.Variance, setUp+s.FirstCost+fewestStaged*s.Cost/2
+	return f
+}
+
+// forecastAt returns the fixed error of a hazard, and for Variance the factor that takes its relative variance to that of sf.
+func forecastAt(h haiman.Hazard) estimate.Forecast {
+	const leastSlope = 0.05 // since a guessed hazard may be too high
+	sf := haiman.Chance(h.Value)
+	if sf == 0 {
+		return estimate.Forecast{Variance: 1}
+	}
+	slope := max(leastSlope, min(h.Value, 1e3)*math.Exp(-h.Value)/sf)
+	return estimate.Forecast{Variance: slope * slope, Fixed: max(sf-haiman.Chance(h.Low), haiman.Chance(h.High)-sf) / sf}
+}
+
+// mixtureVariance guesses that of the mixture, which grows with the number of positions that exceed together.
+func (s *staged) mixtureVariance() float64 { return max(0.3, s.Clump()/6) }
+
+// weighted returns the importance sampling of a design. Each run of rows gets the estimator that is guessed to be cheapest.
+func (g *Grid) weighted(d *design, rows []*estimate.Row) (jobs []weightedJob) {
+	var unstaged []*estimate.Row
+	flush := func() {
+		for _, job := range g.mixtureJobs(d, unstaged) {
+			jobs = append(jobs, weightedJob{Job: job})
+		}
+		unstaged = nil
+	}
+	for _, batch := range g.multilevel().Batches(estimate.Thresholds(rows)) {
+		own := rows[:len(batch)]
+		rows = rows[len(batch):]
+		job := g.stagedJob(g.cheapestStages(d, own), own)
+		if job.Job == nil {
+			unstaged = append(unstaged, own...)
+			continue
+		}
+		flush()
+		jobs = append(jobs, job)
+	}
+	flush()
+	return jobs
+}
+
+// cheapestStages returns the deepest that any row is best served by, or nil if the mixture is best for all.
+func (g *Grid) cheapestStages(d *design, rows []*estimate.Row) *staged {
+	// The mixture's weights are skewed. It takes about so many replicates for each position of a clump to meet the large ones.
+	const perClumped = 100
+	options := append([]*staged{nil}, g.stagesFrom(d, shallowest, rows)...)
+	if len(options) == 1 {
+		return nil
+	}
+	mixtureCost, chosen := g.mixtureCost(d, rows[0]), 0
+	for _, row := range rows {
+		mixture := forecastAt(options[1].Hazard(row.Threshold, 1))
+		mixture.Cost, mixture.Variance = mixtureCost, mixture.Variance*options[1].mixtureVariance()
+		mixture.Start = mixtureCost * perClumped * options[1].Clump()
+		forecasts := []estimate.Forecast{mixture}
+		for _, option := range options[1:] {
+			forecasts = append(forecasts, option.forecast(row, 1))
+		}
+		chosen = max(chosen, g.Session.Best(forecasts))
+	}
+	return options[chosen]
+}
+
+// mixtureCost returns that of a replicate of the mixture on a design, for one row.
+func (g *Grid) mixtureCost(d *design, row *estimate.Row) float64 {
+	job := g.mixtureJobs(d, []*estimate.Row{row})[0]
+	if job.Failure != nil || cpu.WorkerBytes(job.Plan) > cpu.MaxWorkerBytes {
+		return math.Inf(1)
+	}
+	return job.Cost()
+}
+
+// stagedJob returns no Job if there are no stages, or they cannot be run.
+func (g *Grid) stagedJob(s *staged, rows []*estimate.Row) weightedJob {
+	if s == nil {
+		return weightedJob{}
+	}
+	built, err := s.Build(g.Session.Stream("stages"))
+	if err != nil || cpu.WorkerBytes(built.Plan) > cpu.MaxWorkerBytes {
+		return weightedJob{}
+	}
+	for _, row := range rows {
+		row.RoundingError = g.Tail(row.Threshold).RoundingError + built.RoundingError
+	}
+	return weightedJob{&estimate.Job{Rows: rows, Plan: built.Plan, Reader: built.Reader, Fewest: fewestStaged}, s}
+}
+
+// jobsAtDepth returns those of the multilevel estimate, or of the mixture for a depth of 0 and where that has none.
+func (g *Grid) jobsAtDepth(d *design, depth int, rows []*estimate.Row) (jobs []*estimate.Job) {
+	if depth == 0 {
+		return g.mixtureJobs(d, rows)
+	}
+	for _, batch := range g.multilevel().Batches(estimate.Thresholds(rows)) {
+		own := rows[:len(batch)]
+		rows = rows[len(batch):]
+		job := g.stagedJob(g.stagesFor(d, depth, own), own)
+		if job.Job == nil {
+			jobs = append(jobs, g.mixtureJobs(d, own)...)
+		} else {
+			jobs = append(jobs, job.Job)
+		}
+	}
+	return jobs
+}
+
+// correction returns the least factor that brings the guess of a row's hazard within an estimate's interval.
+func (s *staged) correction(row *estimate.Row, e *estimate.Estimate) float64 {
+	guess := s.Hazard(row.Threshold, 1).Value
+	if guess == 0 || math.IsInf(guess, 1) {
+		return 1
+	}
+	return max(-math.Log1p(-e.Lower), min(guess, -math.Log1p(-e.Upper))) / guess
+}
