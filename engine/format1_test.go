@@ -92,7 +92,8 @@ func TestFormat1OpensWhole(t *testing.T) {
 			allowed := 2 * math.Hypot(got[i].Error, want.Error)
 			// Shards leave to merge the last steps of the search for a continuous value.
 			isLeftToMerge := run.Shards != nil && result.Common().Command == "critical" && strings.HasPrefix(result.Common().Model, "normal")
-			if got[i].Iterations == run.Answers[i].Iterations && !isLeftToMerge {
+			isNearlyCertain := want.Chance > 0.99 // where a bound may now stand in for the cdf
+			if got[i].Iterations == run.Answers[i].Iterations && !isLeftToMerge && !isNearlyCertain {
 				allowed = 0
 			}
 			if math.Abs(got[i].Chance-want.Chance) > allowed+1e-12*want.Chance || got[i].Iterations < want.Iterations {

@@ -98,6 +98,9 @@ type Request struct {
 	At Thresholds `json:"at,omitempty" commands:"dist" placeholder:"LIST" help:"thresholds and ranges, such as 3,5,59:67,50:58:0.5 (default: where S lives)"`
 	// PMF makes Dist report P(S = t) as well.
 	PMF bool `json:"pmf,omitempty" commands:"dist" help:"also report P(S = t)"`
+	// LowerTail makes RelError, and a result's Error and its parts, those of the cdf, so that a small
+	// one has digits of its own. Critical then returns the least t with P(S ≤ t) ≥ alpha.
+	LowerTail bool `json:"lower_tail,omitempty" commands:"dist critical" help:"make the relative error that of the cdf, for when it is small" help.critical:"find the least t with P(S <= t) >= alpha instead"`
 	// Alpha lists the levels of Critical, or the one of Power, each in (0, 1); by default 0.05.
 	Alpha []float64 `json:"alpha,omitempty" commands:"critical power" placeholder:"LIST" help:"levels of the test, such as 0.05,0.01 (default 0.05)" placeholder.power:"X" help.power:"level of the test (default 0.05)"`
 

@@ -42,7 +42,7 @@ func accuracyOf(c command.Chance) Accuracy {
 		ApproximationError: c.Approximation, InterpolationError: c.Interpolation, SimulationError: c.Simulation,
 	}
 	if !c.NoBound {
-		a.Error = new(c.Error())
+		a.Error = &c.HalfWidth
 	}
 	if p := c.Papers; p != nil && !math.IsInf(p.Sf+p.Sapp, 0) {
 		a.EApp, a.ESf, a.ESapp = &p.App, &p.Sf, &p.Sapp

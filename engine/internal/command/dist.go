@@ -61,34 +61,63 @@ func (r *run) dist(ctx context.Context) (*Table, error) {
 	}
 
 	table := &Table{Support: supportOf(distribution)}
+	var pmfs []difference
+	if r.problem.PMF {
+		pmfs = differences(thresholds, estimates)
+	}
+	isBound := boundUnresolvedCDFs(at, estimates[:len(at)])
+	var bounded []string
 	for i, t := range at {
 		// The default range starts low to be safe; its empty start is not worth showing.
-		if byDefault && i+1 < len(at) && estimates[i+1].CDF < rarest {
+		if byDefault && i+1 < len(at) && len(table.Rows) == 0 && (estimates[i+1].CDF < rarest || isBound[i] && estimates[i+1].CDF < lowEnough) {
 			continue
 		}
-		row := TableRow{T: t, Chance: r.chance(estimates[i], r.RelError, fmt.Sprint("t = ", t))}
-		if r.problem.PMF {
-			row.PMF, row.PMFError = new(0.0), new(0.0)
-			if reaching := len(at) + i; thresholds[i] != thresholds[reaching] {
-				row.PMF, row.PMFError = difference(&estimates[reaching], &estimates[i])
-			}
+		name := fmt.Sprint("t = ", t)
+		row := TableRow{T: t, Chance: r.chance(estimates[i], r.RelError, name)}
+		if pmfs != nil {
+			row.PMF, row.PMFError = &pmfs[i].value, pmfs[i].halfWidth
+		}
+		if isBound[i] {
+			bounded = append(bounded, name)
 		}
 		table.Rows = append(table.Rows, row)
 	}
+	r.warnOfBoundedCDFs(bounded)
 	return table, err
 }
 
-// difference returns P(S = t) and its error, from P(S ≥ t) and P(S > t).
-func difference(reaching, above *estimate.Estimate) (pmf, halfWidth *float64) {
-	pmf = new(max(0, reaching.SF-above.SF))
-	if reaching.NoBound || above.NoBound {
-		return pmf, nil
-	}
-	return pmf, new(reaching.Error() + above.Error())
+// difference is P(S = t), and its error if it has one.
+type difference struct {
+	value     float64
+	halfWidth *float64
 }
 
-// rarest is about how far into each tail the default thresholds go.
-const rarest = 1e-4
+// differences takes the thresholds of S > t and then those of S ≥ t, with their estimates.
+func differences(thresholds []linear.Threshold, estimates []estimate.Estimate) []difference {
+	pmfs := make([]difference, len(thresholds)/2)
+	for i := range pmfs {
+		smaller, larger := estimates[i], estimates[len(pmfs)+i]
+		if smaller.CDF < smaller.SF { // the cdfs have the digits
+			smaller, larger = larger.Complement(), smaller.Complement()
+		}
+		switch {
+		case thresholds[i] == thresholds[len(pmfs)+i]: // t is no value of S
+			pmfs[i].halfWidth = new(0.0)
+		case larger.NoBound || smaller.NoBound:
+			pmfs[i].value = max(0, larger.SF-smaller.SF)
+		default:
+			pmfs[i] = difference{max(0, larger.SF-smaller.SF), new(larger.Error() + smaller.Error())}
+		}
+	}
+	return pmfs
+}
+
+const (
+	// rarest is about how far into each tail the default thresholds go.
+	rarest = 1e-4
+	// lowEnough is a cdf that they may start at, rather than with one that is only bounded.
+	lowEnough = 0.01
+)
 
 // defaultThresholds returns round values that span the distribution of S.
 func defaultThresholds(p estimate.Distribution) []float64 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
@@ -19,6 +20,8 @@ func (r *Report) report() *Report { return r }
 // Chance is an estimate as it is reported.
 type Chance struct {
 	estimate.Estimate
+	// HalfWidth is the error of the side that was asked for, which is at most the sum of the estimate's parts.
+	HalfWidth float64
 	Converged bool
 }
 
@@ -42,13 +45,19 @@ type concerns struct {
 
 // chance judges an estimate, and notes under a name what it needs a warning for.
 func (r *run) chance(e estimate.Estimate, tolerance float64, name string) Chance {
-	c := Chance{e, e.Within(tolerance)}
+	judged := r.Judged(&e)
+	c := Chance{e, judged.Error(), judged.Within(tolerance)}
+	c.Interpolation, c.Simulation = judged.Interpolation, judged.Simulation
+	c.Approximation = max(judged.Approximation, c.HalfWidth-c.Interpolation-c.Simulation)
+	if e.NoBound {
+		c.Approximation = e.Approximation
+	}
 	if !slices.Contains(r.methods, e.Method) {
 		r.methods = append(r.methods, e.Method)
 	}
 	isFormula := strings.HasPrefix(r.Method, estimate.Bounds) || e.NoBound
 	switch {
-	case e.Underflows():
+	case e.Underflows() && !r.LowerTail:
 		r.underflowing = append(r.underflowing, name)
 	case !c.Converged && !isFormula:
 		r.short = append(r.short, name)
@@ -87,12 +96,34 @@ func (r *run) warnOfStopping(stopped error) {
 		r.Warn("the time limit was reached before %d iterations", r.Iterations)
 	case len(r.short) == 0 || r.Iterations > 0:
 	case r.Exhausted && r.TimeLimit > 0:
-		r.Warn("%s, as the time limit was reached", short)
+		r.Warn("%s, as the time limit was reached%s", short, r.timeLacking())
 	case r.Exhausted:
-		r.Warn("%s, as the default budget of work ran out; a time limit or a number of iterations lifts it", short)
+		r.Warn("%s, as the default budget of work is too small%s; a time limit or a number of iterations lifts the budget", short, r.timeLacking())
 	case r.Method == estimate.Haiman && slices.Contains(r.methods, estimate.Haiman):
 		r.Warn("%s, as Haiman's approximation is no closer here; the method auto picks one that is", short)
 	default:
 		r.Warn("%s, and no method within the budget does better", short)
 	}
+}
+
+// timeLacking says how much longer the run would have had to go on, if that is known.
+func (r *run) timeLacking() string {
+	const minute, hour, day, year = 60, 3600, 86400, 365.25 * 86400
+	seconds := r.Lacking / float64(time.Second)
+	amount, unit := seconds, "seconds"
+	switch {
+	case seconds == 0:
+		return ""
+	case seconds > 100*year:
+		return " (it would need more than a century of one core)"
+	case seconds > 2*year:
+		amount, unit = seconds/year, "years"
+	case seconds > 2*day:
+		amount, unit = seconds/day, "days"
+	case seconds > 2*hour:
+		amount, unit = seconds/hour, "hours"
+	case seconds > 2*minute:
+		amount, unit = seconds/minute, "minutes"
+	}
+	return fmt.Sprintf(" (it would need about %.0f more %s of one core)", max(2, amount), unit)
 }

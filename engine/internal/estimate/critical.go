@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,7 +9,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 )
 
-// Critical is the least level whose tail is at most some alpha, and that tail.
+// Critical is the least level whose sf is at most some alpha or, for the lower tail, whose cdf is at least that.
 type Critical struct {
 	Level int64
 	Estimate
@@ -24,106 +23,82 @@ type probe struct {
 	Estimate
 }
 
-// search narrows a bracket: the tail is above alpha at low, and not at high.
+// search narrows a bracket: the critical level is above low, and at most high.
 type search struct {
 	*Session
 	distribution Distribution
 	alpha        float64
 	low, high    probe
 	unsure       []probe // the levels between them that could be either
-	furthest     probe   // the one of those that earlier samples have done most for, if any
+	stored       []probe // from earlier samples
 }
+
+// coarse is the tolerance that a search starts with.
+const coarse = 0.2
 
 // Critical returns the critical level for alpha. When the context ends it
 // returns the lowest level so far shown to be safe, if there is one.
 func (s *Session) Critical(ctx context.Context, distribution Distribution, alpha float64) (*Critical, error) {
-	const coarse, finest = 0.2, 0.1
-	// Near 1 it is the cdf that places the level. It is steep there, so it needs fewer digits than sf.
+	// Near 1 it is the other tail that places the level. It is steep there, so it needs fewer digits.
 	scale, wanted := min(1, (1-alpha)/alpha), s.RelError
 	if scale < 1 {
 		wanted = min(wanted*math.Sqrt(scale), coarse*scale/2)
 	}
 	b := &search{Session: s, distribution: distribution, alpha: alpha}
-	tolerance, enough := max(coarse, wanted), max(coarse*scale, wanted)
-	stored, err := b.recall(ctx)
-	if err != nil {
+	if err := b.recall(ctx); err != nil {
 		return nil, err
 	}
-	if solution := b.solutionAmong(stored, wanted); solution != nil {
+	if solution := b.storedSolution(wanted); solution != nil {
 		return solution, nil
 	}
+	tolerance, enough := max(coarse, wanted), max(coarse*scale, wanted)
 	if err := b.open(ctx, tolerance, enough); err != nil {
 		return nil, err
 	}
-	b.absorb(slices.DeleteFunc(stored, func(p probe) bool { return p.level <= b.low.level || p.level >= b.high.level }))
-	b.furthest = slices.MaxFunc(append(b.unsure, probe{}), func(p, q probe) int { return cmp.Compare(p.Iterations, q.Iterations) })
-	err = b.narrow(ctx, tolerance)
+	b.absorb(b.inBracket(b.stored))
+	err := b.narrow(ctx, tolerance)
 	for err == nil && tolerance > enough {
 		tolerance = max(tolerance/3, enough)
 		err = b.narrow(ctx, tolerance)
 	}
-	if distribution.Continuous() && err == nil && !b.closed() {
+	if err == nil && distribution.Continuous() && !b.closed() {
 		return b.solve(ctx, wanted)
 	}
-	for err == nil && !b.closed() && !s.Exhausted && !s.Incomplete() && s.Iterations == 0 && tolerance > finest*wanted {
-		if tolerance <= wanted && len(b.unsure) > 1 {
-			break // the levels lie closer together than the error asked for
-		}
-		tolerance = max(tolerance/3, finest*wanted)
-		err = b.narrow(ctx, tolerance)
-	}
-	if err == nil && (!b.high.Within(s.RelError) || b.high.Method == Bounds) {
-		var final []probe
-		if final, err = b.evaluate(ctx, s.RelError, b.high.level); final != nil && (b.high.Iterations == 0 || final[0].Error() < b.high.Error()) {
-			b.high = final[0]
-		}
+	if err == nil {
+		err = b.decide(ctx, tolerance, wanted)
 	}
 	return &Critical{b.high.level, b.high.Estimate, !b.closed()}, err
 }
 
-// recall returns, ascending, the levels that earlier samples are of, and what those say of them.
-func (b *search) recall(ctx context.Context) (stored []probe, _ error) {
-	b.recalling = true
-	defer func() { b.recalling = false }()
-	for _, t := range b.earlierThresholds() {
-		level := b.distribution.Above(t).Level
-		if b.distribution.Value(level+1) == t { // rounding has put a continuous one just below its own level
-			level++
+// decide refines a discrete bracket until it closes, if that is worth the work, and then the size at its top.
+func (b *search) decide(ctx context.Context, tolerance, wanted float64) error {
+	const (
+		finest = 0.1 // of the tolerance that is wanted
+		step   = 3   // so that each takes nine times the work
+		// A close call is refined beyond what is wanted only while that takes no more than about half a second.
+		closeCallWork = 5e8
+	)
+	for lastWork := 0.0; !b.closed() && !b.Exhausted && !b.Incomplete() && b.Iterations == 0 && tolerance > finest*wanted; {
+		finer := max(tolerance/step, finest*wanted)
+		if tolerance > wanted {
+			finer = max(finer, wanted)
+		} else if len(b.unsure) > 1 || step*step*lastWork > closeCallWork {
+			break // with several, the levels lie closer together than the error asked for
 		}
-		// One at a time, or a rough estimate would pull down a precise one just above it.
-		probes, err := b.evaluate(ctx, b.RelError, level)
-		if err != nil {
-			return nil, err
+		before := b.spent
+		if err := b.narrow(ctx, finer); err != nil {
+			return err
 		}
-		stored = append(stored, probes...)
+		tolerance, lastWork = finer, b.spent-before
 	}
-	return stored, nil
-}
-
-// solutionAmong returns the critical level of a continuous S if an earlier run has found it.
-// Of several that will do, it takes one at which a power was simulated, or else the nearest to what solve aims at.
-func (b *search) solutionAmong(stored []probe, tolerance float64) *Critical {
-	solutions := slices.DeleteFunc(slices.Clone(stored), func(p probe) bool { return !b.isSolution(p, tolerance) })
-	if len(solutions) == 0 || !b.distribution.Continuous() {
+	if b.Judged(&b.high.Estimate).Within(b.RelError) && b.high.Method != Bounds {
 		return nil
 	}
-	miss := func(p probe) float64 {
-		if b.hasEarlierPower(b.distribution.Value(p.level)) {
-			return 0
-		}
-		return math.Abs(b.alpha - p.Error()/3 - p.SF)
+	final, err := b.evaluate(ctx, b.RelError, b.high.level)
+	if final != nil && (b.high.Iterations == 0 || final[0].smallerError() < b.high.smallerError()) {
+		b.high = final[0]
 	}
-	best := slices.MinFunc(solutions, func(p, q probe) int { return cmp.Compare(miss(p), miss(q)) })
-	return &Critical{Level: best.level, Estimate: best.Estimate}
-}
-
-// isSolution reports whether alpha is just above a tail that is known well enough.
-func (b *search) isSolution(p probe, tolerance float64) bool {
-	known := p.Within(max(tolerance, b.RelError))
-	if b.Iterations > 0 {
-		known = p.Iterations >= b.Iterations || p.Iterations == 0 && known
-	}
-	return known && p.SF <= b.alpha && b.alpha <= p.SF+p.Error()
+	return err
 }
 
 func (b *search) closed() bool { return b.high.level-b.low.level == 1 }
@@ -141,15 +116,23 @@ func (b *search) evaluate(ctx context.Context, tolerance float64, levels ...int6
 	return probes, err
 }
 
-// side returns 1 for a tail that is clearly above alpha, −1 for one that is
-// clearly not, and 0 otherwise. A search looks many times, so it asks for more
-// than the interval.
+// excess returns by how much a level's tail is on the wrong side of alpha, and the ends of an interval for that.
+func (b *search) excess(e *Estimate) (least, value, most float64) {
+	tail := b.Judged(e)
+	if b.LowerTail {
+		return b.alpha - tail.Upper, b.alpha - tail.SF, b.alpha - tail.Lower
+	}
+	return tail.Lower - b.alpha, tail.SF - b.alpha, tail.Upper - b.alpha
+}
+
+// side returns 1 for a level that is clearly below the critical one, −1 for one that is
+// clearly not, and 0 otherwise. A search looks many times, so it asks for more than the interval.
 func (b *search) side(e Estimate) int {
-	margin := e.Simulation / 2
-	switch {
-	case e.NoBound && e.SF <= b.alpha, e.Method == Exact && e.Lower <= b.alpha, e.Upper+margin <= b.alpha:
+	least, value, most := b.excess(&e)
+	switch margin := b.Judged(&e).Simulation / 2; {
+	case e.NoBound && value <= 0, e.Method == Exact && least <= 0, most+margin <= 0:
 		return -1
-	case e.NoBound, e.Lower-margin > b.alpha:
+	case e.NoBound, least-margin > 0:
 		return 1
 	}
 	return 0
@@ -157,7 +140,11 @@ func (b *search) side(e Estimate) int {
 
 // open finds a first bracket, from a guess that it widens until it holds.
 func (b *search) open(ctx context.Context, coarsest, finest float64) error {
-	low, high := b.distribution.Span((1-b.alpha)/2, b.alpha/2)
+	below, above := 1-b.alpha, b.alpha
+	if b.LowerTail {
+		below, above = above, below
+	}
+	low, high := b.distribution.Span(below/2, above/2)
 	high = max(high, low+1)
 	for _, end := range []struct {
 		probe       *probe
@@ -193,7 +180,7 @@ func (b *search) narrow(ctx context.Context, tolerance float64) error {
 		for i := int64(1); i < min(pieces, width); i++ {
 			levels = append(levels, b.low.level+max(i, int64(float64(width)*float64(i)/pieces)))
 		}
-		// The elementary bounds settle the levels far from alpha for nothing.
+		// The quick bounds settle the levels far from alpha for nothing.
 		var probes []probe
 		levels = slices.DeleteFunc(levels, func(level int64) bool {
 			p := probe{level, b.distribution.QuickBounds(b.distribution.AtLevel(level))}
@@ -204,9 +191,16 @@ func (b *search) narrow(ctx context.Context, tolerance float64) error {
 		if len(levels) < len(probes) {
 			continue
 		}
+		// The top's size may be wanted to this tolerance too, and it can share the sample.
+		if tolerance <= b.RelError && width <= pieces && !b.Judged(&b.high.Estimate).Within(b.RelError) {
+			levels = append(levels, b.high.level)
+		}
 		probes, err := b.evaluate(ctx, tolerance, levels...)
+		if last := len(probes) - 1; last >= 0 && probes[last].level == b.high.level {
+			b.high, probes = probes[last], probes[:last]
+		}
 		b.absorb(probes)
-		if err != nil || 2*(b.high.level-b.low.level) > width && width > pieces || width <= pieces {
+		if err != nil || width <= pieces || 2*(b.high.level-b.low.level) > width || len(b.unsure) > 1 && tolerance <= b.RelError {
 			return err
 		}
 	}
@@ -229,42 +223,24 @@ func (b *search) absorb(probes []probe) {
 	}
 }
 
-// solve finds the level of a continuous S by secant steps on the log hazard,
-// which is nearly straight. It ends when alpha is just above the estimated tail.
-func (b *search) solve(ctx context.Context, tolerance float64) (*Critical, error) {
-	const mostSteps = 8
-	logHazard := func(sf float64) float64 { return math.Log(-math.Log1p(-min(sf, 1-1e-15))) }
-	ends, err := b.evaluate(ctx, max(tolerance, min(0.05, 5*tolerance)), b.low.level, b.high.level)
-	if err != nil {
-		return &Critical{b.high.level, b.high.Estimate, true}, err
-	}
-	slope := float64(b.high.level-b.low.level) / (logHazard(max(ends[1].SF, linear.Smallest)) - logHazard(ends[0].SF))
-	last := ends[0]
-	for step := 0; step < mostSteps && !b.Incomplete(); step++ {
-		aim := b.alpha * (1 - min(tolerance, last.Error()/last.SF)/3)
-		move := slope * (logHazard(aim) - logHazard(last.SF))
-		if math.IsNaN(move) {
-			break
+func (b *search) inBracket(probes []probe) []probe {
+	return slices.DeleteFunc(slices.Clone(probes), func(p probe) bool { return p.level <= b.low.level || p.level >= b.high.level })
+}
+
+// recall sets stored to the levels that earlier samples are of, ascending, and what those say of them.
+func (b *search) recall(ctx context.Context) error {
+	b.recalling = true
+	defer func() { b.recalling = false }()
+	for _, t := range b.earlierThresholds() {
+		level := b.distribution.Above(t).Level
+		if b.distribution.Value(level+1) == t { // rounding has put a continuous one just below its own level
+			level++
 		}
-		level := int64(max(float64(b.low.level+1), min(float64(last.level)+move, float64(b.high.level))))
-		if step == 0 && b.furthest.Iterations > 0 {
-			level = b.furthest.level
-		}
-		probes, err := b.evaluate(ctx, tolerance, level)
+		probes, err := b.evaluate(ctx, b.RelError, level)
 		if err != nil {
-			return &Critical{b.high.level, b.high.Estimate, true}, err
+			return err
 		}
-		last = probes[0]
-		if b.side(last.Estimate) < 0 {
-			b.high = last
-		}
-		// A value that the budget left vague, such as the middle of two bounds, must not set the test's size.
-		if !last.Within(max(tolerance, b.RelError)) && (b.Iterations == 0 || last.Iterations == 0) {
-			break
-		}
-		if last.SF <= b.alpha && b.alpha <= last.SF+last.Error() {
-			return &Critical{Level: last.level, Estimate: last.Estimate}, nil
-		}
+		b.stored = append(b.stored, probes...)
 	}
-	return &Critical{b.high.level, b.high.Estimate, true}, nil
+	return nil
 }

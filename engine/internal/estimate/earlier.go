@@ -85,7 +85,7 @@ func (s *Session) answerFromEarlier(r *Row, isPower bool) (enough bool) {
 	case s.Iterations > 0:
 		return s.earlierReplicates(r) >= s.Iterations
 	}
-	return e.Within(s.toleranceFor(&e, isPower))
+	return s.Judged(&e).Within(s.toleranceFor(&e, isPower))
 }
 
 // sharers is the number of shards that are each taken to hold earlier work like this one's.

@@ -24,9 +24,11 @@ const (
 type Estimate struct {
 	SF, CDF      float64
 	Lower, Upper float64
-	Method       string
-	Iterations   int64
-	// NoBound marks an approximation whose error is not known. Lower and Upper are then only the sure bounds.
+	// CDFLower and CDFUpper keep the digits of a small cdf, which 1 − Upper and 1 − Lower lose. They may be left at 0.
+	CDFLower, CDFUpper float64
+	Method             string
+	Iterations         int64
+	// NoBound marks an approximation whose error is not known. Lower and Upper are then only the quick bounds.
 	NoBound bool
 	// The parts of the error.
 	Approximation, Interpolation, Simulation float64
@@ -69,44 +71,60 @@ func AtMost(upper float64) Estimate {
 	return Estimate{SF: upper, CDF: 1 - upper, Upper: upper, Approximation: upper, Method: Bounds}
 }
 
-// allowForRounding adds what working in integers may have done to a simulated estimate.
-func (e *Estimate) allowForRounding(relative float64) {
-	e.Lower, e.Upper = e.Lower/(1+relative), e.Upper*(1+relative)
-	e.Approximation += e.Upper * relative
+// Complement returns the estimate of the opposite event, whose SF is the CDF.
+func (e *Estimate) Complement() Estimate {
+	c := *e
+	c.SF, c.CDF, c.CDFLower, c.CDFUpper = e.CDF, e.SF, e.Lower, e.Upper
+	c.Lower, c.Upper = e.CDFLower, e.CDFUpper
+	if e.CDFUpper == 0 {
+		c.Lower, c.Upper = 1-e.Upper, 1-e.Lower
+	}
+	c.Lower, c.Upper = min(c.Lower, c.SF), max(c.Upper, c.SF)
+	if c.SF < e.SF { // the parts were those of an error that rounding near 1 may have widened
+		c.Approximation, c.Interpolation = min(c.Approximation, c.Error()), min(c.Interpolation, c.Error())
+		c.Simulation = min(c.Simulation, c.Error())
+	}
+	return c
 }
 
-// holdWithin holds a simulated estimate within the bounds that need no simulation.
-func (e *Estimate) holdWithin(quick Estimate) {
-	clamp := func(x float64) float64 { return max(quick.Lower, min(x, quick.Upper)) }
-	if e.Upper < quick.Lower || e.Lower > quick.Upper { // the interval has missed
-		e.Lower, e.Upper = quick.Lower, quick.Upper
+// WithCDFBetween returns an estimate that also knows bounds on its cdf, to their own precision.
+func (e Estimate) WithCDFBetween(lower, upper float64) Estimate {
+	if e.CDF >= 0.5 { // the sf has the digits
+		return e
 	}
-	if sf := clamp(e.SF); sf != e.SF {
-		e.SF, e.CDF = sf, 1-sf
+	e.CDFLower, e.CDFUpper = lower, max(upper, linear.Smallest)
+	if e.Method == Bounds {
+		e.CDF = (e.CDFLower + e.CDFUpper) / 2
 	}
-	e.Lower, e.Upper = min(clamp(e.Lower), almostCertain), clamp(e.Upper)
-	e.Simulation = max(min(e.Simulation, e.Error()), e.Error()-e.Approximation-e.Interpolation)
+	return e
 }
 
-// MakeMonotone lowers any sf that is above the one at a lower threshold. The
-// truth is no higher than it is there, so the interval's top comes down too.
-func MakeMonotone(ascending []Estimate) {
-	for i := 1; i < len(ascending); i++ {
-		e, before := &ascending[i], &ascending[i-1]
-		if e.SF <= before.SF || e.NoBound || before.NoBound {
-			continue
-		}
-		if e.Method == Bounds || before.Method != Bounds {
-			e.Lower = max(0, before.SF-(e.SF-e.Lower))
-			e.SF, e.CDF, e.Upper = before.SF, before.CDF, min(e.Upper, before.Upper)
-			e.Simulation = max(e.Simulation, e.Error()-e.Approximation-e.Interpolation)
-			continue
-		}
-		// Mere bounds must not drag an estimate down, so they rise to it instead.
-		for j := i - 1; j >= 0 && ascending[j].SF < e.SF; j-- {
-			loose := &ascending[j]
-			loose.SF, loose.CDF, loose.Upper = e.SF, e.CDF, max(loose.Upper, e.SF)
-			loose.Approximation = max(loose.Approximation, loose.Error()-loose.Simulation-loose.Interpolation)
-		}
+// onSmallerSide changes an estimate through the smaller of its sf and its cdf, which has
+// all the digits. change is given that as the SF, and told whether it is the cdf.
+func (e *Estimate) onSmallerSide(change func(side *Estimate, isCDF bool)) {
+	isCDF := e.CDF < e.SF
+	side := *e
+	if isCDF {
+		side = e.Complement()
 	}
+	change(&side, isCDF)
+	side.CDF, side.CDFLower, side.CDFUpper = 1-side.SF, 0, 0
+	*e = side
+	if isCDF {
+		*e = side.Complement()
+	}
+	e.Lower = min(e.Lower, almostCertain)
+}
+
+// StandInForCDF makes a value that is within the cdf's interval, or above it, its estimate.
+func (e *Estimate) StandInForCDF(cdf float64) {
+	e.onSmallerSide(func(side *Estimate, isCDF bool) {
+		before := side.Error()
+		side.SF = cdf
+		if !isCDF {
+			side.SF = 1 - cdf
+		}
+		side.Lower, side.Upper = min(side.Lower, side.SF), max(side.Upper, side.SF)
+		side.Approximation += max(0, side.Error()-before)
+	})
 }

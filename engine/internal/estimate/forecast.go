@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // Forecast is what a method is expected to cost and to achieve for one row.
 type Forecast struct {
@@ -8,6 +12,9 @@ type Forecast struct {
 	Variance float64 // of a replicate, relative to sf²
 	Fixed    float64 // the relative error that replicates do not reduce
 	Start    float64 // the work that comes before the replicates, however few
+
+	odds    float64 // sf / cdf, where a pilot has shown it and the cdf is judged
+	isPlain bool
 }
 
 // UsualVariance is seldom far from that of importance sampling on a whole region.
@@ -19,13 +26,28 @@ func (s *Session) ForecastOf(pilot *Job, i int) Forecast {
 	if e.Iterations == 0 {
 		return Forecast{Cost: pilot.Cost(), Variance: UsualVariance}
 	}
-	return Forecast{Cost: pilot.Cost(), Variance: math.Pow(e.Simulation/e.SF/s.Z(), 2) * float64(e.Iterations), Fixed: e.fixedError() / e.SF}
+	f := Forecast{Cost: pilot.Cost(), Variance: math.Pow(e.Simulation/e.SF/s.Z(), 2) * float64(e.Iterations), Fixed: e.fixedError() / e.SF}
+	if s.LowerTail {
+		const rarest = 1e-100 // so that the square of the odds is finite
+		f.odds = e.SF / max(e.CDF, s.Judged(e).Upper/2, rarest)
+	}
+	return f
 }
 
 // PlainForecast is that of plain simulation, whose interval takes some
 // replicates to close even with no misses.
 func (s *Session) PlainForecast(cost, sf float64) Forecast {
-	return Forecast{Cost: cost, Variance: max((1-sf)/sf, 1.5*s.tolerance)}
+	return Forecast{Cost: cost, Variance: max((1-sf)/sf, 1.5*s.tolerance), isPlain: true}
+}
+
+// forCDF makes a forecast relative to a cdf, given sf / cdf.
+func (f Forecast) forCDF(odds float64) Forecast {
+	if f.isPlain {
+		f.Variance = odds
+		return f
+	}
+	f.Variance, f.Fixed = f.Variance*odds*odds, f.Fixed*odds
+	return f
 }
 
 // Affords reports whether a method will reach the tolerance within the allowance.
@@ -55,7 +77,11 @@ func (s *Session) allowance() float64 {
 // within the allowance, of the one that comes nearest. There is at least one.
 func (s *Session) Best(forecasts []Forecast) (best int) {
 	bestError, bestWork := math.Inf(1), math.Inf(1)
+	odds := slices.MaxFunc(forecasts, func(a, b Forecast) int { return cmp.Compare(a.odds, b.odds) }).odds
 	for i, f := range forecasts {
+		if odds > 0 {
+			f = f.forCDF(odds)
+		}
 		work, reached := s.work(f), s.tolerance
 		if work > s.allowance() {
 			replicates := (s.allowance() - f.Start) / f.Cost

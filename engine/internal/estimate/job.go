@@ -55,6 +55,7 @@ type Job struct {
 	reached   int64 // replicates asked for, of which the tally lacks those of other shards
 	stored    *store.Sample
 	slice     int64
+	givenUp   bool
 }
 
 func (j *Job) replicates() int64 {
@@ -99,7 +100,7 @@ func (s *Session) update(j *Job) {
 			continue
 		}
 		replaces := r.Method == e.Method || r.Iterations == 0 || s.Iterations > 0 || len(earlier) > 0 && !s.piloting
-		if replaces || e.Error() <= r.Error() || e.Within(s.tolerance) {
+		if judged := s.Judged(e); replaces || judged.Error() <= s.Judged(&r.Estimate).Error() || judged.Within(s.tolerance) {
 			r.Estimate = *e
 		}
 	}
@@ -117,6 +118,9 @@ func (e *Estimate) growth(tolerance float64) float64 {
 	}
 	if e.Iterations == 0 {
 		return math.Inf(1)
+	}
+	if e.SF == 0 { // a cdf of which nothing has been seen counts as half a replicate, as an sf does
+		e = &Estimate{SF: 0.5 / float64(e.Iterations), Simulation: e.Simulation, Approximation: e.Approximation, Interpolation: e.Interpolation}
 	}
 	room := tolerance*e.SF - e.fixedError()
 	if room < 0 {
@@ -145,7 +149,7 @@ func (s *Session) needed(j *Job) float64 {
 	}
 	needed, own := 0.0, float64(j.replicates())
 	for i := range j.pooled {
-		e := &j.pooled[i]
+		e := s.Judged(&j.pooled[i])
 		growth := e.growth(s.toleranceFor(e, j.Power))
 		if s.Incomplete() {
 			growth *= 1 + s.Ledger.Spare

@@ -64,17 +64,18 @@ func withHitsAdded(all []*evidence) (joined []*evidence) {
 // Its own variance would bias the mean, since a skewed sample that is low also looks precise.
 // An approximation that would keep the mean from the tolerance gets none, if another is much closer.
 func (s *Session) weights(parts []Estimate, sources []*evidence) []float64 {
-	var sum, replicates float64
+	var sum, judgedSum, replicates float64
 	closest := math.Inf(1)
 	for _, part := range parts {
-		sum, replicates = sum+part.SF*float64(part.Iterations), replicates+float64(part.Iterations)
+		n := float64(part.Iterations)
+		sum, judgedSum, replicates = sum+n*part.SF, judgedSum+n*s.Judged(&part).SF, replicates+n
 		closest = min(closest, part.fixedError())
 	}
-	chance := sum / replicates
+	chance, judged := sum/replicates, judgedSum/replicates
 	weights := make([]float64, len(parts))
 	for i, part := range parts {
 		isEarlier := sources[i].asked
-		sources[i].setAside = isEarlier && s.Iterations == 0 && part.fixedError() > max(s.tolerance*chance/fixedErrorMargin, 2*closest)
+		sources[i].setAside = isEarlier && s.Iterations == 0 && part.fixedError() > max(s.tolerance*judged/fixedErrorMargin, 2*closest)
 		switch {
 		case sources[i].setAside:
 		case sources[i].Weighted:
@@ -89,6 +90,14 @@ func (s *Session) weights(parts []Estimate, sources []*evidence) []float64 {
 
 // weightedMean adds the parts' fixed errors as they are, and their simulated ones as independent.
 func weightedMean(parts []Estimate, weights []float64) Estimate {
+	if leader := parts[floats.MaxIdx(weights)]; leader.CDF < leader.SF {
+		cdfs := make([]Estimate, len(parts))
+		for i := range parts {
+			cdfs[i] = parts[i].Complement()
+		}
+		mean := weightedMean(cdfs, weights)
+		return mean.Complement()
+	}
 	mean := Estimate{Method: parts[floats.MaxIdx(weights)].Method}
 	var below, above float64
 	for i, part := range parts {

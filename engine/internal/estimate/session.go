@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -28,18 +27,17 @@ type Options struct {
 	Iterations int64         // 0 to stop at RelError
 	TimeLimit  time.Duration // 0 for the budget of work
 	Confidence float64
-	Seed       uint64 // which NewSession replaces by that of the ledger's generation
-	Runner     *runner.Runner
-	Meter      *runner.Meter
-	Ledger     *store.Ledger // optional
+	// LowerTail makes tolerances, and the levels of critical values, those of the cdf.
+	LowerTail bool
+	Seed      uint64 // which NewSession replaces by that of the ledger's generation
+	Runner    *runner.Runner
+	Meter     *runner.Meter
+	Ledger    *store.Ledger // optional
 }
 
 const (
 	// MaxIterations is the most replicates of one simulation.
 	MaxIterations = 1e14
-	// budget is the work of a run without Iterations or a TimeLimit, as by
-	// Plan.Cost. It counts work and not time so that a seed fixes the result.
-	budget = 80e9
 )
 
 // Session answers the questions of one request, from one budget.
@@ -58,6 +56,8 @@ type Session struct {
 
 	// Exhausted reports that the budget or the time limit cut some run short.
 	Exhausted bool
+	// Lacking is the work that the last run to be cut short still needed, as by Plan.Cost.
+	Lacking float64
 	// Failures are why simulations could not be run. Their rows keep wider errors.
 	Failures []error
 	// Warnings are those of the subject.
@@ -96,6 +96,21 @@ func (s *Session) CheckMethod(methods ...string) error {
 
 // Failed reports whether an error is more than the context's end, after which there are still estimates.
 func Failed(ctx context.Context, err error) bool { return err != nil && !errors.Is(err, ctx.Err()) }
+
+// Judged returns the side of an estimate that tolerances apply to, as its SF.
+func (s *Session) Judged(e *Estimate) *Estimate {
+	if s.LowerTail {
+		return new(e.Complement())
+	}
+	return e
+}
+
+// OnOtherTail calls a function with tolerances applying to the opposite side.
+func (s *Session) OnOtherTail(call func()) {
+	s.LowerTail = !s.LowerTail
+	defer func() { s.LowerTail = !s.LowerTail }()
+	call()
+}
 
 // Z returns the half-width of an interval at the session's confidence, in standard errors.
 func (s *Session) Z() float64 { return zOf(s.Confidence) }
@@ -192,7 +207,7 @@ func (s *Session) simulate(ctx context.Context, newJobs func(context.Context) ([
 	case err == nil || !errors.Is(err, ctx.Err()):
 		return err
 	case errors.Is(context.Cause(ctx), errTimeLimit):
-		s.Exhausted = true
+		s.Exhausted, s.Lacking = true, s.lacking(jobs)
 		return nil
 	}
 	return ctx.Err()
@@ -209,51 +224,4 @@ func (s *Session) runStage(ctx context.Context, jobs []*Job) error {
 		return s.Ledger.EndStage()
 	}
 	return err
-}
-
-// room returns the work that is left to spend.
-func (s *Session) room() float64 {
-	if s.Iterations > 0 || s.TimeLimit > 0 {
-		return math.Inf(1)
-	}
-	return budget - s.spent
-}
-
-// round takes every job one step on, so that an interrupted run has something
-// for each row, and reports whether any moved. The steps depend on the tallies
-// alone, never on threads or the clock.
-func (s *Session) round(ctx context.Context, jobs []*Job) (moved bool, err error) {
-	const mostGrowth = 16 // so that a step is short enough for the estimate that it rests on
-	targets, work, expected := make([]int64, len(jobs)), 0.0, 0.0
-	for i, j := range jobs {
-		done, needed := float64(j.reached), s.needed(j)
-		if needed <= done {
-			continue
-		}
-		targets[i] = stopAfter(int64(math.Ceil(min(needed, max(mostGrowth*done, 1024, float64(j.Fewest))))) - 1)
-		work, expected = work+float64(targets[i]-j.reached)*j.Cost(), expected+(needed-done)*j.Cost()
-	}
-	share := min(1, s.room()/work)
-	s.Meter.Expect(min(expected, s.room()))
-	for i, j := range jobs {
-		done, target := j.reached, targets[i]
-		if target <= done {
-			continue
-		}
-		if share < 1 {
-			lanes := int64(j.Plan.Lanes())
-			target, s.Exhausted = done+int64(max(0, share)*float64(target-done))/lanes*lanes, true
-		}
-		if s.Iterations > 0 {
-			target = min(target, s.fixedReplicates(j))
-		}
-		if target <= done {
-			continue
-		}
-		if err := s.advance(ctx, j, target); err != nil {
-			return false, err
-		}
-		moved = share == 1
-	}
-	return moved, nil
 }

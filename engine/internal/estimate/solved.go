@@ -9,7 +9,7 @@ import (
 )
 
 // Solve gives a row its estimate by a formula. It is for a Simulator's Jobs, where
-// the context carries the time limit. An approximation is held within the row's sure bounds.
+// the context carries the time limit. An approximation is held within the row's quick bounds.
 func Solve(ctx context.Context, row *Row, formula func(context.Context, linear.Threshold) (Estimate, error)) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -18,23 +18,31 @@ func Solve(ctx context.Context, row *Row, formula func(context.Context, linear.T
 	if err != nil {
 		return err
 	}
-	clamp := func(x float64) float64 { return max(row.QuickBounds.Lower, min(x, row.QuickBounds.Upper)) }
 	if 2*e.Upper < underflow {
 		row.Estimate = AtMost(max(linear.Smallest, 2*e.Upper))
 		return nil
 	}
 	if e.Method != Exact {
-		e.Lower, e.Upper = clamp(e.Lower), clamp(e.Upper)
-		if sf := max(e.Lower, min(e.SF, e.Upper)); sf != e.SF {
-			e.SF, e.CDF = sf, 1-sf
-		}
+		e.intersect(row.QuickBounds)
 	}
 	if !e.NoBound {
-		e.Interpolation = min(e.Interpolation, e.Error())
-		e.Approximation = e.Error() - e.Interpolation
+		e.Interpolation = min(e.Interpolation, e.smallerError())
+		e.Approximation = e.smallerError() - e.Interpolation
 	}
 	row.Estimate = e
 	return nil
+}
+
+// intersect narrows a formula's bounds by others, and holds its value within them.
+func (e *Estimate) intersect(other Estimate) {
+	e.onSmallerSide(func(side *Estimate, isCDF bool) {
+		if isCDF {
+			other = other.Complement()
+		}
+		clamp := func(x float64) float64 { return max(other.Lower, min(x, other.Upper)) }
+		side.Lower, side.Upper = clamp(side.Lower), clamp(side.Upper)
+		side.SF = max(side.Lower, min(side.SF, side.Upper))
+	})
 }
 
 // Computed returns a chance that only rounding, of the given relative size, keeps from being exact.
@@ -47,7 +55,8 @@ func Computed(sf, cdf, rounding float64) Estimate {
 	} else {
 		sf, slack = 1-cdf, slack+0x1p-53
 	}
-	return Estimate{SF: sf, CDF: cdf, Lower: max(0, sf-slack), Upper: min(1, sf+slack), Method: Exact}
+	e := Estimate{SF: sf, CDF: cdf, Lower: max(0, sf-slack), Upper: min(1, sf+slack), Method: Exact}
+	return e.WithCDFBetween(cdf*max(0, 1-rounding), cdf*(1+rounding))
 }
 
 // Unbounded returns an approximation with no bound, from its hazard −ln P(S ≤ t).
@@ -82,5 +91,9 @@ func FromExactBlocks(small []Estimate, blocks float64) Estimate {
 	// Each block adds a difference of the small chances, and so of their errors.
 	rounding := 4*(blocks+2)*largestError*min(1, e.CDF+e.Error()) + 1e-14*e.SF
 	e.Lower, e.Upper = max(0, min(e.Lower, e.SF)-rounding), min(1, max(e.Upper, e.SF)+rounding)
+	if e.CDF < 1e-6 { // where the two-term form is the sharper, and the sf has too few digits
+		slack := 4*(blocks+2)*largestError + 1e-14*two.Value
+		return e.WithCDFBetween(math.Exp(-two.High-slack), math.Exp(slack-two.Low))
+	}
 	return e
 }

@@ -52,9 +52,11 @@ func SpreadOfHits(variance, hits, confidence float64) float64 {
 }
 
 func spreadWith(skewAllowance, variance, effective, confidence float64) float64 {
-	const unseenAllowance = 2.5
-	variance = max(0, variance)*(1+skewAllowance/effective) + unseenAllowance/(effective*effective)
-	return zOf(confidence) * math.Sqrt(variance)
+	const unseenAllowance, usualZ = 2.5, 1.96
+	z := zOf(confidence)
+	further := max(1, z*z/(usualZ*usualZ)) // skew matters more, further into the tail
+	variance = max(0, variance)*(1+further*skewAllowance/effective) + further*unseenAllowance/(effective*effective)
+	return z * math.Sqrt(variance)
 }
 
 // widen returns the factors to the ends of an interval. It leans upwards, as the sample's skew does.
@@ -66,7 +68,7 @@ func widen(spread float64) (low, high float64) {
 func FromSpread(chance, spread float64, iterations int64) Estimate {
 	low, high := widen(spread)
 	e := Estimate{Method: Importance, Iterations: iterations, SF: min(1, chance), Lower: chance * low, Upper: min(1, chance*high)}
-	if e.Lower >= 1 { // the interval lies above 1, so it has missed
+	if chance > 1 { // the interval moves down with it
 		e.Lower = low
 	}
 	e.CDF, e.Simulation = 1-e.SF, e.Error()
@@ -95,17 +97,23 @@ func Extended(chances []float64, axes []haiman.Axis, spread func(combination []f
 	}
 	// The noise is expressed as a factor on all the chances, which carries it through
 	// the bounds too, however far from linear they are. It is at least the largest region's.
-	if e.CDF > 1e-9 { // beyond that the formula is clamped or infinite, and has no slope to speak of
+	if slope := floats.Dot(gradient, chances); slope > 0 && !math.IsInf(slope, 1) { // the formula is otherwise clamped or infinite
 		noise = max(noise, spread(gradient))
 	}
 	low, high := widen(noise)
-	e.Lower = haiman.Chance(min(scaled(low).Low, central.Low))
-	e.Upper = haiman.Chance(max(scaled(high).High, central.High))
+	least, most := min(scaled(low).Low, central.Low), max(scaled(high).High, central.High)
+	e.Lower, e.Upper = haiman.Chance(least), haiman.Chance(most)
+	e = e.WithCDFBetween(math.Exp(-most), math.Exp(-least))
 
-	distance := func(h haiman.Hazard) float64 { return max(e.SF-haiman.Chance(h.Low), haiman.Chance(h.High)-e.SF) }
+	distance := func(h haiman.Hazard) float64 {
+		if e.CDF < e.SF {
+			return max(math.Exp(-h.Low)-e.CDF, e.CDF-math.Exp(-h.High))
+		}
+		return max(e.SF-haiman.Chance(h.Low), haiman.Chance(h.High)-e.SF)
+	}
 	e.Approximation = min(distance(haiman.Extend(chances, axes, false)), distance(central))
 	e.Interpolation = distance(central) - e.Approximation
-	e.Simulation = e.Error() - distance(central)
+	e.Simulation = max(0, e.smallerError()-distance(central))
 	e.Papers = haiman.Papers(chances, halfWidths, axes)
 	return e
 }

@@ -23,6 +23,9 @@ type Limits struct {
 var (
 	// Full is for a method that was asked for by name.
 	Full = Limits{States: 1 << 20, Across: 64, Listing: 6e8, Work: 2e10}
+	// Patient is for a small cdf that was asked for, and Brief for one that was not. They take at most seconds, and hundredths of one.
+	Patient = Limits{States: 1 << 20, Across: 64, Listing: 6e8, Work: 3e9}
+	Brief   = Limits{States: 1 << 16, Across: 16, Listing: 3e7, Work: 6e7}
 	// Cheap is for when a simulation would do instead. Its listing takes a few milliseconds at most.
 	Cheap = Limits{States: 1 << 12, Across: 10, Listing: 1.5e6, Work: 1e7}
 )

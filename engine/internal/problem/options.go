@@ -48,6 +48,7 @@ func (c *checker) checkOptions() error {
 	o.RelError = valueOr(c.Given, "rel_error", defaultRelError)
 	o.Iterations = valueOr[int64](c.Given, "iterations", 0)
 	o.Confidence = valueOr(c.Given, "confidence", defaultConfidence)
+	o.LowerTail = c.flag("lower_tail")
 	seconds := valueOr(c.Given, "time_limit", 0.0)
 	switch {
 	case !(0 < o.RelError && o.RelError < 1):

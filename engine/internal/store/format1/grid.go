@@ -2,6 +2,7 @@ package format1
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
@@ -17,13 +18,14 @@ import (
 // gridPlanner plans the simulation of window sums.
 type gridPlanner struct {
 	*replay
-	grid  *grid.Grid
-	chain *formula.Grid // or nil
+	grid    *grid.Grid
+	chain   *formula.Grid // or nil
+	tooHigh int64         // the lowest level that it has declined
 }
 
 func (r *replay) gridSimulator(g *grid.Grid) simulator {
 	cheap := exact.Limits{States: 1 << 12, Across: 10, Listing: 1.5e6, Work: 1e7}
-	p := &gridPlanner{r, g, formula.ByChain(g, cheap)}
+	p := &gridPlanner{r, g, formula.ByChain(g, cheap), math.MaxInt64}
 	return simulator{g, p.open, p.jobs}
 }
 
@@ -42,11 +44,20 @@ func (p *gridPlanner) open(t linear.Threshold) (estimate.Row, bool) {
 	return row, p.Method == estimate.MonteCarlo || row.RoundingError < 1 && (!tail.Known || tail.Chance < nearlySure)
 }
 
-func (p *gridPlanner) jobs(rows []*estimate.Row) (_ []*job, err error) {
-	if p.chain != nil {
-		if rows, err = p.chain.SolveLowest(p.ctx, rows); len(rows) == 0 {
+func (p *gridPlanner) jobs(rows []*estimate.Row) ([]*job, error) {
+	for p.chain != nil && len(rows) > 0 && rows[0].Level < p.tooHigh {
+		solved, err := p.chain.TrySolve(p.ctx, rows[0])
+		switch {
+		case err != nil:
 			return nil, err
+		case solved:
+			rows = rows[1:]
+		default:
+			p.tooHigh = rows[0].Level
 		}
+	}
+	if len(rows) == 0 {
+		return nil, nil
 	}
 	switch p.Method {
 	case estimate.Auto:

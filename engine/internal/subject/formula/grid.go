@@ -6,7 +6,6 @@ package formula
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
@@ -32,11 +31,13 @@ type Grid struct {
 	*grid.Grid
 	formula    func(context.Context, linear.Threshold) (estimate.Estimate, error)
 	classicals []classical
-	// tooHigh is the lowest level that a formula has declined, where simulation can take over.
-	tooHigh int64
-	solved  map[int64]estimate.Estimate
-	cells   *exact.Scan
-	passage *passage // nil unless the method may bound a line by it
+	// tooLarge holds the levels that the formula has declined, where simulation can take over.
+	tooLarge map[int64]bool
+	// hardFrom, if set, is the lowest level that even the limits for a small cdf did not reach.
+	hardFrom *int64
+	solved   map[int64]estimate.Estimate
+	cells    *exact.Scan
+	passage  *passage // nil unless the method may bound a line by it
 }
 
 // New returns the distribution for the method of a grid's session, which is the
@@ -56,9 +57,10 @@ func New(simulated *grid.Grid) (estimate.Distribution, error) {
 	case strings.HasPrefix(method, estimate.Bounds):
 		g.formula = g.bounds
 		g.classicals, err = g.chooseClassical(method)
+	case method == estimate.Auto && g.mayBeCheap(g.limitsForSmallCDF()):
+		g.formula = g.cheapChain
 	case g.chooseChain(exact.Cheap):
 	case g.passage != nil:
-		g.tooHigh = math.MinInt64 // for a chain
 	default:
 		return simulated, nil
 	}
@@ -66,10 +68,10 @@ func New(simulated *grid.Grid) (estimate.Distribution, error) {
 }
 
 func newGrid(simulated *grid.Grid) *Grid {
-	return &Grid{Grid: simulated, tooHigh: math.MaxInt64, solved: map[int64]estimate.Estimate{}}
+	return &Grid{Grid: simulated, tooLarge: map[int64]bool{}, solved: map[int64]estimate.Estimate{}}
 }
 
-// ByChain returns a grid whose SolveLowest takes Markov chains within some limits, or nil
+// ByChain returns a grid whose TrySolve takes Markov chains within some limits, or nil
 // if the problem and the session's method, auto or haiman, have no use for one.
 func ByChain(simulated *grid.Grid, cheap exact.Limits) *Grid {
 	if g := newGrid(simulated); g.chooseChain(cheap) {
@@ -110,7 +112,8 @@ func (g *Grid) Tails(ctx context.Context, thresholds []linear.Threshold, toleran
 // Open implements estimate.Simulator.
 func (g *Grid) Open(t linear.Threshold) (row estimate.Row, solve bool) {
 	row, solve = g.Grid.Open(t)
-	if Takes(g.Session.Method) {
+	// A cdf that is too small to be worth simulating may still be cheap to compute.
+	if Takes(g.Session.Method) || g.Session.Method == estimate.Auto {
 		solve = row.Method != estimate.Exact && !row.Underflows()
 	}
 	return row, solve
@@ -127,26 +130,58 @@ func (g *Grid) Jobs(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job,
 		}
 		return nil, nil
 	}
-	rows, err := g.SolveLowest(ctx, rows)
-	if len(rows) == 0 {
-		return nil, err
-	}
-	return g.simulations(ctx, rows)
-}
-
-// SolveLowest gives ascending rows their tails until the formula declines one, and returns the rest.
-func (g *Grid) SolveLowest(ctx context.Context, rows []*estimate.Row) ([]*estimate.Row, error) {
-	for len(rows) > 0 && rows[0].Level < g.tooHigh {
-		switch err := g.solve(ctx, rows[0]); {
-		case err == nil:
-			rows = rows[1:]
-		case errors.Is(err, exact.ErrTooLarge), errors.Is(err, errNotCounts):
-			g.tooHigh = rows[0].Level
-		default:
+	var left []*estimate.Row
+	for _, row := range rows {
+		solved, err := g.TrySolve(ctx, row)
+		if err != nil {
 			return nil, err
 		}
+		if _, simulate := g.Grid.Open(row.Threshold); simulate && !solved {
+			left = append(left, row)
+		}
 	}
-	return rows, nil
+	if len(left) == 0 {
+		return nil, nil
+	}
+	return g.simulations(ctx, left)
+}
+
+// TrySolve gives a row its tail, unless the formula declines it.
+func (g *Grid) TrySolve(ctx context.Context, row *estimate.Row) (solved bool, _ error) {
+	if g.formula == nil || g.tooLarge[row.Level] {
+		return false, nil
+	}
+	err := g.solve(ctx, row)
+	if errors.Is(err, exact.ErrTooLarge) || errors.Is(err, errNotCounts) {
+		g.tooLarge[row.Level] = true
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// limitsForSmallCDF are wider than exact.Cheap, since simulation says little of such a cdf.
+func (g *Grid) limitsForSmallCDF() exact.Limits {
+	if g.Session.LowerTail {
+		return exact.Patient
+	}
+	return exact.Brief
+}
+
+// cheapChain is the formula of auto.
+func (g *Grid) cheapChain(ctx context.Context, t linear.Threshold) (estimate.Estimate, error) {
+	const small = 0.05
+	quick := g.QuickBounds(t)
+	if 1-quick.Lower < small && (g.hardFrom == nil || t.Level < *g.hardFrom) {
+		e, err := g.exact(ctx, t.Level, g.Region, g.limitsForSmallCDF())
+		if errors.Is(err, exact.ErrTooLarge) { // the chain grows with the level, until the cdf is far from small
+			g.hardFrom = &t.Level
+		}
+		return e, err
+	}
+	if !g.mayBeCheap(exact.Cheap) {
+		return estimate.Estimate{}, exact.ErrTooLarge
+	}
+	return g.exact(ctx, t.Level, g.Region, exact.Cheap)
 }
 
 var errNotCounts = errors.New("the window sums are not whole multiples of one step")

@@ -42,16 +42,17 @@ func (g *Grid) QuickBounds(t linear.Threshold) estimate.Estimate {
 	tail, positions, apart := g.Tail(t), float64(g.Positions().Cells()), g.Disjoint()
 	low, high := tail.Chance*(1-tail.ChanceError), min(1, tail.Chance*(1+tail.ChanceError))
 	anyOf := func(chance float64) float64 { return haiman.Chance(-apart * math.Log1p(-chance)) }
+	noneOf := func(chance float64) float64 { return math.Exp(apart * math.Log1p(-chance)) }
 	switch {
 	case !tail.Known:
 		return estimate.AtMost(min(1, positions*high))
 	case apart < positions:
-		return estimate.Between(anyOf(low), min(1, positions*high))
+		return estimate.Between(anyOf(low), min(1, positions*high)).WithCDFBetween(max(0, 1-positions*high), noneOf(low))
 	}
 	e := estimate.Between(anyOf(low), anyOf(high))
-	e.Method, e.SF, e.CDF = estimate.Exact, anyOf(tail.Chance), math.Exp(apart*math.Log1p(-tail.Chance))
+	e.Method, e.SF, e.CDF = estimate.Exact, anyOf(tail.Chance), noneOf(tail.Chance)
 	e.Approximation = e.Error()
-	return e
+	return e.WithCDFBetween(noneOf(high), noneOf(low))
 }
 
 // Tails implements estimate.Distribution.
@@ -77,7 +78,7 @@ func (g *Grid) Open(t linear.Threshold) (row estimate.Row, simulate bool) {
 	}
 	tail, method := g.Tail(t), g.Session.Method
 	row.RoundingError = tail.RoundingError
-	if method == estimate.Auto && (quick.Lower > 1-nothing || quick.Method == estimate.Exact) {
+	if method == estimate.Auto && (quick.Lower > 1-nothing && !g.Session.LowerTail || quick.Method == estimate.Exact) {
 		return row, false
 	}
 	return row, method == estimate.MonteCarlo || tail.RoundingError < 1 && (!tail.Known || tail.Chance < 1-nothing)

@@ -52,14 +52,6 @@ func (l *Distribution) Scan(n int64) (estimate.Distribution, error) {
 	return windowsums.DistributionOf(&grid.Grid{Problem: line, Session: l.session, StandsFor: &sample.Event{Of: sample.AtMost, At: float64(n)}})
 }
 
-// complement turns the chance of reaching K into that of not reaching it.
-func complement(e estimate.Estimate) estimate.Estimate {
-	below, above := e.Upper-e.SF, e.SF-e.Lower
-	e.SF, e.CDF = e.CDF, e.SF
-	e.Lower, e.Upper = max(0, e.SF-below), min(1, e.SF+above)
-	return e
-}
-
 // QuickBounds implements estimate.Distribution.
 func (l *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	if t.Level < 1 {
@@ -69,7 +61,8 @@ func (l *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	if err != nil {
 		return estimate.Between(0, 1)
 	}
-	return complement(scan.QuickBounds(scan.AtLeast(l.Count)))
+	reached := scan.QuickBounds(scan.AtLeast(l.Count))
+	return reached.Complement()
 }
 
 // Span implements estimate.Distribution.
@@ -115,18 +108,22 @@ func (l *Distribution) Tails(ctx context.Context, thresholds []linear.Threshold,
 	return estimates, err
 }
 
-// tail asks the scan again, more finely, when its complement is the smaller chance.
-func (l *Distribution) tail(ctx context.Context, n int64, tolerance float64, e estimate.Estimate) (estimate.Estimate, error) {
-	const finest = 0.02 // of the tolerance
-	scan, err := l.Scan(n)
-	for try, share := 0, 1.0; try < 2 && err == nil; try, share = try+1, min(1, max(finest, 0.9*e.SF/e.CDF)) {
-		var found []estimate.Estimate
-		if found, err = scan.Tails(ctx, []linear.Threshold{scan.AtLeast(l.Count)}, tolerance*share); found != nil {
-			e = complement(found[0])
+// tail asks the scan for the opposite chance. It returns the quick bounds if the context ends first.
+func (l *Distribution) tail(ctx context.Context, n int64, tolerance float64, quick estimate.Estimate) (estimate.Estimate, error) {
+	var reached []estimate.Estimate
+	var err error
+	l.session.OnOtherTail(func() {
+		var scan estimate.Distribution
+		if scan, err = l.Scan(n); err == nil {
+			reached, err = scan.Tails(ctx, []linear.Threshold{scan.AtLeast(l.Count)}, tolerance)
 		}
-		if e.Within(tolerance) || e.Iterations == 0 || l.session.Iterations > 0 {
-			break
-		}
+	})
+	if reached == nil {
+		return quick, err
+	}
+	e := reached[0].Complement()
+	if e.SF == 0 && e.Upper > 0 { // which does not show that it cannot be
+		return estimate.AtMost(e.Upper), err
 	}
 	return e, err
 }

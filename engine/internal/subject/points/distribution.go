@@ -62,7 +62,7 @@ func (d *Distribution) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*
 		return nil, err
 	}
 	rows = slices.DeleteFunc(rows, func(row *estimate.Row) bool {
-		return d.session.Method != estimate.MonteCarlo && row.QuickBounds.Lower >= 1-max(nothing, 2*d.Rounding())
+		return d.session.Method != estimate.MonteCarlo && !d.session.LowerTail && row.QuickBounds.Lower >= 1-max(nothing, 2*d.Rounding())
 	})
 	folded, rows, err := d.onLine(ctx, rows)
 	if len(rows) == 0 {

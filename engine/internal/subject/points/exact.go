@@ -14,7 +14,7 @@ func (p *Problem) closedForm(level int64) (estimate.Estimate, bool) {
 	switch {
 	case k == 2: // all the gaps are longer than the window
 		logQ := n * math.Log1p(-(n-1)/length)
-		return exactly(-math.Expm1(logQ), math.Exp(logQ), 1e-14), true
+		return exactlyAt(-logQ), true
 	case 2*k > n && length >= 2: // Naus (1965)
 		sf := min(1, (k*length-n-1)*p.chanceOf(int(k))+2*p.ChanceAbove(level))
 		return exactly(sf, 1-sf, 2*p.Rounding()), true

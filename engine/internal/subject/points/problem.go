@@ -116,6 +116,13 @@ func exactly(sf, cdf, rounding float64) estimate.Estimate {
 	return e
 }
 
+// exactlyAt returns the chance at a hazard −ln P(S ≤ t) that is known but for rounding.
+func exactlyAt(hazard float64) estimate.Estimate {
+	const rounding = 1e-14
+	e := exactly(haiman.Chance(hazard), math.Exp(-hazard), rounding)
+	return e.WithCDFBetween(math.Exp(-hazard*(1+rounding)), math.Exp(-hazard*(1-rounding)))
+}
+
 // QuickBounds implements estimate.Distribution. The counts of disjoint windows are
 // independent or negatively associated, and P(C ≥ 1) is at most E C.
 func (p *Problem) QuickBounds(t linear.Threshold) estimate.Estimate {
@@ -130,7 +137,7 @@ func (p *Problem) QuickBounds(t linear.Threshold) estimate.Estimate {
 			reached -= (1 - math.Pi/4) / (p.sides[0] * p.sides[1])
 		}
 		logNone := p.total.within(reached).logNone()
-		return exactly(-math.Expm1(logNone), math.Exp(logNone), 1e-14)
+		return exactlyAt(-logNone)
 	}
 	tail, upper := p.ChanceAbove(t.Level), p.witnessesIn(&p.field, t.Level).mean
 	if upper < linear.Smallest {
@@ -143,7 +150,8 @@ func (p *Problem) QuickBounds(t linear.Threshold) estimate.Estimate {
 	for _, side := range p.sides[:p.axes] {
 		disjoint *= math.Floor(side)
 	}
-	return estimate.Between(haiman.Chance(-disjoint*math.Log1p(-tail*(1-p.Rounding()))), min(1, upper*(1+p.Rounding())))
+	leastHazard, most := -disjoint*math.Log1p(-tail*(1-p.Rounding())), min(1, upper*(1+p.Rounding()))
+	return estimate.Between(haiman.Chance(leastHazard), most).WithCDFBetween(1-most, math.Exp(-leastHazard))
 }
 
 // Span implements estimate.Distribution.

@@ -51,7 +51,8 @@ func (d *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	if !known || chance < linear.Smallest {
 		return estimate.AtMost(upper)
 	}
-	return estimate.Between(haiman.Chance(-float64(d.cells/k)*math.Log1p(-chance*max(0, 1-d.rounding(k)))), upper)
+	leastHazard := -float64(d.cells/k) * math.Log1p(-chance*max(0, 1-d.rounding(k)))
+	return estimate.Between(haiman.Chance(leastHazard), upper).WithCDFBetween(1-upper, math.Exp(-leastHazard))
 }
 
 // Tails implements estimate.Distribution.

@@ -9,6 +9,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/exact"
 	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/engine/internal/linear"
 )
 
 // longestExact is the longest run whose chance the recursion takes on.
@@ -85,6 +86,9 @@ func (s *Series) iterate(ctx context.Context, terms []term, first float64, k, ce
 	// is Q, at most 1. So the errors of the steps only add up.
 	rounding := s.rounding(k) + epsilon*float64(len(terms))
 	slack, work := rounding*first, 0.0
+	// Relative to Q they add up too, but for Q(i) Q(j) / Q(i + j), which is far below this.
+	const amplification = 16
+	cdfError := rounding * (float64(k) + first/cdf)
 	lastShare, steady := 0.0, int64(0)
 	for n := k + 1; n <= cells && cdf >= law.LeastMass; n++ {
 		var lost, size, noise float64
@@ -97,8 +101,9 @@ func (s *Series) iterate(ctx context.Context, terms []term, first float64, k, ce
 			noise += math.Abs(part) * epsilon * float64(2*t.lag+16) // Q is rounded once for each cell between
 		}
 		if failures == nil && noise > cdf/1024 { // the terms cancel, and what is left of Q is rounding
-			sf, cdf, slack = 1, 0, slack+cdf
-			break
+			e := estimate.Computed(1, 0, 0)
+			e.Lower -= slack + cdf
+			return e.WithCDFBetween(0, cdf*(1+amplification*cdfError)), nil
 		}
 		share, shareError := lost/cdf, (rounding*size+2*noise)/lost
 		steady++
@@ -108,14 +113,16 @@ func (s *Series) iterate(ctx context.Context, terms []term, first float64, k, ce
 		before := cdf
 		sf, cdf = sf+lost, cdf-lost
 		if failures != nil {
-			cdf = failures.next(before)
+			cdf, cdfError = failures.next(before), cdfError+rounding
+		} else {
+			cdfError += (rounding*size+noise)/cdf + epsilon
 		}
 		none[n&mask], slack = cdf, slack+rounding*size+2*epsilon*sf
 
 		if steady > 2*memory && lost > 0 && cdf > 0 {
 			hazard := float64(cells-n) * math.Log1p(lost/cdf)
 			sf, cdf = sf-cdf*math.Expm1(-hazard), cdf*math.Exp(-hazard)
-			slack += cdf * hazard * shareError
+			slack, cdfError = slack+cdf*hazard*shareError, cdfError+min(hazard, -math.Log(linear.Smallest))*shareError
 			break
 		}
 		if work += float64(2*len(terms) + 10); work > exact.Full.Work {
@@ -127,7 +134,8 @@ func (s *Series) iterate(ctx context.Context, terms []term, first float64, k, ce
 	}
 	e := estimate.Computed(sf, max(0, cdf), 4*epsilon)
 	e.Lower, e.Upper = max(0, e.Lower-slack), min(1, e.Upper+slack)
-	return e, nil
+	cdfError *= amplification
+	return e.WithCDFBetween(e.CDF*max(0, 1-cdfError), e.CDF*(1+cdfError)), nil
 }
 
 // lastFailure gives Q(n) = Σ over j < k of (1 − p) p^j Q(n − 1 − j), by where the last
