@@ -26,12 +26,17 @@ const (
 // Costs are those of a replicate of the simulations that a line has, as by kernels.Plan.Cost.
 type Costs map[Choice]float64
 
-// Choose returns how a row that has a formula's estimate comes nearest to the tolerance for the least work.
+// Choose returns how a row comes nearest to the tolerance for the least work. It has a formula's
+// estimate, or else only its quick bounds. There is a cost for ByOwn.
 func (c Costs) Choose(s *estimate.Session, row *estimate.Row) Choice {
-	if s.Accepts(&row.Estimate) {
-		return ByFormula
+	var choices []Choice
+	var forecasts []estimate.Forecast
+	if row.Method != estimate.Bounds || row.Underflows() {
+		if s.Accepts(&row.Estimate) {
+			return ByFormula
+		}
+		choices, forecasts = []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: row.Error() / row.SF}}
 	}
-	choices, forecasts := []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: row.Error() / row.SF}}
 	for choice := ByOwn; choice <= BySparse; choice++ {
 		cost, offered := c[choice]
 		if !offered {

@@ -59,6 +59,10 @@ func (s Scattered) Open(level int) (haiman.Hazard, error) {
 	if !(0 < independent.Low && independent.Low < math.Inf(1)) {
 		return independent, nil
 	}
+	const likely = 0.25 // as a hazard, beyond which the first windows leave the others far from their share of points
+	if start.two.High > likely {
+		return Between(independent.Low, math.Inf(1)), nil
+	}
 	growth := math.Log(next.Open(s.Length).Low / independent.Low)
 	fixed := haiman.Total{Trials: s.Trials, Growth: growth}.Correct(independent)
 	return Between(fixed.Low, fixed.High), nil

@@ -55,7 +55,7 @@ func (g *Grid) onLine(ctx context.Context, rows []*estimate.Row) (jobs []*estima
 			row.RoundingError, jobs = excess, append(jobs, folding.Job(s, row, level))
 		case choice == line.BySparse:
 			sparseRows, sparseLevels = append(sparseRows, row), append(sparseLevels, int64(level))
-		case choice == line.ByOwn || !isBounded:
+		case choice == line.ByOwn:
 			left = append(left, row)
 		}
 	}

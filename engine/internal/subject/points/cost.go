@@ -59,7 +59,15 @@ func (p *Problem) plainCost(points float64, levels []int64) float64 {
 		level = max(level, levels[0])
 	}
 	points, k := min(points, 100*problem.MaxPoints), float64(level+1)
-	return p.sievingCost(points) + p.searchCost(points, k) + p.crowds(level)*p.crowdCost(k)
+	return p.sievingCost(points) + p.decidingShare()*(p.searchCost(points, k)+p.crowds(level)*p.crowdCost(k))
+}
+
+// decidingShare is what is left of a search's cost when it need not count witnesses, and so narrows its blocks.
+func (f *field) decidingShare() float64 {
+	if f.round {
+		return 0.8
+	}
+	return [...]float64{0.1, 0.1, 0.25}[f.axes-1]
 }
 
 func (p *Problem) importanceCost(d *design, level int64) float64 {
@@ -74,8 +82,9 @@ func (p *Problem) importanceCost(d *design, level int64) float64 {
 // lastCost is that of a replicate around a last position.
 func (p *Problem) lastCost(d *design, level int64) float64 {
 	points, k := min(d.total.mean, 100*problem.MaxPoints), float64(level+1)
+	cost := d.sievingCost(points+k) + d.decidingShare()*d.searchCost(points, k)/2 // on average, half of the field is later
 	if p.round {
-		return 2000 + d.sievingCost(points+k) + 120*k*math.Sqrt(k)
+		return cost + 2000 + 150*k*math.Sqrt(k)
 	}
-	return [...]float64{1000, 3000, 8000}[p.axes-1] + d.sievingCost(points+k) + k*[...]float64{30, 80, 1400}[p.axes-1]
+	return cost + [...]float64{1000, 3000, 8000}[p.axes-1] + k*[...]float64{30, 80, 1400}[p.axes-1]
 }

@@ -238,7 +238,7 @@ func (p *Problem) lastPlan(seed uint64, d *design, level int64) (plan *kernels.P
 		Cost: p.lastCost(d, level), Sums: sample.WitnessSums(len(d.parts)),
 		NewWorker: func(string) kernels.Worker {
 			w := &lastWorker{pattern: pattern{field: &d.field}, parts: d.parts, level: int(level), seed: seed}
-			w.scanner = &scanner{field: &d.field, sieve: newFineSieve(&d.field, points)}
+			w.scanner = newScanner(&d.field, points)
 			w.proposal, _ = p.newProposal(&d.field, level, &w.random)
 			return w
 		},

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/sweep"
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -68,6 +70,39 @@ func TestLastPositionAndItsPartsEqualTheSweep(t *testing.T) {
 		}
 		if lasts < replicates/10 || lasts > replicates*19/20 {
 			t.Errorf("%v: %d are the last, want some of each kind", c, lasts)
+		}
+	}
+}
+
+// Counting witnesses shares only the law of a locked position with this sampler. The regions give walls much of the weight.
+func TestLastPositionAgreesWithCountingWitnesses(t *testing.T) {
+	for _, c := range []struct {
+		scene
+		level int64
+	}{
+		{scene{"poisson-process:8", "1.3", "1"}, 14},
+		{scene{"poisson-process:8", "1.2x2.2", "1x1"}, 17},
+		{scene{"poisson-process:5", "20x20", "1x1"}, 24},
+		{scene{"binomial-process:9,0.7", "1x3", "1x1"}, 12},
+		{scene{"uniform-points:30", "2x1.5x1.7", "1x1x1"}, 14},
+		{scene{"poisson-process:8", "1.3x1.5", "circle:0.5"}, 13},
+		{scene{"poisson-process:8", "1x2", "circle:0.5"}, 13},
+		{scene{"binomial-process:9,0.7", "2x1", "circle:0.5"}, 9},
+		{scene{"uniform-points:30", "2.5x2", "circle:0.5"}, 11},
+	} {
+		p := c.problem(t)
+		d := p.newDesign(true)
+		run := func(plan *kernels.Plan, reader *sample.Witnesses) estimate.Estimate {
+			tally := kernels.NewTally(plan)
+			if err := plan.Custom.NewWorker("").Tally(t.Context(), 0, 10_000, tally); err != nil {
+				t.Fatal(err)
+			}
+			return estimate.FromReading(reader.Read(tally, 0), 0.95)
+		}
+		plan, unit := p.lastPlan(1, d, c.level)
+		got, want := run(plan, &sample.Witnesses{Design: d.Design, Mean: unit}), run(p.importance(1, d, c.level))
+		if !agree(got, want) || !got.Within(0.025) {
+			t.Errorf("%v: got %v ± %v, want %v ± %v", c, got.SF, got.Error(), want.SF, want.Error())
 		}
 	}
 }

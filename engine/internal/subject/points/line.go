@@ -61,7 +61,7 @@ func (d *Distribution) onLine(ctx context.Context, rows []*estimate.Row) (jobs [
 				return nil, nil, err
 			}
 		}
-		if method != estimate.Auto || d.session.Accepts(&row.Estimate) {
+		if method != estimate.Auto {
 			continue
 		}
 		job, own, err := d.foldedJob(row)

@@ -57,7 +57,7 @@ func (p *Problem) meanWith(c *Cluster) float64 {
 // newPlan returns the plan of workers that each hold a pattern of about so many points.
 func newPlan(seed uint64, f *field, points float64, custom kernels.Custom) *kernels.Plan {
 	const bytesPerPoint, bytesPerCell = 64, 12
-	custom.WorkerBytes = int(min(points, 2*problem.MaxPoints))*bytesPerPoint + newSieve(f, points).cells*bytesPerCell
+	custom.WorkerBytes = int(min(points, 2*problem.MaxPoints))*bytesPerPoint + newFineSieve(f, points).cells*bytesPerCell
 	return &kernels.Plan{Seed: seed, LaneBytes: 8, Custom: &custom}
 }
 

@@ -41,6 +41,10 @@ type scanner struct {
 }
 
 func newScanner(f *field, points float64) *scanner {
+	const crowded = 10 // points in a window
+	if points*f.share(f.window()) >= crowded {
+		return &scanner{field: f, sieve: newFineSieve(f, points)}
+	}
 	return &scanner{field: f, sieve: newSieve(f, points)}
 }
 

@@ -23,7 +23,7 @@ func newSieve(f *field, points float64) sieve {
 	return newSieveOf(f, points, min(1<<24, max(64, points*[...]float64{1.5, 4, 6}[f.axes-1])))
 }
 
-// newFineSieve has more cells, while they stay in the cache. They pay when some window is known to be full.
+// newFineSieve has more cells, while they stay in the cache. They pay when windows are full, and so slow to search.
 func newFineSieve(f *field, points float64) sieve {
 	const cached = 1 << 19
 	fine := points * [...]float64{1.5, 5, 18}[f.axes-1]
