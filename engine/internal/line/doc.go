@@ -8,5 +8,6 @@
 //
 // Q(1), Q(2) and F are exact, by the ballot theorem for events of one size (Events) and by a
 // recursion for jumps of several sizes (Jumps). They bound Λ on a longer line to a relative
-// F/2 (Start). Where that is too wide, Folding simulates the line from two counts a window.
+// F/2 (Start). Scattered corrects them for a fixed number of points. Where they are too wide,
+// Folding and Scattered.OnsetJob simulate the line from two counts a window, and Sparse from its jumps.
 package line

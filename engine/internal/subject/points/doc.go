@@ -17,5 +17,6 @@
 // S ≥ k exactly when the number C of witnesses is not 0, and P(S ≥ k) is E C, which
 // is known, times the mean of 1/C over patterns drawn around one witness. Counting
 // every locked position with at least k would do too, but with many points in a
-// window that number varies far more.
+// window that number varies far more. Even C does when windows are crowded, and then the
+// sampler of last.go takes over. Package line has the methods that only one axis allows.
 package points
