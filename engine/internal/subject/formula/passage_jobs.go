@@ -50,12 +50,12 @@ func (g *Grid) onLine(ctx context.Context, rows []*estimate.Row) (jobs []*estima
 		if sparse != nil && (isBounded || row.Lower > large) {
 			costs[line.BySparse] = sparse.Cost()
 		}
-		switch choice := costs.Choose(s, row); {
-		case choice == line.ByFolding:
+		switch costs.Choose(s, row) {
+		case line.ByFolding:
 			row.RoundingError, jobs = excess, append(jobs, folding.Job(s, row, level))
-		case choice == line.BySparse:
+		case line.BySparse:
 			sparseRows, sparseLevels = append(sparseRows, row), append(sparseLevels, int64(level))
-		case choice == line.ByOwn:
+		case line.ByOwn:
 			left = append(left, row)
 		}
 	}
