@@ -1,4 +1,4 @@
-/* Nulls, points, filters, batches and shards need nothing but the generic calls. */
+/* Nulls, points, areas, filters, batches and shards need nothing but the generic calls. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -136,9 +136,23 @@ static void test_shards(void) {
     OK(scanstat_result_free(whole));
 }
 
+static void test_areas(void) {
+    scanstat_request request = new_request("{\"command\": \"test\", \"seed\": 1}");
+    OK(scanstat_request_set_json(request, "areas",
+                                 "{\"data\": {\"id\": [\"A\", \"B\", \"C\", \"D\"], \"x\": [0, 1, 3, 6],"
+                                 " \"value\": [1, 12, 1, 2], \"population\": [50, 50, 50, 50]}}"));
+    scanstat_result result = run_and_free(request);
+    /* By hand: B holds 12 of 16 where 4 are expected. The tolerance is for rounding. */
+    CHECK(fabs(number_at(result, "statistic") - 8 * log(3)) < 1e-12);
+    CHECK(strcmp(text_at(result, "clusters/0/locations/0"), "B") == 0);
+    CHECK(number_at(result, "clusters/0/position/0") == 1 && number_at(result, "locations/3/sum") == 2);
+    OK(scanstat_result_free(result));
+}
+
 int main(void) {
     test_baseline_and_windows();
     test_points();
+    test_areas();
     test_filter();
     test_batches();
     test_shards();

@@ -16,7 +16,11 @@ for (method in paste0(methods[, 1], ".", methods[, 2])) {
 
 problem <- list("poisson:1", 9, 2)
 planted <- list(cluster = 2, cluster_model = "poisson:9")
+towns <- data.frame(km = 1:3, n = c(9, 1, 1), of = 99)
+columns <- list(coords = "km", value = "n", population = "of")
 calls <- list(
+  scan_areas = c(list(towns), columns), critical_areas = c(list(towns), columns),
+  power_areas = c(list(towns, 1, "risk:2"), columns),
   dscan = c(1, problem), pscan = c(1, problem), qscan = c(0.5, problem), rscan = c(1, problem),
   scan_distribution = problem, power_scan_test = c(problem, planted),
   sample_field = c(problem[1:2], planted),

@@ -26,9 +26,11 @@ R = {
     "sample": ("rscan", ""),
     "sums": ("window_sums", ""),
 }
+# Areas have a function of their own for these, of the same name in both.
+FOR_AREAS = {"critical": "critical_areas", "power": "power_areas", "test": "scan_areas"}
 
 # Keys that a binding sets itself: from the function called, its data, its workers or its callback.
-DERIVED = {"dates", "field", "shard", "plan", "parts", "output"}
+DERIVED = {"areas", "dates", "field", "shard", "plan", "parts", "output"}
 
 BOTH_NAMES = {"windows": "window", "cluster_models": "cluster_model"}
 PYTHON_NAMES = BOTH_NAMES | {"seed": "rng", "at": "t", "draws": "size"}
@@ -44,40 +46,43 @@ ACCURACY = {
     *("lower", "upper", "method", "iterations", "converged", "e_app", "e_sf", "e_sapp"),
     *("approximation_error", "interpolation_error", "simulation_error"),
 }
-AREA_FIELDS = {
-    *("locations", "centre", "position", "radius", "axis_ratio", "angle", "start", "end"),
-    *("recurrence_days", "relative_risk", "population", "log_likelihood_ratio", "timeline"),
-}
 # What is left out on purpose, or given by another function.
 PYTHON_LACKS = {
     "dist": {"support"},
     "critical": {"support"},
+    # Each of these is the engine's list as a dict of columns, whatever they are.
+    "test": {"locations.", "clusters.timeline."},
     "sample": {"draws", "points", "window", "statistic_name", "confidence"},
 }
-R_LACKS = {"dist": {"support", "pmf", "pmf_error", *HEADER}, "power": HEADER | ACCURACY}
+R_LACKS = {
+    "dist": {"support", "pmf", "pmf_error", *HEADER},
+    "power": HEADER | ACCURACY,
+    "test": {"clusters.timeline."},  # a list of data frames, which list.R does not open
+}
 
 
 def lacking_options(offered, front, command, functions, names):
-    options = COMMANDS[command]["options"]
-    keys = {o["key"] for o in options if not o.get("help", "").startswith("areas:")} - DERIVED
-    keys -= {"areas"} if command == "test" else {"areas", "alternative"}
+    """An option whose help says that it is for areas must be in their function."""
     arguments = {line.partition(" at ")[0] for line in offered}
-    return {
-        key
-        for key in keys
-        if not any(f"{front} {f}({names.get(key, key)})" in arguments for f in functions.split())
-    }
+    for_areas = FOR_AREAS.get(command, "")
+    lacking = set()
+    for option in COMMANDS[command]["options"]:
+        key, is_for_areas = option["key"], option.get("help", "").startswith("areas:")
+        takers = [for_areas] if is_for_areas else [*functions.split(), for_areas]
+        if not any(f"{front} {taker}({names.get(key, key)})" in arguments for taker in takers):
+            lacking.add(key)
+    return lacking - DERIVED
 
 
 def lacking_fields(offered, command, prefixes, names, left_out):
-    """Rows are laid out as columns, beside the other fields."""
+    """Rows are laid out as columns, beside the other fields. Any one result may hold a field."""
     paths = {path.removeprefix("rows.") for path in COMMANDS[command]["fields"]}
     lacking = set()
     for path in paths - {"command", "rows"}:
-        if AREA_FIELDS & set(path.split(".")):
-            continue
         owner, _, key = path.rpartition(".")
-        if not {owner, key} & left_out and prefixes[owner] + names.get(key, key) not in offered:
+        if {owner, owner + ".", key} & left_out:
+            continue
+        if not any(prefix + names.get(key, key) in offered for prefix in prefixes[owner]):
             lacking.add(path)
     return lacking
 
@@ -87,7 +92,11 @@ def test_python_keeps_up(offered, command):
     functions, result = PYTHON[command]
     assert not lacking_options(offered, "python", command, functions, PYTHON_NAMES)
     if result:
-        prefixes = {"": f"python {result}.", "clusters": "python Cluster."}
+        results = [result, "AreaTestResult"] if command == "test" else [result]
+        prefixes = {
+            "": [f"python {name}." for name in results],
+            "clusters": ["python Cluster.", "python AreaCluster."],
+        }
         names, left_out = {"p_value": "pvalue"}, PYTHON_LACKS.get(command, set())
         assert not lacking_fields(offered, command, prefixes, names, left_out)
 
@@ -98,7 +107,9 @@ def test_r_keeps_up(offered, command):
     names, left_out = R_NAMES | R_NAMES_IN.get(command, {}), R_LACKS.get(command, set())
     assert lacking_options(offered, "r", command, functions, names) <= {"pmf"}  # which is dscan
     if result:
-        prefixes = {"": f"r {result}$", "clusters": f"r {result}$clusters$"}
+        results = [result, "scan_areas"] if command == "test" else [result]
+        parts = {"": "", "clusters": "clusters$", "locations": "locations$"}
+        prefixes = {key: [f"r {name}${part}" for name in results] for key, part in parts.items()}
         assert not lacking_fields(offered, command, prefixes, names, left_out)
 
 

@@ -43,6 +43,7 @@ def test_docstrings_list_the_arguments_in_order(function):
 def test_pages(page, monkeypatch, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
+    (tmp_path / "examples").symlink_to(PROJECT / "../../examples")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks), {})
     plt.close("all")

@@ -3,11 +3,21 @@
 machine_options <- c("threads", "backend", "progress")
 field_options <- c("filter", "boundary", "seed", machine_options)
 draw_options <- c("statistic", field_options)
-estimation_options <- c(
-  draw_options, "method", "rel_error", "iterations", "time_limit", "confidence", "checkpoint", "cl"
+accuracy_options <- c(
+  "method", "rel_error", "iterations", "time_limit", "confidence", "checkpoint", "cl"
 )
+estimation_options <- c(draw_options, accuracy_options)
 probability_options <- c(estimation_options, "score", "transform", "block")
 test_options <- c("conditional", "alternative", "max_clusters", estimation_options)
+area_table_options <- c(
+  "id", "coords", "time", "value", "population", "controls", "expected", "covariates",
+  "locations", "census", "centres", "zones", "neighbours"
+)
+area_options <- c(
+  area_table_options, "model", "alternative", "lonlat", "scan", "max_share", "max_radius",
+  "max_locations", "ellipses", "penalty", "period", "interval", "min_duration", "max_duration",
+  "prospective", "weekdays", "min_cases", "seed", machine_options, accuracy_options
+)
 
 # Options travel on as a list: in `...`, R would match a misspelt one to an inner argument.
 checked_options <- function(options, known) {

@@ -80,13 +80,12 @@ mean_of_layers <- function(cells, layers) {
 plot_grid <- function(cells, col, labels, ...) {
   values <- cells[!is.na(cells)]
   breaks <- pretty(range(values), 8)
-  keys <- paste(format(breaks[-length(breaks)]), "to", format(breaks[-1]))
+  keys <- range_keys(breaks)
   if (length(breaks) == 1 || all(values == round(values)) && diff(range(values)) <= 10) {
     keys <- seq(min(values), max(values))
     breaks <- c(keys - 0.5, max(keys) + 0.5)
   }
-  palette <- if (is.null(col)) c("#F7FBFF", "#6BAED6", "#08306B") else col
-  colours <- grDevices::colorRampPalette(palette)(length(keys))
+  colours <- shading(col, length(keys))
   if (anyNA(cells)) {
     cells[is.na(cells)] <- breaks[1] - diff(range(breaks)) / 2
     breaks <- c(breaks[1] - diff(range(breaks)), breaks)
@@ -110,6 +109,15 @@ plot_grid <- function(cells, col, labels, ...) {
     0.5 + 1.02 * columns, 0.5, rev(keys),
     fill = rev(colours), bty = "n", cex = 0.8, xpd = TRUE
   )
+}
+
+range_keys <- function(breaks) {
+  paste(format(breaks[-length(breaks)]), "to", format(breaks[-1]))
+}
+
+shading <- function(col, count) {
+  palette <- if (is.null(col)) c("#F7FBFF", "#6BAED6", "#08306B") else col
+  grDevices::colorRampPalette(palette)(count)
 }
 
 index_ticks <- function(size) {

@@ -34,7 +34,7 @@ plot.power_scan_test <- function(x, ...) {
     col = curve_colour, xlim = range(at) + if (is_curve) 0 else c(-0.5, 0.5), ylim = c(0, 1),
     xlab = paste(c("cluster model", parameter$label), collapse = " "), ylab = "power",
     xaxt = if (is_curve) "s" else "n", las = 1,
-    main = sprintf("Window %s, cluster %s", x$window, x$cluster),
+    main = sprintf("Window %s, cluster %s", toString(x$window, 24), toString(x$cluster, 24)),
     sub = sprintf("dashed: the test's size, %s", format(x$size, digits = 2))
   ), ...)
   if (!is_curve) {

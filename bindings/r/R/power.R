@@ -6,6 +6,10 @@ power_scan_test <- function(model, region, window, cluster, cluster_model, sig.l
     problem(model, region, window, cluster, cluster_model),
     list(command = "power", alpha = sig.level)
   )
+  run_power(keys, options)
+}
+
+run_power <- function(keys, options) {
   result <- run_seeded(keys, options, c(alpha = "sig.level", cluster_models = "cluster_model"))
   structure(
     list(

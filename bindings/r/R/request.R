@@ -84,12 +84,16 @@ problem <- function(model, region, window, cluster = NULL, cluster_model = NULL)
     model = model, region = as_region(region), window = as_window(window),
     cluster = as_window(cluster, "cluster")
   )
-  if (!is.null(cluster_model) && !is.character(unlist(cluster_model))) {
-    stop_input("cluster_model: want strings, such as \"poisson:2\"")
-  }
-  keys$cluster_models <- if (!is.null(cluster_model)) as.list(unname(unlist(cluster_model)))
+  keys$cluster_models <- as_cluster_models(cluster_model)
   keys$dates <- if (any(vapply(keys[c("region", "window", "cluster")], spells_time, NA))) TRUE
   keys
+}
+
+as_cluster_models <- function(models) {
+  if (!is.null(models) && !is.character(unlist(models))) {
+    stop_input("cluster_model: want strings, such as \"poisson:2\"")
+  }
+  if (!is.null(models)) as.list(unname(unlist(models)))
 }
 
 # Whether a spelling has a date or a unit, which the engine reads only on an axis of time.

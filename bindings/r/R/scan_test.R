@@ -88,16 +88,7 @@ cluster_table <- function(clusters, events) {
 print.scan_test <- function(x, digits = getOption("digits"), ...) {
   NextMethod()
   brief <- function(number) format(number, digits = max(1, digits - 3))
-  cat(sprintf(
-    "null hypothesis: %s (%s)%s\n", x$null, x$null_source,
-    if (x$conditional) ", given the total" else ""
-  ))
-  accuracy <- if (is.na(x$error)) {
-    "with no bound on its error"
-  } else {
-    sprintf("+/- %s at %s%% confidence", format(x$error, digits = 2), format(100 * x$confidence))
-  }
-  cat(sprintf("p-value: %s %s, by %s\n", brief(x$p.value), accuracy, x$estimator))
+  cat_p_value(x, digits)
   for (i in seq_len(nrow(x$clusters))) {
     cat(sprintf(
       "cluster: sum %s where %s is expected, window %s at [%s]%s\n",
@@ -111,6 +102,20 @@ print.scan_test <- function(x, digits = getOption("digits"), ...) {
   }
   cat("\n")
   invisible(x)
+}
+
+cat_p_value <- function(x, digits) {
+  p_value <- format(x$p.value, digits = max(1, digits - 3))
+  cat(sprintf(
+    "null hypothesis: %s (%s)%s\n", x$null, x$null_source,
+    if (x$conditional) ", given the total" else ""
+  ))
+  accuracy <- if (is.na(x$error)) {
+    "with no bound on its error"
+  } else {
+    sprintf("+/- %s at %s%% confidence", format(x$error, digits = 2), format(100 * x$confidence))
+  }
+  cat(sprintf("p-value: %s %s, by %s\n", p_value, accuracy, x$estimator))
 }
 
 cluster_ranges <- function(cluster, digits) {

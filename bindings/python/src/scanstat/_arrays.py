@@ -29,6 +29,16 @@ def as_floats(name: str, values: Any) -> Floats:
     return _as_numbers(name, values).astype(np.float64, copy=False)
 
 
+def as_number_list(name: str, values: Any) -> Floats | None:
+    if values is None:
+        return None
+    array = as_floats(name, values)
+    # The engine would take an empty list to mean its default.
+    if array.ndim > 1 or array.size == 0 or not np.isfinite(array).all():
+        raise ValueError(f"{name}: want one finite number, or a list of at least one")
+    return array.reshape(-1)
+
+
 def named_columns(table: Any) -> list[tuple[Any, Any]] | None:
     """Return the names and columns of a pandas, Polars or Arrow table, and otherwise None."""
     if not hasattr(type(table), "columns"):  # of the type, since xarray makes labels attributes

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _engine, _functions, _request
-from ._arrays import Floats, as_floats
+from ._arrays import Floats, as_floats, as_number_list
 from ._options import EstimationOptions, RandomOptions, takes
 from ._power import PowerTable
 from ._request import Model, Region, Window
@@ -309,7 +309,7 @@ class ScanDistribution:
         >>> table.error <= 0.01 * table.sf
         array([ True,  True])
         """
-        at = t if isinstance(t, str) else _listed("t", t)
+        at = t if isinstance(t, str) else as_number_list("t", t)
         return DistributionTable._from_reply(self._call("dist", at=at, pmf=pmf or None, **options))
 
     @takes(EstimationOptions)
@@ -335,7 +335,7 @@ class ScanDistribution:
         >>> table.critical, table.size.round(3)
         (array([3.]), array([0.001]))
         """
-        reply = self._call("critical", alpha=_listed("alpha", alpha), **options)
+        reply = self._call("critical", alpha=as_number_list("alpha", alpha), **options)
         return CriticalTable._from_reply(reply)
 
     @takes(EstimationOptions)
@@ -406,16 +406,6 @@ class ScanDistribution:
             critical = {row["alpha"]: row["critical"] for row in rows}
             values[inside] = [critical[level] for level in levels]
         return values[()]
-
-
-def _listed(name: str, values: ArrayLike | None) -> Floats | None:
-    if values is None:
-        return None
-    array = as_floats(name, values)
-    # The engine would take an empty list to mean its default.
-    if array.ndim > 1 or array.size == 0 or not np.isfinite(array).all():
-        raise ValueError(f"{name}: want one finite number, or a list of at least one")
-    return array.reshape(-1)
 
 
 def _shape(size: Any) -> tuple[int, ...]:

@@ -4,17 +4,19 @@ One entry here adds an option to the signature, the docstring and the request of
 that takes its group. No entry has a default, since defaults belong to the engine.
 """
 
+import datetime
 import functools
 import inspect
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, ParamSpec, TypeAlias, TypedDict, TypeVar, get_args
 
 import numpy as np
 
 # A string, because importing numpy.random is slow.
 Seed: TypeAlias = "int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence"
+Duration: TypeAlias = str | int | datetime.timedelta | np.timedelta64
 
 
 class MachineOptions(TypedDict, total=False):
@@ -79,6 +81,110 @@ class _Clusters(TypedDict, total=False):
     ]
 
 
+class AreaTables(TypedDict, total=False):
+    """Where the tables of a scan over areas are."""
+
+    id: Annotated[
+        str | None, "str", "The column that names the locations, in every table that has them."
+    ]
+    coords: Annotated[
+        str | Sequence[str] | None,
+        "str or list of str",
+        "The columns of coordinates, in `locations` or else in `data`. A GeoDataFrame has the "
+        "centroids of its shapes by default.",
+    ]
+    time: Annotated[
+        str | None, "str", "The column of dates or whole numbers; also in `census`, if it is there."
+    ]
+    value: Annotated[
+        str | None,
+        "str",
+        "The column of counts, or of measurements for the model 'normal'. Without it each row "
+        "is one case.",
+    ]
+    population: Annotated[
+        str | None,
+        "str",
+        "The column of people at risk: in `census`, or else `data`, or else `locations`.",
+    ]
+    controls: Annotated[str | None, "str", "In its place, the column of people who are not cases."]
+    expected: Annotated[str | None, "str", "In its place, the column of expected cases."]
+    covariates: Annotated[
+        str | Sequence[str] | None,
+        "str or list of str",
+        "Columns of categories to adjust for, in `data` and `census`.",
+    ]
+    locations: Annotated[Any, "DataFrame or GeoDataFrame", "Each location once."]
+    census: Annotated[Any, "DataFrame", "Who is at risk, by id and perhaps by time and covariates."]
+    centres: Annotated[
+        Any, "DataFrame or GeoDataFrame", "Points round which zones grow; by default the locations."
+    ]
+    zones: Annotated[Any, "list of lists", "The ids of each zone to try, in place of circles."]
+    neighbours: Annotated[
+        Any,
+        "list of lists",
+        "In place of circles, lists of a location and its neighbours, nearest first.",
+    ]
+
+
+class _AreaSearch(TypedDict, total=False):
+    model: Annotated[
+        str | None,
+        "str",
+        "'poisson', 'bernoulli', 'permutation' or 'normal'. By default it follows the columns.",
+    ]
+    alternative: Annotated[str | None, "str", "'greater', the default, 'less' or 'two-sided'."]
+    lonlat: Annotated[
+        bool | None,
+        "bool",
+        "Whether the coordinates are longitude and latitude. By default a GeoDataFrame's system "
+        "says, and others are planar.",
+    ]
+    scan: Annotated[
+        str | None, "str", "'space', 'time' or 'space-time'; by default all that the data have."
+    ]
+    max_share: Annotated[
+        float | None, "float", "The largest share of those at risk in a zone; by default 0.5."
+    ]
+    max_radius: Annotated[
+        float | str | None, "float or str", "The largest radius of a zone, such as '3km'."
+    ]
+    max_locations: Annotated[int | None, "int", "The most locations in a zone."]
+    ellipses: Annotated[bool | None, "bool", "Whether to try ellipses as well as circles."]
+    penalty: Annotated[
+        float | None, "float", "The power of the penalty on long ellipses; by default 0.5."
+    ]
+    period: Annotated[
+        str | tuple[Any, Any] | None,
+        "str or pair",
+        "The first and last time of the study; by default those of the data.",
+    ]
+    interval: Annotated[
+        Duration | None,
+        "str, int or timedelta",
+        "The unit in which time is counted, such as '1w' or '3mo'.",
+    ]
+    min_duration: Annotated[
+        Duration | None, "str, int or timedelta", "The shortest cluster; by default one interval."
+    ]
+    max_duration: Annotated[
+        Duration | None,
+        "str, int or timedelta",
+        "The longest cluster, or a share of the period; by default '50%'.",
+    ]
+    prospective: Annotated[
+        bool | None, "bool", "Whether to seek only clusters that last until the end of the period."
+    ]
+    weekdays: Annotated[bool | None, "bool", "Whether to adjust for the day of the week."]
+    min_cases: Annotated[int | None, "int", "The fewest cases in a high cluster; by default 2."]
+
+
+class _AreaClusters(TypedDict, total=False):
+    max_clusters: Annotated[
+        int | None, "int", "The most clusters to report, whatever their p-values; by default 10."
+    ]
+
+
 class RandomOptions(_Seeding, MachineOptions):
     pass
 
@@ -88,6 +194,14 @@ class EstimationOptions(_Seeding, _Accuracy, MachineOptions, _LongRuns):
 
 
 class ScanTestOptions(_Clusters, EstimationOptions):
+    pass
+
+
+class AreaOptions(AreaTables, _AreaSearch, EstimationOptions):
+    pass
+
+
+class AreaTestOptions(AreaTables, _AreaSearch, _AreaClusters, EstimationOptions):
     pass
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 _Result = TypeVar("_Result")
 
@@ -40,6 +40,40 @@ class ScanHeader(Header):
         }
         parts = [self.model, self.statistic_name, *(f"{k} {v}" for k, v in named.items() if v)]
         return ", ".join(filter(None, parts))
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TestSummary(ScanHeader):
+    """What a test finds besides its clusters."""
+
+    # Of the fields that the engine's reply may leave out.
+    _DEFAULTS: ClassVar[dict[str, Any]] = {"missing": 0, "conditional": False}
+
+    statistic: float
+    pvalue: float
+    error: float | None
+    null: str
+    null_source: str
+    total: float
+    missing: int
+    conditional: bool
+    alternative: str
+    lower: float
+    upper: float
+    method: str
+    iterations: int
+    converged: bool
+    approximation_error: float
+    interpolation_error: float
+    simulation_error: float
+    e_app: float | None
+    e_sf: float | None
+    e_sapp: float | None
+
+    def __repr__(self) -> str:
+        shown = ("statistic", "pvalue", "error", "method", "null", "seed", "clusters")
+        lines = "".join(f"    {name}={getattr(self, name)!r},\n" for name in shown)
+        return f"{type(self).__name__}(\n{lines})"
 
 
 def fill(kind: type[_Result], reply: Mapping[str, Any], **given: Any) -> _Result:

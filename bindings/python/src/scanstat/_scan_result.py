@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from . import _cluster_plots
 from ._cluster import Cluster
 from ._extras import require
-from ._results import ScanHeader
+from ._results import TestSummary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ScanTestResult(ScanHeader):
+class ScanTestResult(TestSummary):
     """The result of `scan_test`.
 
     Attributes
@@ -46,33 +46,8 @@ class ScanTestResult(ScanHeader):
     The other attributes are those of `DistributionTable`, as single values about `pvalue`.
     """
 
-    statistic: float
-    pvalue: float
-    error: float | None
     clusters: tuple[Cluster, ...]
-    null: str
-    null_source: str
-    total: float
-    missing: int
-    conditional: bool
-    alternative: str
-    lower: float
-    upper: float
-    method: str
-    iterations: int
-    converged: bool
-    approximation_error: float
-    interpolation_error: float
-    simulation_error: float
-    e_app: float | None
-    e_sf: float | None
-    e_sapp: float | None
     _observed: _cluster_plots.Observed
-
-    def __repr__(self) -> str:
-        shown = ("statistic", "pvalue", "error", "method", "null", "seed", "clusters")
-        lines = "".join(f"    {name}={getattr(self, name)!r},\n" for name in shown)
-        return f"ScanTestResult(\n{lines})"
 
     def to_pandas(self) -> "pd.DataFrame":
         """Return the clusters as a data frame, one to a row."""

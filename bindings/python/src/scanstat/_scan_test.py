@@ -129,10 +129,8 @@ def scan_test(
     time_kind = events.time_kind if events and cell_size is None else ""
     return fill(
         ScanTestResult,
-        reply,
+        ScanTestResult._DEFAULTS | reply,
         clusters=tuple(_cluster(cluster, time_kind) for cluster in reply["clusters"]),
-        missing=reply.get("missing", 0),
-        conditional=reply.get("conditional", False),
         _observed=Observed(inputs, events, labels),
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from ._request import Request
 
 _LARGE_BYTES = 1 << 20
+_BYTES_PER_ROW = 40  # of a table of areas, roughly
 _TASKS_PER_SLOT = 4  # so that a slow worker holds up little
 
 
@@ -22,7 +23,9 @@ class OpaqueRequest:
 
     def is_large(self) -> bool:
         arrays = [value for value in self.request.values() if isinstance(value, np.ndarray)]
-        return sum(array.nbytes for array in arrays) > _LARGE_BYTES
+        tables = [table for table in self.request.get("areas", {}).values() if "rows" in table]
+        table_bytes = sum(_BYTES_PER_ROW * len(table["rows"]) for table in tables)
+        return table_bytes + sum(array.nbytes for array in arrays) > _LARGE_BYTES
 
 
 class Workers:
