@@ -22,10 +22,22 @@ func (p *Plan) Cost(candidates float64) float64 {
 		cost += 50
 		for _, group := range p.Patch.Groups {
 			n := float64(len(group.Cells))
-			cost += n + candidates*(2*bytes+n*(group.Sampler.cost()+0.01*bytes))
+			cost += n*p.plantingCost() + candidates*(2*bytes+n*(group.Sampler.cost()+0.01*bytes))
 		}
 	}
 	return cost
+}
+
+// plantingCost is that of moving a cell into the field. The lanes that share the middle place move together.
+func (p *Plan) plantingCost() float64 {
+	if p.Patch.Skipped == (Shape{}) {
+		return 1
+	}
+	inMiddle, placing := 1.0, p.Placing()
+	for axis, choices := range placing.Choices {
+		inMiddle *= float64(1+max(0, placing.Skipped[axis])) / float64(choices)
+	}
+	return 1 - inMiddle + 0.05*float64(p.LaneBytes)
 }
 
 func (s *Sampler) cost() float64 {

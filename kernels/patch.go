@@ -13,10 +13,30 @@ type Patch struct {
 	Groups []PatchGroup
 	// Skipped is, on each axis, how many more places the patch has in a region that the field
 	// is cut from. They all fall on the field's middle place, so that its ends are the region's.
+	// With Endless, every patch does.
 	Skipped Shape
 	// At most one of these is set. With neither, every candidate is accepted as it is.
 	Rejection  *Rejection
 	Projection *Projection
+}
+
+// Endless is Patch.Skipped on an axis of a region that has no ends.
+const Endless = -1
+
+// Placing says where a plan's patch lies: with u uniform below Choices, at max(min(u, Middle), u − Skipped) on each axis.
+type Placing struct{ Choices, Middle, Skipped Shape }
+
+// Placing returns that of the plan's patch.
+func (p *Plan) Placing() (placing Placing) {
+	for axis, places := range p.Field.WrappedPositions(p.Patch.Shape, p.Wraps) {
+		middle, skipped := places/2, p.Patch.Skipped[axis]
+		choices := places + skipped
+		if skipped == Endless {
+			choices, skipped = 1, -middle
+		}
+		placing.Choices[axis], placing.Middle[axis], placing.Skipped[axis] = choices, middle, skipped
+	}
+	return placing
 }
 
 // PatchGroup is the cells of a patch that share a law and a weight.

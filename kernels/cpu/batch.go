@@ -149,13 +149,34 @@ func (b *Batch) DrawLadders(runs []kernels.LadderRun, at kernels.Address, rest f
 // Exceeding counts, in each field, the positions whose sum is above their own
 // limit. Each window has a list of limits, in the array order of its positions.
 func (b *Batch) Exceeding(ctx context.Context, limits [][]int32) (counts [BatchLanes]int32, _ error) {
+	var count [1]line
+	err := b.eachRow(ctx, func(window int, first kernels.Shape, table []line) {
+		positions, taps := b.Positions(window), b.taps[window]
+		own := limits[window][positions.Index(first):][:positions[2]]
+		b.drawer.exceeding(count[:], table, own, taps.offsets[:taps.added], taps.offsets[taps.added:])
+	})
+	return [BatchLanes]int32(view[int32](count[:])), err
+}
+
+// Sums visits each row of each window's positions, with its first position and its
+// sums, which are laid out as Cells are.
+func (b *Batch) Sums(ctx context.Context, visit func(window int, first kernels.Shape, sums []int32)) error {
+	return b.eachRow(ctx, func(window int, first kernels.Shape, table []line) {
+		sums := b.row[:b.Positions(window)[2]]
+		b.scratch[0] = line{}
+		b.taps[window].apply(sums, table, b.scratch)
+		visit(window, first, view[int32](sums))
+	})
+}
+
+// eachRow visits each row of each window's positions, with the window's taps aimed into a table.
+func (b *Batch) eachRow(ctx context.Context, visit func(window int, first kernels.Shape, table []line)) error {
 	const bytes = kernels.LineBytes
 	stride, planeLines := b.ring[2], b.ring[1]*b.ring[2]
-	var count [1]line
 	clear(b.table[:planeLines])
 	for a := range b.extended[0] {
 		if err := ctx.Err(); err != nil {
-			return counts, err
+			return err
 		}
 		b.addPlane(a)
 		for i, taps := range b.taps {
@@ -165,12 +186,11 @@ func (b *Batch) Exceeding(ctx context.Context, limits [][]int32) (counts [BatchL
 			}
 			taps.aim(origin%b.ring[0]*planeLines*bytes, b.ring.Cells()*bytes, kernels.Shape{planeLines * bytes, stride * bytes, bytes})
 			for row := range positions[1] {
-				own := limits[i][positions.Index(kernels.Shape{origin, row, 0}):][:positions[2]]
-				b.drawer.exceeding(count[:], b.table[row*stride:], own, taps.offsets[:taps.added], taps.offsets[taps.added:])
+				visit(i, kernels.Shape{origin, row, 0}, b.table[row*stride:])
 			}
 		}
 	}
-	return [BatchLanes]int32(view[int32](count[:])), nil
+	return nil
 }
 
 // addPlane sums the a-th plane of the extended field into the ring.

@@ -36,6 +36,8 @@ type patcher[T lane] struct {
 	plane  int    // that active is for, or −1
 	active uint64 // the lanes whose patch meets it
 
+	middle *middle // nil unless most lanes have one place
+
 	// For plantRows, where it applies: each cell's distance from the patch's
 	// corner in the lanes of the field, and how many cells come before each row.
 	distances []int32
@@ -60,7 +62,10 @@ func newPatcher[T lane](d *drawer[T], plan *kernels.Plan) *patcher[T] {
 		order = append(order, group.Cells...)
 	}
 	p.findRuns(order)
-	p.layOut()
+	p.middle = newMiddle(plan)
+	if p.middle == nil {
+		p.layOut()
+	}
 	p.candidates, p.cells = newLines(len(order)+drawSlack), make([]T, lanes*len(order))
 	if p.Rejection != nil {
 		p.cuts = make([]uint64, tabulatedCuts)
@@ -85,8 +90,11 @@ func (p *patcher[T]) begin(ctx context.Context, batch int64) error {
 	} else {
 		p.addOffsets()
 	}
+	together := p.middle.gather(p.places)
 	for i := range p.places {
-		p.keep(i, i)
+		if together>>i&1 == 0 {
+			p.keep(i, i)
+		}
 	}
 	return nil
 }
@@ -95,7 +103,7 @@ func (p *patcher[T]) begin(ctx context.Context, batch int64) error {
 var laneIndices = [][]line{seedConstants, seedConstantsFrom(16), seedConstantsFrom(32), seedConstantsFrom(48)}
 
 func (p *patcher[T]) drawPlaces(at kernels.Address) {
-	positions, words := p.plan.Field.WrappedPositions(p.Shape, p.plan.Wraps), view[uint32](p.words)
+	placing, words := p.plan.Placing(), view[uint32](p.words)
 	p.drawer.input = at.Input()
 	for i := range p.places {
 		k := i % wordsPerLine
@@ -104,10 +112,10 @@ func (p *patcher[T]) drawPlaces(at kernels.Address) {
 		}
 		// Scaling by one size after another gives the Place of scaling by their product.
 		rest := uint64(words[k]) | uint64(words[wordsPerLine+k])<<32
-		for axis, size := range positions {
+		for axis, size := range placing.Choices {
 			var place uint64
-			place, rest = bits.Mul64(rest, uint64(size+p.Skipped[axis]))
-			p.places[i][axis] = max(min(int(place), size/2), int(place)-p.Skipped[axis])
+			place, rest = bits.Mul64(rest, uint64(size))
+			p.places[i][axis] = max(min(int(place), placing.Middle[axis]), int(place)-placing.Skipped[axis])
 		}
 	}
 	p.plane = -1

@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/scanstat/scanstat/kernels"
@@ -32,6 +33,34 @@ func TestSkippedPlacesFallOnTheMiddle(t *testing.T) {
 		want := replicates * rows[place/3] * columns[place%3]
 		if math.Abs(count-want) > 4*math.Sqrt(want) {
 			t.Errorf("the patch fell %v times on place %d, want about %v", count, place, want)
+		}
+	}
+}
+
+// Two groups with the same segments as one draw the same cells, but plant them lane by lane.
+func TestMiddleLanesArePlantedAsOthersAre(t *testing.T) {
+	shape, window := kernels.Shape{3, 2, 100}, kernels.Shape{2, 2, 90}
+	whole := kernels.PatchGroup{Sampler: kernels.NewSampler(evenLaw(0, 3))}
+	for cell := range int32(shape.Cells()) {
+		if cell%17 != 0 {
+			whole.Cells = append(whole.Cells, cell)
+		}
+	}
+	first, rest := whole, whole
+	first.Cells, rest.Cells = whole.Cells[:kernels.SegmentCells], whole.Cells[kernels.SegmentCells:]
+	for _, skipped := range []kernels.Shape{{9, 9, 900}, {1e5, 1e5, 1e5}} {
+		var maxima [2][200]int64
+		for i, groups := range [][]kernels.PatchGroup{{whole}, {first, rest}} {
+			plan := &kernels.Plan{
+				Seed: 1, Field: kernels.Shape{5, 4, 420}, Window: kernels.NewWindow(window, slices.Repeat([]int64{1}, window.Cells())),
+				LaneBytes: 2, Cells: kernels.NewSampler(evenLaw(0, 2)), Patch: &kernels.Patch{Shape: shape, Groups: groups, Skipped: skipped},
+			}
+			if err := Backends()[0].NewWorker(plan).Maxima(t.Context(), 0, maxima[i][:]); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if maxima[0] != maxima[1] {
+			t.Errorf("with %v skipped, one group gave %v and two gave %v", skipped, maxima[0], maxima[1])
 		}
 	}
 }

@@ -106,7 +106,7 @@ func (p *patcher[T]) plant(cells []line, a, b, from int) {
 		}
 		p.plane, p.active = a, active
 	}
-	for rest := p.active; rest != 0; rest &= rest - 1 {
+	for rest := p.active &^ p.plantMiddle(cells, a, b, from); rest != 0; rest &= rest - 1 {
 		i := bits.TrailingZeros64(rest)
 		place := &p.places[i]
 		row := past(b, place[1], field[1])

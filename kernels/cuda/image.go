@@ -109,13 +109,10 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 			first += len(cells)
 		}
 	}
+	placing := plan.Placing()
 	layout := patchLayout{
-		shape: patch.Shape, places: plan.Field.WrappedPositions(patch.Shape, plan.Wraps),
+		shape: patch.Shape, places: placing.Choices, middle: placing.Middle, skipped: placing.Skipped,
 		segments: put(im, segments...), segmentCount: len(segments),
-	}
-	for axis, places := range layout.places {
-		layout.middle[axis], layout.skipped[axis] = places/2, patch.Skipped[axis]
-		layout.places[axis] += patch.Skipped[axis]
 	}
 	if r := patch.Rejection; r != nil {
 		layout.tilt, layout.chances = r.Tilt, put(im, r.Chances...)

@@ -104,7 +104,7 @@ func clusteredPlan(r *rand.Rand) *kernels.Plan {
 	plan := plainPlan(r)
 	shape := kernels.Shape{1 + r.IntN(plan.Field[0]), 1 + r.IntN(plan.Field[1]), 1 + r.IntN(plan.Field[2])}
 	plan.Patch = &kernels.Patch{Shape: shape, Groups: groupsOf(r, shape)}
-	plan.Patch.Skipped = kernels.Shape{shape[0] % 3, 0, shape[2] % 2 * 7}
+	plan.Patch.Skipped = kernels.Shape{shape[0]%3 - 1, 0, shape[2] % 2 * 7}
 	for i := range plan.Patch.Groups {
 		plan.Patch.Groups[i].Sampler, plan.Patch.Groups[i].Offset = randomSampler(r, plan.LaneBytes), r.Int64N(2000)-1000
 	}
