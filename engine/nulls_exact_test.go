@@ -165,7 +165,7 @@ func TestNullsAgreeWithEnumeration(t *testing.T) {
 			alternative, sign := []string{"greater", "less"}[i%2], float64(1-i%2*2)
 			statistic := c.statistic(boundary, sign)
 			want := c.pValue(statistic)
-			for _, method := range []string{"importance", "montecarlo"} {
+			for _, method := range []string{"importance", "local", "montecarlo"} {
 				fields := fmt.Sprintf(`"model": %q, "conditional": %v, "windows": ["1x2", "2x1"], "boundary": %q, "alternative": %q, "method": %q, "iterations": 20000`,
 					c.model, c.conditional, boundary, alternative, method)
 				got := testOf(t, fields, []int{2, 3}, c.data, c.baseline)
@@ -219,8 +219,8 @@ func TestNullsAgreeWithClosedForms(t *testing.T) {
 		{`"model": "poisson"`, []float64{950, 1e5, 0}, []float64{900, 1e5, 9}, anyOf(poisson(900, 950, 900), poisson(1e5, 950, 900), poisson(9, 950, 900)), true},
 		{`"model": "poisson", "conditional": true`, []float64{100300, 299700}, []float64{1, 3}, multinomial(1e5) + multinomial(3e5), true},
 	} {
-		for _, method := range []string{"importance", "montecarlo"} {
-			if method == "importance" || c.plain {
+		for _, method := range []string{"importance", "local", "montecarlo"} {
+			if method != "montecarlo" || c.plain {
 				got := testOf(t, c.fields+`, "window": "1", "iterations": 20000, "method": "`+method+`"`, []int{len(c.data)}, c.data, c.baseline)
 				expectNear(t, fmt.Sprint(c.fields, c.data), got.PValue, got.Accuracy, c.want, 1e-6*c.want)
 			}

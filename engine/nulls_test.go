@@ -292,7 +292,7 @@ func TestNullsRefuse(t *testing.T) {
 		`"window": "2", "baseline": [1, 1, 1], "statistic": "sum"`:    "it is likelihood-ratio",
 		`"window": "2", "conditional": true, "model": "negbin:1,1"`:   "not available",
 		`"window": "2", "conditional": true, "filter": "ma:1,1"`:      "cannot be combined",
-		`"window": "2", "conditional": true, "method": "haiman"`:      "importance, montecarlo",
+		`"window": "2", "conditional": true, "method": "haiman"`:      "importance, local, montecarlo",
 		`"window": "3", "conditional": true`:                          "nothing to test",
 		`"window": [1, 2], "conditional": true`:                       "0s and 1s",
 		`"window": "2", "windows": ["1"]`:                             "not both",

@@ -113,8 +113,8 @@ type Request struct {
 	Cluster       Window   `json:"cluster,omitzero" commands:"power sample" placeholder:"SPEC" help:"shape of a cluster to plant, spelled like a window"`
 	ClusterModels []string `json:"cluster_models,omitempty" commands:"power sample" placeholder:"LAW" help:"law of the cluster's cells; power takes several"`
 
-	// Method is auto (the default), exact, haiman, importance, montecarlo, product, bounds or limit.
-	Method string `json:"method,omitempty" commands:"dist critical test power" placeholder:"NAME" help:"auto, exact, haiman, importance, montecarlo, product[:NAME], bounds[:NAME] or limit (default auto)" choices:"auto exact haiman importance montecarlo product bounds limit product:naus product:karwe-naus product:boutsikas-koutras product:chen-glaz product:glaz bounds:glaz-naus bounds:passage bounds:boutsikas-koutras bounds:hoover bounds:kuai"`
+	// Method is auto (the default), exact, haiman, importance, local, montecarlo, product, bounds or limit.
+	Method string `json:"method,omitempty" commands:"dist critical test power" placeholder:"NAME" help:"auto, exact, haiman, importance, local, montecarlo, product[:NAME], bounds[:NAME] or limit (default auto)" choices:"auto exact haiman importance local montecarlo product bounds limit product:naus product:karwe-naus product:boutsikas-koutras product:chen-glaz product:glaz bounds:glaz-naus bounds:passage bounds:boutsikas-koutras bounds:hoover bounds:kuai"`
 	// RelError stops a run once error ≤ RelError × sf; by default 0.01.
 	RelError *float64 `json:"rel_error,omitempty" commands:"dist critical test power" placeholder:"X" help:"stop when the error is at most this fraction of the probability (default 0.01)"`
 	// Iterations fixes the number of replicates instead.

@@ -8,12 +8,12 @@ package correlation
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/scanstat/scanstat/engine/internal/window"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -39,11 +39,13 @@ const (
 	leastWidest = 4
 )
 
-// Warning returns what to tell of a field whose neighbours are correlated, and otherwise "".
-// It tries the cells, and then blocks of 2, 4, … cells a side, up to the window's longest side:
-// noise hides from single cells a correlation that is weak but reaches far.
-func Warning(ctx context.Context, f Field, window kernels.Shape) (string, error) {
-	widest := max(leastWidest, slices.Max(window[:]))
+// Check warns of a field whose neighbours are correlated. It tries the cells, and then blocks of 2, 4, … cells
+// a side, up to the windows' longest side: noise hides from single cells a correlation that is weak but reaches far.
+func Check(ctx context.Context, warn func(format string, args ...any), f Field, windows ...window.Weights) error {
+	widest := leastWidest
+	for _, w := range windows {
+		widest = max(widest, slices.Max(w.Shape))
+	}
 	blockSizes := math.Floor(math.Log2(float64(widest)))
 	for side := 1; side <= widest; side *= 2 {
 		// An edge lies between two cells, but may lie inside a block and so part two pairs of them.
@@ -53,15 +55,16 @@ func Warning(ctx context.Context, f Field, window kernels.Shape) (string, error)
 		}
 		score, axes, err := f.score(ctx, edgeTerms)
 		if axes == 0 || err != nil {
-			return "", err
+			return err
 		}
 		subsetsOfAxes := float64(int(1)<<axes - 1)
 		if score > -distuv.UnitNormal.Quantile(level/subsetsOfAxes) {
-			return fmt.Sprintf("neighbouring cells are correlated, by %.1f standard errors more than the null and a cluster explain, "+
-				"so the p-value may be far too small; give a known smoothing as the filter or a trend as the baseline, or use larger cells", score), nil
+			warn("neighbouring cells are correlated, by %.1f standard errors more than the null and a cluster explain, "+
+				"so the p-value may be far too small; give a known smoothing as the filter or a trend as the baseline, or use larger cells", score)
+			return nil
 		}
 	}
-	return "", nil
+	return nil
 }
 
 // score returns the concordance that a cluster cannot explain, in standard errors, and how many axes it is from.

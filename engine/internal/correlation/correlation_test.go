@@ -9,12 +9,13 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/scanstat/scanstat/engine/internal/window"
 	"github.com/scanstat/scanstat/kernels"
 )
 
 var cellsPerCase = flag.Int("cells", 100_000, "how many cells to draw for each rate; docs/data.md took 4000000")
 
-var window = kernels.Shape{8, 8, 8}
+var eightWide = window.Weights{Shape: []int{8}}
 
 // A cellLaw draws a cell whose mean is about level times the usual one.
 type cellLaw func(r *rand.Rand, level float64) float64
@@ -90,11 +91,9 @@ func smoothed(r *rand.Rand, shape kernels.Shape, weights ...float64) Field {
 func warnings(t *testing.T, shape kernels.Shape, field func(*rand.Rand) Field) (warned, fields float64) {
 	r := rand.New(rand.NewPCG(1, uint64(shape.Cells())))
 	for range max(20, *cellsPerCase/shape.Cells()) {
-		warning, err := Warning(t.Context(), field(r), window)
-		if err != nil {
+		if err := Check(t.Context(), func(string, ...any) { warned++ }, field(r), eightWide); err != nil {
 			t.Fatal(err)
 		}
-		warned += float64(indicator(warning != ""))
 		fields++
 	}
 	return warned, fields
@@ -197,7 +196,7 @@ func BenchmarkTenMillionCells(b *testing.B) {
 		f := draw(rand.New(rand.NewPCG(1, 1)), shape, normal, clusters["none"])
 		b.Run(fmt.Sprint(shape), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := Warning(b.Context(), f, window); err != nil {
+				if err := Check(b.Context(), b.Logf, f, eightWide); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -13,6 +13,7 @@ const (
 	Auto       = "auto"
 	Haiman     = "haiman"
 	Importance = "importance"
+	Local      = "local"
 	MonteCarlo = "montecarlo"
 	Exact      = "exact"
 	Bounds     = "bounds"

@@ -30,6 +30,8 @@ func FromReading(r sample.Reading, confidence float64) Estimate {
 		return Estimate{}
 	case !usable:
 		return covering(Plain(r.Effective, float64(r.Replicates), zOf(confidence)), r.Axes)
+	case r.Local:
+		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates).local(r.Bias)
 	case len(r.Axes) == 0:
 		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates)
 	}
@@ -72,6 +74,14 @@ func FromSpread(chance, spread float64, iterations int64) Estimate {
 		e.Lower = low
 	}
 	e.CDF, e.Simulation = 1-e.SF, e.Error()
+	return e
+}
+
+// local widens an estimate by the bias of the local method.
+func (e Estimate) local(bias float64) Estimate {
+	e.Method, e.Lower, e.Upper = Local, max(0, e.Lower-bias), min(1, e.Upper+bias)
+	e.Approximation = min(bias, e.Error())
+	e.Simulation = min(e.Simulation, e.Error())
 	return e
 }
 

@@ -14,6 +14,7 @@ import (
 
 // estimators are the readers, by their names in stored files.
 var estimators = map[string]Reader{
+	"clumps":    &Clumps{},
 	"maxima":    &Maxima{},
 	"blocks":    &Blocks{},
 	"mixture":   &Mixture{},

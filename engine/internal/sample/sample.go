@@ -22,6 +22,8 @@ const (
 	AtMost = "cdf" // it does not
 	// WithCluster, followed by the spelling of a cluster's law, is Above when that cluster is planted.
 	WithCluster = "power:"
+	// InBox, followed by a margin, a colon, and then "null" or a WithCluster, is Above for the windows in a box round the cluster.
+	InBox = "box:"
 )
 
 // Reader turns the sums of one kind of estimator into readings. It is a struct of
@@ -39,6 +41,10 @@ type Reading struct {
 	Axes    []haiman.Axis
 	// Variance returns the relative variance of a linear combination of Chances, as the sample shows it.
 	Variance func(combination []float64) float64
+
+	// Local marks an estimate from the neighbourhood of one window. Bias bounds what that alone leaves wrong.
+	Local bool
+	Bias  float64
 
 	// Weighted marks importance sampling.
 	Weighted bool

@@ -52,7 +52,8 @@ func (b *builder) sizeByBaseline() error {
 			return input.Errorf("baseline", "", "%s is 0, but the data have %v there; correct it, or mark the cell as missing", b.Name(cell), x)
 		}
 	}
-	if b.setSizes(func(cell int) float64 { return b.Baseline[cell] }); b.size == 0 {
+	b.setSizes(func(cell int) float64 { return b.Baseline[cell] })
+	if b.size == 0 {
 		return input.Errorf("baseline", "", "it is 0 in every cell that is not missing")
 	}
 	return nil
@@ -74,7 +75,8 @@ func (b *builder) countsAbout(name string) error {
 		b.checkTotal(total, negativeBinomial(b.size, dispersion), "negbin needs expected counts, so scale a population to the total first")
 		return b.counts(negativeKind, 1, dispersion)
 	}
-	if b.Spec = "poisson"; b.Source == "fitted" {
+	b.Spec = "poisson"
+	if b.Source == "fitted" {
 		b.Source = "given"
 	}
 	if plainly {

@@ -85,15 +85,22 @@ func (s *Scan) strikeOut(ctx context.Context, window int, scores []float64, cell
 }
 
 func (s *Scan) scores(ctx context.Context) (scores [][]float64, _ error) {
-	for i, w := range s.windows {
+	for _, w := range s.windows {
 		sums, err := w.Sums(ctx, s.values)
 		if err != nil {
 			return nil, err
 		}
-		for index, class := range s.classes[i] {
-			if class < 0 {
+		sizes, err := w.Sums(ctx, s.sizes)
+		if err != nil {
+			return nil, err
+		}
+		for index, size := range sizes {
+			if !s.isTested(size) {
 				sums[index] = math.Inf(-1)
-			} else if sums[index] = s.score(sums[index], s.classSizes[class]); !(math.Abs(sums[index]) <= math.MaxFloat64) {
+				continue
+			}
+			sums[index] = s.score(sums[index], size)
+			if !(math.Abs(sums[index]) <= math.MaxFloat64) {
 				return nil, input.Errorf("data", "", "its cells are so far from the null that a likelihood ratio overflows")
 			}
 		}

@@ -25,7 +25,8 @@ func (e *empirical) expected(size float64) float64 { return e.total * size / e.s
 func (e *empirical) span(size float64) (low, high float64) {
 	n := len(e.sorted)
 	low, high = size*float64(e.sorted[0]), size*float64(e.sorted[n-1])
-	if k := int(size); e.conditional {
+	if e.conditional {
+		k := int(size)
 		low, high = float64(e.before[k]), float64(e.before[n]-e.before[n-k])
 	}
 	return min(low, high), max(low, high)
@@ -70,16 +71,18 @@ func (e *empirical) bound(ctx context.Context, events []event) error {
 	return nil
 }
 
+func (e *empirical) roughFieldCost() float64 { return e.source(nil).cost }
+
 func (e *empirical) source([]event) source {
 	const tries, drawCost = 20, 15
 	src := source{cost: float64(len(e.active)), cellCost: tries * drawCost}
 	if e.conditional {
 		src.cost, src.cellCost = 4*src.cost, 3*src.cellCost
 	}
-	src.newPainter = func(batch *cpu.Batch) painter {
-		p := &empiricalPainter{empirical: e, batch: batch, cells: batch.Cells()}
+	src.newSampler = func(batch *cpu.Batch) fieldSampler {
+		p := &empiricalSampler{empiricalWindow: e.newWindow(), batch: batch, cells: batch.Cells()}
 		if e.conditional {
-			p.taken, p.inWindow = newMarks(len(e.sorted)), newMarks(len(e.sizes))
+			p.inWindow = newMarks(len(e.sizes))
 			p.fields = make([]int32, lanes*len(e.active))
 		}
 		return p
@@ -87,46 +90,22 @@ func (e *empirical) source([]event) source {
 	return src
 }
 
-type empiricalPainter struct {
-	*empirical
-	batch           *cpu.Batch
-	cells           []int32
-	chosen          []int32 // the last proposal, as indices into sorted
-	taken, inWindow marks
+type empiricalSampler struct {
+	empiricalWindow
+	batch    *cpu.Batch
+	cells    []int32
+	inWindow marks
 	// Shuffling in place would touch a cache line for each cell, so each lane's active cells lie together until end.
 	fields, rest []int32
 }
 
-func (p *empiricalPainter) begin(at kernels.Address) {
+func (p *empiricalSampler) begin(at kernels.Address) {
 	if !p.conditional {
 		p.batch.DrawAlike(p.active, p.sampler, at)
 	}
 }
 
-func (p *empiricalPainter) propose(s *stream, e *event) bool {
-	k, counted := int(e.size), 0.0
-	switch p.chosen = p.chosen[:0]; {
-	case p.conditional && e.tilt != nil:
-		p.taken.set(nil)
-		p.chosen, counted = e.tilt.drawDistinct(s, k, p.chosen, &p.taken)
-	case p.conditional:
-		p.taken.set(nil)
-		p.chosen = s.distinct(p.chosen, k, 0, len(p.sorted), &p.taken)
-	case e.tilt != nil:
-		p.chosen, counted = e.tilt.drawFreely(s, k, p.chosen)
-	default:
-		for range k {
-			p.chosen = append(p.chosen, int32(s.below(uint32(len(p.sorted)))))
-		}
-	}
-	total := 0.0
-	for _, i := range p.chosen {
-		total += float64(p.sorted[i])
-	}
-	return p.sign*(total-e.limit) >= 0 && (e.tilt == nil || s.exponential() >= e.tilt.theta*(counted-p.sign*e.limit))
-}
-
-func (p *empiricalPainter) finish(s *stream, lane int, window []int32) {
+func (p *empiricalSampler) finish(s *stream, lane int, window []int32) {
 	s.shuffle(p.chosen)
 	for i, cell := range window {
 		p.cells[int(cell)*lanes+lane] = p.sorted[p.chosen[i]]
@@ -158,7 +137,7 @@ func (p *empiricalPainter) finish(s *stream, lane int, window []int32) {
 	}
 }
 
-func (p *empiricalPainter) end() {
+func (p *empiricalSampler) end() {
 	if !p.conditional {
 		return
 	}

@@ -25,6 +25,10 @@ type family interface {
 	bound(ctx context.Context, events []event) error
 	// source prepares to draw fields: plain ones, or with some events, those given one of them.
 	source(events []event) source
+	// roughFieldCost returns about the cost of source's fields, without preparing them.
+	roughFieldCost() float64
+	// localSource prepares to draw only the cells near a window, given its event.
+	localSource() localSource
 }
 
 // event is that a window's sum is at its limit or beyond.
@@ -55,36 +59,65 @@ func eachPossible(ctx context.Context, events []event, visit func(*event)) error
 
 // source is what the workers of one simulation share.
 type source struct {
-	newPainter func(*cpu.Batch) painter
+	newSampler func(*cpu.Batch) fieldSampler
 	cost       float64 // of a field, as by Plan.Cost
 	cellCost   float64 // of each cell of the window whose event is given
 }
 
-// painter draws the fields of a batch: begin, then for each lane in turn any
-// number of propose and one finish, and then end.
-type painter interface {
-	begin(at kernels.Address)
+// proposer draws windows given their events.
+type proposer interface {
 	// propose succeeds with the event's chance over its bound, and has then drawn a window given the event.
 	propose(s *stream, e *event) bool
+}
+
+// fieldSampler draws the fields of a batch: begin, then for each lane in turn any
+// number of propose and one finish, and then end.
+type fieldSampler interface {
+	proposer
+	begin(at kernels.Address)
 	// finish completes a lane's field. window lists the cells, none of size 0, that
 	// take the last proposal; it is empty in plain simulation.
 	finish(s *stream, lane int, window []int32)
 	end()
 }
 
-// marks is a set of small numbers that empties in no time.
-type marks struct {
-	rounds []uint64
-	round  uint64
+// localSource is what the workers of one simulation of neighbourhoods share.
+type localSource struct {
+	newSampler func() localSampler
+	// The costs, as by Plan.Cost, of a cell of the window whose event is given, and of another.
+	windowCost, cellCost float64
+	leaders              int // the most that a footprint can have
 }
 
-func newMarks(n int) marks { return marks{make([]uint64, n), 1} }
+// localSampler draws some cells of one field: any number of propose, and then one fill.
+type localSampler interface {
+	proposer
+	// fill sets the values of some cells, none of size 0. The first so many take the last proposal.
+	fill(s *stream, cells []int32, inWindow int, values []int32)
+	// note sets a footprint to that of the last proposal. It is for a field whose total is given.
+	note(f *footprint)
+}
 
-func (m *marks) has(i int32) bool { return m.rounds[i] == m.round }
-func (m *marks) add(i int32)      { m.rounds[i] = m.round }
+// marks is a set of small numbers that is quick to empty.
+type marks struct {
+	words   []uint64
+	members []int32
+}
+
+func newMarks(n int) marks { return marks{words: make([]uint64, (n+63)/64)} }
+
+func (m *marks) has(i int32) bool { return m.words[i>>6]>>(i&63)&1 != 0 }
+
+func (m *marks) add(i int32) {
+	m.words[i>>6] |= 1 << (i & 63)
+	m.members = append(m.members, i)
+}
 
 func (m *marks) set(members []int32) {
-	m.round++
+	for _, i := range m.members {
+		m.words[i>>6] = 0
+	}
+	m.members = m.members[:0]
 	for _, i := range members {
 		m.add(i)
 	}

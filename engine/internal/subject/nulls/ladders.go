@@ -59,7 +59,8 @@ func (c *count) rest(uniform float64) float64 {
 	escaping := float64(codes)
 	for _, chance := range c.byChance {
 		n := c.owned(chance)
-		if escaping -= float64(n); n == 0 {
+		escaping -= float64(n)
+		if n == 0 {
 			break
 		}
 	}
@@ -72,14 +73,33 @@ func (c *count) rest(uniform float64) float64 {
 	return c.mode() // rounding left the chances short of 1
 }
 
+const (
+	rungsPerSD = 8
+	// The costs of a cell with a ladder, of each of its rungs, and of a cell without one.
+	ladderCost, rungCost, wideCost = 0.2, 0.02, 2 * scalarCost
+)
+
+// widest returns the largest sd of a cell that is given a ladder.
+func (c *cases) widest() float64 {
+	const mostRungs, totalRungs = 2048, 1 << 26
+	return max(32, min(mostRungs, totalRungs/float64(len(c.active)))) / rungsPerSD
+}
+
+func (c *cases) roughFieldCost() (cost float64) {
+	widest, unitSD := c.widest(), c.free(1, c.rate).sd
+	for _, cell := range c.active {
+		if sd := unitSD * math.Sqrt(c.sizes[cell]); sd <= widest {
+			cost += ladderCost + rungCost*(2+rungsPerSD*sd)
+		} else {
+			cost += wideCost
+		}
+	}
+	return cost
+}
+
 func (c *cases) newLadders(rate float64) *ladders {
-	const (
-		neighbours            = 1024 // cells that are sorted together, and whose lines stay in cache
-		mostRungs, totalRungs = 2048, 1 << 26
-		rungsPerSD            = 8
-	)
-	l := &ladders{cases: c, rate: rate}
-	widest := max(32, min(mostRungs, totalRungs/float64(len(c.active)))) / rungsPerSD
+	const neighbours = 1024 // cells that are sorted together, and whose lines stay in cache
+	l, widest := &ladders{cases: c, rate: rate}, c.widest()
 	var owned []uint32
 	var base, size float64
 	for cells := range slices.Chunk(slices.Clone(c.active), neighbours) {
@@ -88,16 +108,17 @@ func (c *cases) newLadders(rate float64) *ladders {
 		for _, cell := range cells {
 			if c.sizes[cell] != size {
 				law := c.free(c.sizes[cell], rate)
-				if size, owned = c.sizes[cell], owned[:0]; law.sd <= widest {
+				size, owned = c.sizes[cell], owned[:0]
+				if law.sd <= widest {
 					base, owned = law.ladder(owned)
 				}
 			}
 			l.add(cell, base, owned)
 		}
 	}
-	l.cost = 2 * scalarCost * float64(len(l.wide))
+	l.cost = wideCost * float64(len(l.wide))
 	for _, run := range l.runs {
-		l.cost += float64(len(run.Cells)) * (0.2 + 0.02*float64(len(run.Rows)))
+		l.cost += float64(len(run.Cells)) * (ladderCost + rungCost*float64(len(run.Rows)))
 	}
 	return l
 }

@@ -47,40 +47,50 @@ func (n *normal) bound(ctx context.Context, events []event) error {
 	})
 }
 
-func (n *normal) source([]event) source {
+func (n *normal) roughFieldCost() float64 {
 	cost := 0.5 * float64(len(n.active))
 	if n.conditional {
 		cost *= 1.5
 	}
-	return source{cost: cost, cellCost: 3, newPainter: func(batch *cpu.Batch) painter {
-		return &normalPainter{normal: n, batch: batch, cells: batch.Cells()}
+	return cost
+}
+
+func (n *normal) source([]event) source {
+	return source{cost: n.roughFieldCost(), cellCost: 3, newSampler: func(batch *cpu.Batch) fieldSampler {
+		return &normalSampler{normalWindow: normalWindow{normal: n}, batch: batch, cells: batch.Cells()}
 	}}
 }
 
-// normalPainter moves sets of cells to the totals that they should have, since
-// how cells differ from their mean is independent of it.
-type normalPainter struct {
+// normalWindow draws the sum of a window given its event.
+type normalWindow struct {
 	*normal
-	batch     *cpu.Batch
-	cells     []int32
-	totals    [lanes]int64
-	shifts    [lanes]int32 // that end adds to every cell
-	windowSum int64
+	windowSum int64 // of the last proposal
 }
 
-func (p *normalPainter) begin(at kernels.Address) {
-	if p.batch.DrawAlike(p.active, &kernels.Sampler{NormalSD: float32(p.sd)}, at); p.conditional {
-		p.totals = p.batch.Totals()
-	}
-}
-
-func (p *normalPainter) propose(s *stream, e *event) bool {
+func (p *normalWindow) propose(s *stream, e *event) bool {
 	beyond := math.Round(s.normalAbove(p.edge(e)) * p.windowSD(e.size))
 	p.windowSum = int64(p.sign * max(beyond, p.sign*e.limit))
 	return true
 }
 
-func (p *normalPainter) finish(_ *stream, lane int, window []int32) {
+// normalSampler moves sets of cells to the totals that they should have, since
+// how cells differ from their mean is independent of it.
+type normalSampler struct {
+	normalWindow
+	batch  *cpu.Batch
+	cells  []int32
+	totals [lanes]int64
+	shifts [lanes]int32 // that end adds to every cell
+}
+
+func (p *normalSampler) begin(at kernels.Address) {
+	p.batch.DrawAlike(p.active, &kernels.Sampler{NormalSD: float32(p.sd)}, at)
+	if p.conditional {
+		p.totals = p.batch.Totals()
+	}
+}
+
+func (p *normalSampler) finish(_ *stream, lane int, window []int32) {
 	var held int64
 	for _, cell := range window {
 		held += int64(p.cells[int(cell)*lanes+lane])
@@ -97,7 +107,7 @@ func (p *normalPainter) finish(_ *stream, lane int, window []int32) {
 	}
 }
 
-func (p *normalPainter) end() {
+func (p *normalSampler) end() {
 	if p.conditional {
 		p.batch.Shift(p.active, p.shifts)
 	}

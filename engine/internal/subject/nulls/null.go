@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/scanstat/scanstat/engine/internal/correlation"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/kernels"
@@ -50,6 +51,25 @@ type Null struct {
 
 // Total returns the sum of the cells that are not missing.
 func (n *Null) Total() float64 { return sum(n.observed) }
+
+func (n *Null) sizeOf(cells []int32) (size float64) {
+	for _, cell := range cells {
+		size += n.sizes[cell]
+	}
+	return size
+}
+
+// asField returns the cells as a check of their independence takes them.
+func (n *Null) asField(shape kernels.Shape) correlation.Field {
+	f := correlation.Field{Shape: shape, Values: n.observed, Sizes: n.sizes}
+	switch n.family.(type) {
+	case *cases:
+		f.Counts = true
+	case *normal:
+		f.Means = n.means
+	}
+	return f
+}
 
 // builder makes a Null.
 type builder struct {
@@ -197,7 +217,8 @@ func (b *builder) empirical() {
 		b.values[cell], b.means[cell], e.sorted = data[i], mean, append(e.sorted, int32(data[i]))
 	}
 	b.total, e.variance = sum(data), stat.PopVariance(data, nil)
-	if slices.Sort(e.sorted); !b.Conditional {
+	slices.Sort(e.sorted)
+	if !b.Conditional {
 		e.sampler = samplerOf(e.sorted)
 	}
 	if !b.Low {

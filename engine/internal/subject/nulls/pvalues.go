@@ -73,11 +73,52 @@ func (s *simulator) Jobs(ctx context.Context, rows []*estimate.Row) (_ []*estima
 	if s.certain || quick.Underflows() {
 		return nil, nil
 	}
-	if session.Method == estimate.Importance {
+	switch session.Method {
+	case estimate.Importance:
 		return []*estimate.Job{s.weightedJob(rows)}, nil
+	case estimate.MonteCarlo:
+		return []*estimate.Job{s.plainJob(rows)}, nil
+	case estimate.Local:
+		return []*estimate.Job{s.localJob(rows)}, nil
 	}
-	plain := []*estimate.Job{session.PlainJob(rows, s.plan(session.Seed, false), nil)}
-	if session.Method == estimate.MonteCarlo || s.coarse {
+	local, err := s.tryLocal(ctx, rows)
+	if local != nil || err != nil {
+		return local, err
+	}
+	return s.chooseWhole(ctx, rows)
+}
+
+// tryLocal returns the local method's job, unless whole fields are expected to do better.
+// It prices those without preparing them, which takes long on the large fields where it wins.
+func (s *simulator) tryLocal(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job, error) {
+	session := s.session
+	wholeCost := scanCost(&s.layout) + s.family.roughFieldCost()
+	if s.coarse || s.clumpCost(s.neighbourhood()) > wholeCost/2 {
+		return nil, nil
+	}
+	local := []*estimate.Job{s.localJob(rows)}
+	if err := session.Pilot(ctx, local); err != nil || local[0].Estimates == nil {
+		return nil, err
+	}
+	pilot := session.ForecastOf(local[0], 0)
+	if session.Iterations > 0 { // the error is then that of so many replicates, which the approximation must not spoil
+		if 2*pilot.Fixed > session.Z()*math.Sqrt(pilot.Variance/float64(session.Iterations)) {
+			return nil, nil
+		}
+		return local, nil
+	}
+	weighted := estimate.Forecast{Cost: wholeCost, Variance: max(pilot.Variance, estimate.UsualVariance)}
+	if session.Best([]estimate.Forecast{pilot, weighted, session.PlainForecast(wholeCost, local[0].Estimates[0].SF)}) != 0 {
+		return nil, nil
+	}
+	return local, nil
+}
+
+// chooseWhole returns the cheaper simulation of whole fields.
+func (s *simulator) chooseWhole(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job, error) {
+	session := s.session
+	plain := []*estimate.Job{s.plainJob(rows)}
+	if s.coarse {
 		return plain, nil
 	}
 	const likely = 0.5 // a chance at which importance sampling cannot be cheaper
@@ -94,13 +135,32 @@ func (s *simulator) Jobs(ctx context.Context, rows []*estimate.Row) (_ []*estima
 	return [][]*estimate.Job{weighted, plain}[session.Best(forecasts)], nil
 }
 
+func (s *simulator) plainJob(rows []*estimate.Row) *estimate.Job {
+	return s.session.PlainJob(rows, s.plan(s.session.Seed, false), nil)
+}
+
 func (s *simulator) weightedJob(rows []*estimate.Row) *estimate.Job {
-	return &estimate.Job{Rows: rows, Plan: s.plan(s.session.Seed, true), Reader: &sample.Union{Bound: s.bound}}
+	seed := s.session.Seed
+	if s.hasBands() {
+		seed = s.session.Stream("bands")
+	}
+	return &estimate.Job{Rows: rows, Plan: s.plan(seed, true), Reader: &sample.Union{Bound: s.bound}}
+}
+
+func (s *simulator) localJob(rows []*estimate.Row) *estimate.Job {
+	near := s.neighbourhood()
+	return &estimate.Job{
+		Rows: rows, Plan: s.clumpPlan(s.session.Stream("clumps"), near),
+		Reader: &sample.Clumps{Union: sample.Union{Bound: s.bound}, Crowding: s.crowding(near)},
+	}
 }
 
 // Simulation returns the plain simulation of whole fields for a score or, if weighted,
-// their importance sampling. It is nil if there is nothing to simulate.
+// their importance sampling, as files of format 1 have them: with no bands. It is nil if there is nothing to simulate.
 func (s *Scan) Simulation(ctx context.Context, seed uint64, score float64, weighted bool) (*estimate.Job, error) {
+	if err := s.classify(ctx, false); err != nil {
+		return nil, err
+	}
 	u, err := s.newUnion(ctx, score)
 	if err != nil || u.certain || u.bound == 0 {
 		return nil, err

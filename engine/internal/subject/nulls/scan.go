@@ -28,12 +28,7 @@ type Scan struct {
 
 	workerBytes int
 
-	// Positions whose windows have the same size can share a class. For each window and
-	// position, classes holds its number, or −1 where there is nothing to test.
-	classes    [][]int32
-	classSizes []float64
-	members    []position // class by class
-	starts     []int32    // of each class in members, and then their end
+	classes
 }
 
 type position struct{ window, index int32 }
@@ -59,11 +54,12 @@ func NewScan(o *Observed, field kernels.Shape, wraps [3]bool, windows []Window) 
 		}
 		s.layout.AddWindow(w.Shape, weights)
 	}
-	painterBytes := 16 // for each cell
+	samplerBytes := 16 // for each cell
 	if o.Conditional && o.Model.Family == law.Empirical {
-		painterBytes += 4 * lanes
+		samplerBytes += 4 * lanes
 	}
-	if s.workerBytes = s.layout.BatchBytes() + painterBytes*field.Cells(); s.workerBytes > cpu.MaxWorkerBytes {
+	s.workerBytes = s.layout.BatchBytes() + samplerBytes*field.Cells()
+	if s.workerBytes > cpu.MaxWorkerBytes {
 		return nil, input.Errorf("data", "", "simulating so many cells with these windows needs more than 2 GiB for each thread")
 	}
 	const cellBytes, positionBytes = 64, 100 // at most, of the null and of the limits
@@ -85,7 +81,8 @@ func (s *Scan) Fit(ctx context.Context, o Observed) (err error) {
 	if s.Null, err = newNull(ctx, o, mostCells); err != nil {
 		return err
 	}
-	if err := s.classify(ctx); err != nil {
+	_, isCount := s.family.(*cases)
+	if err := s.classify(ctx, isCount && o.Baseline != nil); err != nil {
 		return err
 	}
 	return s.checkRange()
@@ -116,57 +113,6 @@ func (s *Scan) checkRest(ctx context.Context, w Window, sizes []float64) error {
 	return nil
 }
 
-func (s *Scan) classify(ctx context.Context) error {
-	const mostRemembered = 1 << 16 // sizes; when there are more, few repeat
-	numbers := map[float64]int32{}
-	for _, w := range s.windows {
-		sizes, err := w.Sums(ctx, s.sizes)
-		if err != nil {
-			return err
-		}
-		if err := s.checkRest(ctx, w, sizes); err != nil {
-			return err
-		}
-		classes := make([]int32, len(sizes))
-		for i, size := range sizes {
-			if size <= 0 || s.conditional && size >= nearlyAll*s.size {
-				classes[i] = -1
-				continue
-			}
-			class, known := numbers[size]
-			if !known {
-				if class = int32(len(s.classSizes)); class < mostRemembered {
-					numbers[size] = class
-				} else {
-					s.classSizes, s.starts = slices.Grow(s.classSizes, len(sizes)-i), slices.Grow(s.starts, len(sizes)-i+1)
-				}
-				s.classSizes, s.starts = append(s.classSizes, size), append(s.starts, 0)
-			}
-			classes[i] = class
-			s.starts[class]++
-		}
-		s.classes = append(s.classes, classes)
-	}
-	if len(s.classSizes) == 0 {
-		return input.Errorf("window", "", "there is nothing to test: at every position it holds no cell that counts or, given the total, all of them")
-	}
-	// Each start moves from its class's end down to its beginning.
-	s.starts = append(s.starts, 0)
-	for class := range s.classSizes {
-		s.starts[class+1] += s.starts[class]
-	}
-	s.members = make([]position, s.starts[len(s.classSizes)])
-	for window, classes := range s.classes {
-		for i, class := range classes {
-			if class >= 0 {
-				s.starts[class]--
-				s.members[s.starts[class]] = position{int32(window), int32(i)}
-			}
-		}
-	}
-	return nil
-}
-
 // checkRange refuses counts whose sums could leave 32 bits.
 func (s *Scan) checkRange() error {
 	c, isCount := s.family.(*cases)
@@ -174,7 +120,7 @@ func (s *Scan) checkRange() error {
 		return nil
 	}
 	const room = 1 << 30
-	law := c.free(slices.Max(s.classSizes), c.rate)
+	law := c.free(slices.Max(s.largest), c.rate)
 	if law.mean+40*law.sd+700*c.dispersion > room || s.conditional && s.total > room {
 		return input.Errorf("model", s.Spec, "a window's count, and given the total that too, must stay below %d; use normal for counts this large", room)
 	}

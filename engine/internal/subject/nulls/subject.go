@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scanstat/scanstat/engine/internal/array"
+	"github.com/scanstat/scanstat/engine/internal/correlation"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/problem"
@@ -22,7 +23,7 @@ type Subject struct{ *problem.AgainstNull }
 
 // Observe implements subject.Observable.
 func (p Subject) Observe(ctx context.Context, s *estimate.Session, search problem.Search) (*subject.Observation, error) {
-	if err := s.CheckMethod(estimate.Importance, estimate.MonteCarlo); err != nil {
+	if err := s.CheckMethod(estimate.Importance, estimate.Local, estimate.MonteCarlo); err != nil {
 		return nil, err
 	}
 	observed := Observed{Model: p.Model, Conditional: p.Conditional, Low: search.Low, Name: array.CellNamer(p.Data.Shape)}
@@ -45,6 +46,9 @@ func (p Subject) Observe(ctx context.Context, s *estimate.Session, search proble
 	s.Warnings = append(s.Warnings, scan.Warnings...)
 	if withoutBaseline > 0 {
 		s.Warn("cells that have data but no baseline count as missing; there are %d", withoutBaseline)
+	}
+	if err := correlation.Check(ctx, s.Warn, scan.asField(kernels.ShapeOf(p.Geometry.Region)), p.Windows...); err != nil {
+		return nil, err
 	}
 	clusters, scores := p.clusters(found)
 	return &subject.Observation{

@@ -25,7 +25,7 @@ type tilt struct {
 
 	pivot    float64        // a value from which others are measured, so that no weight overflows
 	logScale float64        // of the sum of the weights: of one value or, without replacement, of all sets
-	byWeight *kernels.Alias // of a group, with replacement
+	byWeight *kernels.Alias // of a group, with replacement; nil where that is of no use
 	// Without replacement, values are included independently, given how many are. The pivot has the
 	// log odds, and ways[g][r] is the chance that the groups from g on include r.
 	odds float64
@@ -61,11 +61,16 @@ func (e *empirical) newTilt(k int, limit float64, mostGroups int) *tilt {
 			theta = middle
 		}
 	}
-	if beyond(theta); e.conditional {
+	beyond(theta)
+	weights := t.weights()
+	if e.conditional {
 		t.tabulateDistinct()
 	} else {
-		weights := t.weights()
-		t.byWeight, t.logScale = aliasOf(weights), math.Log(sum(weights))
+		t.logScale = math.Log(sum(weights))
+	}
+	const oftenDistinct = 0.2
+	if !e.conditional || t.distinctChance(weights) > oftenDistinct {
+		t.byWeight = aliasOf(weights)
 	}
 	return t
 }
@@ -101,7 +106,8 @@ func (e *empirical) group(t *tilt, most int) {
 func (t *tilt) findMoments(distinct bool) {
 	k, mean := float64(t.k), 0.0
 	var spreads []float64 // the variance of how many values come from each group
-	if t.pivot = t.groups[0].top; distinct {
+	t.pivot = t.groups[0].top
+	if distinct {
 		t.findOdds()
 		for _, g := range t.groups {
 			p := logistic(t.logOdds(&g))
@@ -153,6 +159,17 @@ func (t *tilt) weights() []float64 {
 	}
 	return weights
 }
+
+// distinctChance returns the chance that k values drawn with replacement are all different. It needs ways.
+func (t *tilt) distinctChance(weights []float64) float64 {
+	k := float64(t.k)
+	logOrders, _ := math.Lgamma(k + 1)
+	logSets := t.logScale + math.Log(t.ways[0][t.k]) - k*t.odds // of the sum of their weights
+	return math.Exp(logOrders + logSets - k*math.Log(sum(weights)))
+}
+
+// keeps undoes the tilt of values whose sum counts as so much beyond their limit.
+func (t *tilt) keeps(s *stream, overshoot float64) bool { return s.exponential() >= t.theta*overshoot }
 
 func (t *tilt) logOdds(g *group) float64 { return t.odds + t.theta*(g.top-t.pivot) }
 

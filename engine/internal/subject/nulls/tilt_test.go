@@ -33,7 +33,7 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 		if err := null.family.bound(t.Context(), events); err != nil {
 			t.Fatal(err)
 		}
-		p := &empiricalPainter{empirical: null.family.(*empirical), taken: newMarks(n)}
+		p := null.family.(*empirical).newWindow()
 		s, tilts := streamOf(kernels.Address{Seed: 1}, kernels.ForPatch, 0), map[*tilt]bool{}
 		for _, e := range events {
 			tail, accepted := 0.0, 0.0
@@ -51,7 +51,8 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 			}
 			// 4.5 standard errors suit some 100 comparisons.
 			share := tail / math.Exp(e.logBound)
-			if tilts[e.tilt] = true; !(share > 0.03 && math.Abs(accepted-proposals*share) <= 4.5*math.Sqrt(proposals*share*(1-share))) {
+			tilts[e.tilt] = true
+			if !(share > 0.03 && math.Abs(accepted-proposals*share) <= 4.5*math.Sqrt(proposals*share*(1-share))) {
 				t.Errorf("conditional %v, low %v, %v values: %v proposals succeeded, want %v", o.Conditional, o.Low, e.size, accepted, proposals*share)
 			}
 		}

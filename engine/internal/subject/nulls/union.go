@@ -13,8 +13,9 @@ import (
 // union is the event that some window reaches a score.
 type union struct {
 	*Scan
+	score   float64   // the least that counts as reaching it
 	level   int64     // stands for the score in rows and plans
-	events  []event   // for each class
+	events  []event   // for each class; that of a band is at least as likely as any of its members'
 	limits  [][]int32 // for each window and position, as cpu.Batch takes them
 	certain bool
 
@@ -38,18 +39,13 @@ func eventOf(level int64) sample.Event {
 }
 
 func (s *Scan) newUnion(ctx context.Context, score float64) (*union, error) {
-	u := &union{Scan: s, level: levelOf(score), events: make([]event, len(s.classSizes))}
-	for class, size := range s.classSizes {
+	u := &union{Scan: s, score: tying(score), level: levelOf(score), events: make([]event, len(s.smallest))}
+	for class := range u.events {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		limit, always, ever := s.limit(size, tying(score))
-		if always {
-			u.certain = true
+		if u.events[class], u.certain = u.eventOf(class); u.certain {
 			return u, nil
-		}
-		if u.events[class] = (event{size: size, limit: limit}); !ever {
-			u.events[class].logBound = math.Inf(-1)
 		}
 	}
 	if err := s.family.bound(ctx, u.events); err != nil {
@@ -65,55 +61,19 @@ func (s *Scan) newUnion(ctx context.Context, score float64) (*union, error) {
 	total, coarse := 0.0, 0.0
 	u.cumulative = make([]float64, len(u.events))
 	for class, e := range u.events {
-		share := math.Exp(e.logBound-top) * float64(s.starts[class+1]-s.starts[class])
-		if total += share; e.coarse {
+		share := math.Exp(e.logBound-top) * float64(s.count(class))
+		total += share
+		if e.coarse {
 			coarse += share
 		}
 		u.cumulative[class] = total
-		if u.blur = max(u.blur, float64(e.blur)); e.exact {
+		u.blur = max(u.blur, float64(e.blur))
+		if e.exact && !s.isBand(class) {
 			u.likeliest = max(u.likeliest, math.Exp(e.logBound))
 		}
 	}
 	u.bound, u.coarse = math.Exp(top+math.Log(total)), coarse > total/2
-	u.layOut()
-	return u, nil
-}
-
-// limit returns the nearest sum at which a window reaches a score, and whether all sums do, or any.
-func (n *Null) limit(size, score float64) (limit float64, always, ever bool) {
-	low, high := n.family.span(size)
-	if n.sign < 0 {
-		low, high = -high, -low
-	}
-	reaches := func(oriented float64) bool { return n.score(n.sign*oriented, size) >= score }
-	if !reaches(high) || reaches(low) {
-		return 0, reaches(low), false
-	}
-	// The limit is seldom far from the mean, so gallop from there before halving.
-	for step, next := 1.0, math.Floor(n.sign*n.family.expected(size))+1; high-low > 1; step *= 2 {
-		if next = max(next, low+1); next >= high {
-			next = math.Floor((low + high) / 2)
-		}
-		if reaches(next) {
-			high = next
-		} else {
-			low = next
-		}
-		next += step
-	}
-	return n.sign * high, false, true
-}
-
-func (u *union) layOut() {
-	for _, classes := range u.classes {
-		limits := make([]int32, len(classes))
-		for i, class := range classes {
-			if limits[i] = math.MaxInt32; class >= 0 && u.events[class].isPossible() {
-				limits[i] = int32(u.sign*u.events[class].limit - 1)
-			}
-		}
-		u.limits = append(u.limits, limits)
-	}
+	return u, u.layOut(ctx)
 }
 
 // pickClass draws a class in proportion to the bounds of its positions' events.

@@ -3,38 +3,46 @@ package nulls
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
 
-// mostProposals is how many one replicate may take before kernels.ErrStalled.
-const mostProposals = 1 << 16
-
 // plan returns the plain simulation of the union or, if weighted, its importance sampling.
 func (u *union) plan(seed uint64, weighted bool) *kernels.Plan {
 	var given []event
-	custom := &kernels.Custom{Cost: 20 + 0.1*float64(len(u.sizes))}
+	custom := &kernels.Custom{Cost: scanCost(&u.layout)}
 	if weighted {
 		given, custom.Sums = u.events, sample.UnionSums
 	}
 	src := u.family.source(given)
 	custom.Cost, custom.WorkerBytes = custom.Cost+src.cost, u.workerBytes
-	cells := 0
-	for i, window := range u.layout.Windows {
-		custom.Cost += 0.03 * float64(len(u.limits[i])*(1+len(window.Taps)))
-		cells += len(u.offsets[i])
-	}
 	if weighted {
-		custom.Cost += 200 + src.cellCost*float64(cells)/float64(len(u.windows))
+		custom.Cost += plantingCost + src.cellCost*u.meanWindowCells()
 	}
 	custom.NewWorker = func(backend string) kernels.Worker {
 		batch := cpu.NewBatch(backend, &u.layout)
-		return &worker{union: u, seed: seed, weighted: weighted, batch: batch, painter: src.newPainter(batch)}
+		return &worker{union: u, seed: seed, weighted: weighted, batch: batch, sampler: src.newSampler(batch)}
 	}
 	return &kernels.Plan{Seed: seed, LaneBytes: kernels.LineBytes / lanes, Levels: []int64{u.level}, Custom: custom}
+}
+
+// scanCost returns that of comparing a field's windows with their limits, as by Plan.Cost.
+func scanCost(layout *cpu.Layout) float64 {
+	cost := 20 + 0.1*float64(layout.Field.Cells())
+	for i, window := range layout.Windows {
+		cost += 0.03 * float64(layout.Positions(i).Cells()*(1+len(window.Taps)))
+	}
+	return cost
+}
+
+func (s *Scan) meanWindowCells() float64 {
+	cells := 0
+	for _, offsets := range s.offsets {
+		cells += len(offsets)
+	}
+	return float64(cells) / float64(len(s.offsets))
 }
 
 type worker struct {
@@ -42,8 +50,8 @@ type worker struct {
 	seed      uint64
 	weighted  bool
 	batch     *cpu.Batch
-	painter   painter
-	window    []int32
+	sampler   fieldSampler
+	planted   planted
 	proposals [lanes]int64
 	stream    stream
 }
@@ -57,7 +65,7 @@ func (*worker) Maxima(context.Context, int64, []int64) error {
 func (w *worker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
 	for replicate, end := first, first+count; replicate < end; {
 		number := replicate / lanes
-		if err := w.paint(ctx, kernels.Address{Seed: w.seed, Purpose: kernels.ForField, Batch: uint64(number)}); err != nil {
+		if err := w.drawBatch(ctx, kernels.Address{Seed: w.seed, Purpose: kernels.ForField, Batch: uint64(number)}); err != nil {
 			return err
 		}
 		events, err := w.batch.Exceeding(ctx, w.limits)
@@ -66,7 +74,8 @@ func (w *worker) Tally(ctx context.Context, first, count int64, into *kernels.Ta
 		}
 		for ; replicate < min(end, (number+1)*lanes); replicate++ {
 			n := uint64(events[replicate%lanes])
-			if into.Replicates++; !w.weighted {
+			into.Replicates++
+			if !w.weighted {
 				into.Sums[min(n, 1)].Add(1)
 				continue
 			}
@@ -79,9 +88,9 @@ func (w *worker) Tally(ctx context.Context, first, count int64, into *kernels.Ta
 	return nil
 }
 
-// paint draws the fields of a batch.
-func (w *worker) paint(ctx context.Context, at kernels.Address) error {
-	w.painter.begin(at)
+// drawBatch draws the fields at an address.
+func (w *worker) drawBatch(ctx context.Context, at kernels.Address) error {
+	w.sampler.begin(at)
 	if !w.weighted && !w.conditional {
 		return nil
 	}
@@ -89,29 +98,15 @@ func (w *worker) paint(ctx context.Context, at kernels.Address) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if w.stream = streamOf(at, kernels.ForPatch, lane); w.weighted {
-			if err := w.choose(ctx, lane); err != nil {
+		w.stream = streamOf(at, kernels.ForPatch, lane)
+		if w.weighted {
+			if err := w.plant(ctx, &w.stream, w.sampler, &w.planted); err != nil {
 				return err
 			}
+			w.proposals[lane] = w.planted.proposals
 		}
-		w.painter.finish(&w.stream, lane, w.window)
+		w.sampler.finish(&w.stream, lane, w.planted.cells)
 	}
-	w.painter.end()
+	w.sampler.end()
 	return nil
-}
-
-// choose picks the window whose event a lane is given, in proportion to that event's chance.
-func (w *worker) choose(ctx context.Context, lane int) error {
-	for w.proposals[lane] = 1; w.proposals[lane] <= mostProposals; w.proposals[lane]++ {
-		if class := w.pickClass(&w.stream); w.painter.propose(&w.stream, &w.events[class]) {
-			members := w.members[w.starts[class]:w.starts[class+1]]
-			w.window = w.cellsAt(w.window[:0], members[w.stream.below(uint32(len(members)))])
-			w.window = slices.DeleteFunc(w.window, func(cell int32) bool { return w.sizes[cell] == 0 })
-			return nil
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	return kernels.ErrStalled
 }

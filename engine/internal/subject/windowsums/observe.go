@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scanstat/scanstat/engine/internal/array"
+	"github.com/scanstat/scanstat/engine/internal/correlation"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
@@ -14,6 +15,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/subject"
 	"github.com/scanstat/scanstat/engine/internal/subject/grid"
 	"github.com/scanstat/scanstat/engine/internal/sums"
+	"github.com/scanstat/scanstat/kernels"
 )
 
 // Observe implements subject.Observable. It looks for low clusters as the high ones of the negated window.
@@ -42,6 +44,15 @@ func (w *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 		return nil, err
 	}
 	s.Warnings = append(s.Warnings, null.Warnings...)
+
+	field := correlation.Field{Shape: kernels.ShapeOf(w.Geometry.Region), Values: cells}
+	if w.Filter != nil { // which lies along any helix
+		field.Shape = kernels.ShapeOf(w.Geometry.Flat().Region)
+		field = field.Beyond(kernels.ShapeOf(w.Filter.Shape))
+	}
+	if err := correlation.Check(ctx, s.Warn, field, w.Window); err != nil {
+		return nil, err
+	}
 
 	g, laid, _ := w.Geometry.Unrolled(weights) // fold has checked it
 	extended := g.Extended(cells, laid.Shape)

@@ -1,7 +1,6 @@
 package nulls
 
 import (
-	"math"
 	"slices"
 
 	"github.com/scanstat/scanstat/kernels"
@@ -29,8 +28,8 @@ func (c *cases) source(events []event) source {
 		}
 		cost = min(addingCost*(c.total-l.rate*c.size), scalarCost*float64(len(c.active)))
 	}
-	return source{cost: cost + l.cost, cellCost: scalarCost, newPainter: func(batch *cpu.Batch) painter {
-		p := &casePainter{cases: c, ladders: l, batch: batch, cells: batch.Cells()}
+	return source{cost: cost + l.cost, cellCost: scalarCost, newSampler: func(batch *cpu.Batch) fieldSampler {
+		p := &caseSampler{caseWindow: caseWindow{cases: c}, ladders: l, batch: batch, cells: batch.Cells()}
 		if c.conditional {
 			p.inWindow = newMarks(len(c.sizes))
 		}
@@ -58,41 +57,30 @@ func (c *cases) laddersFor(events []event) *ladders {
 	return c.plain
 }
 
-type casePainter struct {
-	*cases
+type caseSampler struct {
+	caseWindow
 	ladders  *ladders
 	batch    *cpu.Batch
 	cells    []int32
 	totals   [lanes]int64
 	inWindow marks
 
-	windowSum, windowSize float64 // of the last proposal
-	outside               []int32
-	weights, after        []float64
+	outside, drawn []int32
 }
 
-func (p *casePainter) begin(at kernels.Address) {
-	if p.ladders.draw(p.batch, at); p.conditional {
+func (p *caseSampler) begin(at kernels.Address) {
+	p.ladders.draw(p.batch, at)
+	if p.conditional {
 		p.totals = p.batch.Totals()
 	}
 }
 
-func (p *casePainter) propose(s *stream, e *event) bool {
-	law := p.window(e.size)
-	if p.windowSize = e.size; e.exact {
-		p.windowSum = law.drawTail(s, e.limit, p.sign, e.tail)
-		return true
-	}
-	p.windowSum = law.draw(s)
-	return p.sign*(p.windowSum-e.limit) >= 0
-}
-
-func (p *casePainter) finish(s *stream, lane int, window []int32) {
+func (p *caseSampler) finish(s *stream, lane int, window []int32) {
 	held := float64(p.totals[lane]) // outside the window
 	for _, cell := range window {
 		held -= float64(p.cells[int(cell)*lanes+lane])
 	}
-	p.spread(s, lane, window, p.windowSum)
+	p.put(s, lane, window, p.windowSum)
 	if !p.conditional {
 		return
 	}
@@ -107,13 +95,13 @@ func (p *casePainter) finish(s *stream, lane int, window []int32) {
 		return
 	}
 	p.outside = slices.DeleteFunc(append(p.outside[:0], p.active...), p.inWindow.has)
-	p.spread(s, lane, p.outside, wanted)
+	p.put(s, lane, p.outside, wanted)
 }
 
-func (*casePainter) end() {}
+func (*caseSampler) end() {}
 
 // add puts more cases outside the window. In a population, each goes to someone who is not yet one.
-func (p *casePainter) add(s *stream, lane, more int) {
+func (p *caseSampler) add(s *stream, lane, more int) {
 	for more > 0 {
 		cell := p.active[s.pick(p.bySize)]
 		held := &p.cells[int(cell)*lanes+lane]
@@ -124,40 +112,11 @@ func (p *casePainter) add(s *stream, lane, more int) {
 	}
 }
 
-// spread draws some cells given their total, each as its share of what is left.
-func (p *casePainter) spread(s *stream, lane int, cells []int32, total float64) {
-	p.weigh(s, cells)
-	p.after = slices.Grow(p.after[:0], len(cells))[:len(cells)]
-	after := 0.0
-	for i, weight := range slices.Backward(p.weights) {
-		p.after[i] = after
-		after += weight
-	}
+// put draws some cells of a lane given their total.
+func (p *caseSampler) put(s *stream, lane int, cells []int32, total float64) {
+	p.drawn = slices.Grow(p.drawn[:0], len(cells))[:len(cells)]
+	p.spread(s, cells, total, p.drawn)
 	for i, cell := range cells {
-		x := total
-		if total > 0 && p.after[i] > 0 {
-			law := p.share(total, p.weights[i], p.after[i])
-			x = law.draw(s)
-		}
-		p.cells[int(cell)*lanes+lane] = int32(x)
-		total -= x
-	}
-}
-
-// weigh sets the weights by which cells share a total. Negative binomial cells are Poisson with gamma means.
-func (p *casePainter) weigh(s *stream, cells []int32) {
-	p.weights = p.weights[:0]
-	for _, cell := range cells {
-		p.weights = append(p.weights, p.sizes[cell])
-	}
-	if p.kind != negativeKind || len(cells) == 0 {
-		return
-	}
-	for i, size := range p.weights {
-		p.weights[i] = logGammaDraw(s, p.expected(size)/(p.dispersion-1))
-	}
-	largest := slices.Max(p.weights)
-	for i, logWeight := range p.weights {
-		p.weights[i] = math.Exp(logWeight - largest)
+		p.cells[int(cell)*lanes+lane] = p.drawn[i]
 	}
 }
