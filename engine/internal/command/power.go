@@ -5,8 +5,8 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/power"
 	"github.com/scanstat/scanstat/engine/internal/problem"
-	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/store"
 	"github.com/scanstat/scanstat/engine/internal/subject"
 	"github.com/scanstat/scanstat/kernels"
@@ -30,8 +30,14 @@ func (r *run) power(ctx context.Context) (*Powers, error) {
 		return nil, err
 	}
 	// A mistake in a cluster should show before the search, which can be long.
-	if _, err := r.alternatives(distribution.AtLevel(0)); err != nil {
+	scene, err := r.scene()
+	if err != nil {
 		return nil, err
+	}
+	for i := range r.problem.ClusterModels {
+		if _, err := scene.Simulation(r.Seed, i, 1, distribution.AtLevel(0)); err != nil {
+			return nil, err
+		}
 	}
 	tests, err := r.criticalValues(ctx, distribution)
 	if len(tests) == 0 {
@@ -45,32 +51,20 @@ func (r *run) power(ctx context.Context) (*Powers, error) {
 	if err != nil {
 		return result, err
 	}
-	plans, err := r.alternatives(distribution.Above(critical))
-	if err != nil {
-		return nil, err
-	}
-	var events []sample.Event
-	for _, model := range r.problem.ClusterModels {
-		events = append(events, sample.Event{Of: sample.WithCluster + model, At: critical})
-	}
-	powers, err := r.Powers(ctx, plans, events)
-	for i, power := range powers {
-		tolerance := r.RelError * max(1, estimate.PowerScale(power.SF)/power.SF)
-		result.Powers = append(result.Powers, r.chance(power, tolerance, "the power for "+r.problem.ClusterModels[i]))
+	test := power.Test{Null: distribution, Alpha: r.problem.Alphas[0], Critical: critical, Size: result.Test.Size.Estimate}
+	powers, err := power.Find(ctx, r.Session, scene, r.problem.ClusterModels, test)
+	for i, p := range powers {
+		tolerance := r.RelError * max(1, estimate.PowerScale(p.SF)/p.SF)
+		result.Powers = append(result.Powers, r.chance(p, tolerance, "the power for "+r.problem.ClusterModels[i]))
 	}
 	return result, err
 }
 
-// alternatives returns the simulation for each of the cluster's laws.
-func (r *run) alternatives(critical linear.Threshold) (plans []*kernels.Plan, _ error) {
-	// The powers must not share random numbers with the critical value that they depend on.
-	const otherStream = 1 << 52
-	for i := range r.problem.ClusterModels {
-		plan, err := r.subject.(subject.Plantable).Alternative(r.Seed^otherStream, i, critical)
-		if err != nil {
-			return nil, err
-		}
-		plans = append(plans, plan)
+func (r *run) scene() (*power.Scene, error) {
+	if stationary, ok := r.subject.(subject.Stationary); ok {
+		return stationary.Scene()
 	}
-	return plans, nil
+	return &power.Scene{Simulation: func(seed uint64, clusterLaw, _ int, critical linear.Threshold) (*kernels.Plan, error) {
+		return r.subject.(subject.Plantable).Alternative(seed, clusterLaw, critical)
+	}}, nil
 }

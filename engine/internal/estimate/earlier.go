@@ -66,7 +66,7 @@ func (s *Session) isBetter(e, other *evidence) bool {
 }
 
 // answerFromEarlier gives a row what earlier samples say of it, and reports whether no more is needed.
-func (s *Session) answerFromEarlier(r *Row, isPower bool) (enough bool) {
+func (s *Session) answerFromEarlier(r *Row) (enough bool) {
 	earlier := s.earlier[r.Event.Key()]
 	for _, e := range earlier {
 		e.asked = true
@@ -85,7 +85,7 @@ func (s *Session) answerFromEarlier(r *Row, isPower bool) (enough bool) {
 	case s.Iterations > 0:
 		return s.earlierReplicates(r) >= s.Iterations
 	}
-	return s.Judged(&e).Within(s.toleranceFor(&e, isPower))
+	return s.Judged(&e).Within(s.toleranceFor(r, &e))
 }
 
 // sharers is the number of shards that are each taken to hold earlier work like this one's.
@@ -117,7 +117,7 @@ func (s *Session) earlierThresholds() (values []float64) {
 
 func (s *Session) hasEarlierPower(critical float64) bool {
 	for event := range s.earlier {
-		if strings.HasPrefix(event.Of, sample.WithCluster) && event == (sample.Event{Of: event.Of, At: critical}).Key() {
+		if strings.Contains(event.Of, sample.WithCluster) && event == (sample.Event{Of: event.Of, At: critical}).Key() {
 			return true
 		}
 	}

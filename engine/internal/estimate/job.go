@@ -21,6 +21,7 @@ type Row struct {
 
 	// Event names the chance in stored files. Session.Tails sets it.
 	Event sample.Event
+	room  func(*Estimate) float64 // as in Trial; nil for the relative tolerance
 }
 
 // Thresholds returns those of some rows.
@@ -45,8 +46,6 @@ type Job struct {
 	Most int64
 	// Fewest is the length of the first run, if the usual one is too short to go by.
 	Fewest int64
-	// Power marks a chance whose error is judged as by PowerScale.
-	Power bool
 
 	// Estimates are those from this job alone; nil before it has run.
 	Estimates []Estimate
@@ -150,7 +149,7 @@ func (s *Session) needed(j *Job) float64 {
 	needed, own := 0.0, float64(j.replicates())
 	for i := range j.pooled {
 		e := s.Judged(&j.pooled[i])
-		growth := e.growth(s.toleranceFor(e, j.Power))
+		growth := e.growth(s.toleranceFor(j.Rows[i], e))
 		if s.Incomplete() {
 			growth *= 1 + s.Ledger.Spare
 		}
@@ -161,9 +160,9 @@ func (s *Session) needed(j *Job) float64 {
 }
 
 // toleranceFor returns the relative error that the call under way wants of an estimate.
-func (s *Session) toleranceFor(e *Estimate, isPower bool) float64 {
-	if isPower {
-		return s.tolerance * PowerScale(e.SF) / e.SF
+func (s *Session) toleranceFor(r *Row, e *Estimate) float64 {
+	if r.room != nil {
+		return r.room(e) / e.SF
 	}
 	return s.tolerance
 }

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"context"
 	"math"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
@@ -11,32 +10,6 @@ import (
 // PlainJob returns the job of a plan that tallies maxima, with a level for each row.
 func (s *Session) PlainJob(rows []*Row, plan *kernels.Plan, failure error) *Job {
 	return &Job{Rows: rows, Plan: plan, Reader: &sample.Maxima{}, Failure: failure}
-}
-
-// PowerScale is what the tolerance of a power is a share of. A large power is
-// read in points, and of a tiny one it is enough to know that it is.
-func PowerScale(power float64) float64 { return max(0.01, min(power, 0.25)) }
-
-// Powers returns, for each plan of plain simulation, the chance that its one level is exceeded, which is its event.
-func (s *Session) Powers(ctx context.Context, plans []*kernels.Plan, events []sample.Event) (powers []Estimate, err error) {
-	s.tolerance = s.RelError
-	rows := make([]*Row, len(plans))
-	var jobs []*Job
-	for i, plan := range plans {
-		rows[i] = &Row{Estimate: Between(0, 1), QuickBounds: Between(0, 1), Event: events[i]}
-		if !s.answerFromEarlier(rows[i], true) {
-			j := s.PlainJob(rows[i:i+1], plan, nil)
-			j.Power = true
-			jobs = append(jobs, j)
-		}
-	}
-	if len(jobs) > 0 {
-		err = s.simulate(ctx, func(context.Context) ([]*Job, error) { return jobs, nil })
-	}
-	for _, r := range rows {
-		powers = append(powers, r.Estimate)
-	}
-	return powers, err
 }
 
 // Plain returns the estimate from so many hits in n replicates, with an interval of z standard errors.

@@ -146,7 +146,7 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 		var simulate bool
 		rows[i], simulate = simulator.Open(t)
 		rows[i].Event = simulator.EventOf(t)
-		if !s.answerFromEarlier(&rows[i], false) && simulate {
+		if !s.answerFromEarlier(&rows[i]) && simulate {
 			open = append(open, &rows[i])
 		}
 	}
@@ -158,7 +158,7 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 	ascending := make([]Estimate, len(rows))
 	for i := range rows {
 		if rows[i].Method == Bounds { // no job has run for it
-			s.answerFromEarlier(&rows[i], false)
+			s.answerFromEarlier(&rows[i])
 		}
 		ascending[i] = rows[i].Estimate
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/array"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/power"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/runner"
 	"github.com/scanstat/scanstat/kernels"
@@ -25,6 +26,11 @@ type Plantable interface {
 	// Alternative returns the plain simulation, with one level, of a field whose
 	// cluster follows the i-th of its laws. Distribution has been called.
 	Alternative(seed uint64, i int, critical linear.Threshold) (*kernels.Plan, error)
+}
+
+// Stationary is a Plantable whose null is the same everywhere, so that a power needs only a box round the cluster.
+type Stationary interface {
+	Scene() (*power.Scene, error)
 }
 
 // Observable has data, for test.

@@ -10,9 +10,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/runner"
-	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/zones"
-	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
 
@@ -36,7 +34,8 @@ func newSession(t testing.TB, method, backend string, threads int, iterations in
 }
 
 func powerOf(t *testing.T, d *Distribution, a *areal.Planted, critical float64) estimate.Estimate {
-	powers, err := d.session.Powers(t.Context(), []*kernels.Plan{d.Plant(a, a.Risks[0], 1, d.AtLeast(critical))}, make([]sample.Event, 1))
+	room := func(e *estimate.Estimate) float64 { return d.session.RelError * estimate.PowerScale(e.SF) }
+	powers, err := d.session.Chances(t.Context(), []estimate.Trial{{Plan: d.Plant(a, a.Risks[0], 1, d.AtLeast(critical)), Room: room}})
 	if err != nil {
 		t.Fatal(err)
 	}

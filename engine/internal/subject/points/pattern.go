@@ -104,19 +104,19 @@ func beyond(x, low, high float64) uint64 {
 	return (math.Float64bits(x-low) | math.Float64bits(high-x)) >> 63
 }
 
-// plant draws a field with a cluster at a uniform place, and returns that place.
-func (p *pattern) plant(c *Cluster) Point {
-	var room Point
+// plant draws a field with a cluster at a uniform place in its region, and returns its place in the field.
+// The places that a box leaves out fall on its middle, as kernels.Patch's do.
+func (p *pattern) plant(c *Cluster) space.Point {
+	var room space.Point
 	for axis := range p.axes {
-		room[axis] = max(0, p.sides[axis]-c.shape.Size[axis])
+		room[axis] = max(0, c.region.sides[axis]-c.shape.Size[axis])
 	}
-	origin, n := p.inBox(&Point{}, &room), p.inside.draw(c.count, p.uniform())
+	origin, n := p.inBox(&space.Point{}, &room), p.inside.draw(c.count, p.uniform())
+	for axis, side := range p.sides[:p.axes] {
+		middle, skipped := (side-c.shape.Size[axis])/2, c.region.sides[axis]-side
+		origin[axis] = max(min(origin[axis], middle), origin[axis]-skipped)
+	}
 	p.fill(&c.shape, &origin, n)
-	share := p.share(c.shape)
-	if c.keepsTotal {
-		p.surround(&c.shape, &origin, p.total.beside(share, n))
-	} else {
-		p.surround(&c.shape, &origin, p.total.within(1-share))
-	}
+	p.surround(&c.shape, &origin, c.around(p.field, n))
 	return origin
 }

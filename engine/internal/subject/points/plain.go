@@ -18,6 +18,8 @@ type Cluster struct {
 	count count
 	// keepsTotal says that its points are taken from the field's fixed number.
 	keepsTotal bool
+	// region is that in which the cluster is placed, of which a pattern may hold only a box round it.
+	region *field
 }
 
 // NewCluster returns a cluster that replaces the points under it. Among uniform
@@ -30,7 +32,7 @@ func (p *Problem) NewCluster(shape space.Shape, model law.Process) (*Cluster, er
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{shape: shape, count: inside, keepsTotal: p.model.Family == law.UniformPoints}
+	c := &Cluster{shape: shape, count: inside, region: &p.field, keepsTotal: p.model.Family == law.UniformPoints}
 	for axis := range p.axes {
 		c.shape.Size[axis] = min(shape.Size[axis]/p.unit[axis], p.sides[axis])
 	}
@@ -48,10 +50,23 @@ func (p *Problem) NewCluster(shape space.Shape, model law.Process) (*Cluster, er
 
 // meanWith returns about how many points a pattern has, with a cluster or nil.
 func (p *Problem) meanWith(c *Cluster) float64 {
-	if c == nil || c.keepsTotal {
+	if c == nil {
 		return p.total.mean
 	}
-	return p.total.mean*(1-p.share(c.shape)) + c.count.mean
+	return c.around(&p.field, int(c.count.mean)).mean + c.count.mean
+}
+
+// around returns the law of the number of points in a box of the region, outside a cluster that holds so many.
+func (c *Cluster) around(box *field, inside int) count {
+	share := c.region.share(c.shape)
+	outside := c.region.total.within(1 - share)
+	if c.keepsTotal {
+		outside = c.region.total.beside(share, inside)
+	}
+	if box.sides == c.region.sides {
+		return outside
+	}
+	return outside.within(max(0, c.region.share(box.whole())-share) / (1 - share))
 }
 
 // newPlan returns the plan of workers that each hold a pattern of about so many points.

@@ -32,9 +32,12 @@ func (f *field) window() space.Shape {
 	return space.Shape{Axes: f.axes, Size: Point{1, 1, 1}, Round: f.round}
 }
 
+// whole returns the field itself as a shape.
+func (f *field) whole() space.Shape { return space.Shape{Axes: f.axes, Size: f.sides} }
+
 // share returns how much of the field a shape takes up.
 func (f *field) share(s space.Shape) float64 {
-	return min(1, s.Volume()/space.Shape{Axes: f.axes, Size: f.sides}.Volume())
+	return min(1, s.Volume()/f.whole().Volume())
 }
 
 // lastPosition returns the high corner of the positions; the low one is 0.

@@ -1,0 +1,101 @@
+package points
+
+import (
+	"math"
+
+	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/power"
+	"github.com/scanstat/scanstat/kernels"
+)
+
+// clustered is a region and the clusters, all of one shape, that it may hold.
+type clustered struct {
+	*Problem
+	clusters []*Cluster
+	lengths  []power.Axis // in windows
+}
+
+// Scene implements subject.Stationary.
+func (p *Subject) Scene() (*power.Scene, error) {
+	s := &clustered{Problem: p.scan}
+	for _, process := range p.given.ClusterProcesses {
+		cluster, err := s.NewCluster(p.given.Cluster, process)
+		if err != nil {
+			return nil, err
+		}
+		s.clusters = append(s.clusters, cluster)
+	}
+	for axis, side := range s.sides[:s.axes] {
+		s.lengths = append(s.lengths, power.Axis{Region: side, Cluster: s.clusters[0].shape.Size[axis], Reach: 1})
+	}
+	found := &power.Scene{Axes: s.lengths, Associated: true, Simulation: s.simulation}
+	if !s.total.isPoisson() {
+		found.Associated, found.Spillover = false, s.spillover
+	}
+	return found, nil
+}
+
+// box returns the problem of the null's points in a box, which is good for plain simulation alone.
+func (s *clustered) box(margin int) *Problem {
+	box := *s.Problem
+	for axis, lengths := range s.lengths {
+		box.sides[axis] = lengths.Box(margin)
+	}
+	box.total = s.total.within(s.share(box.whole()))
+	return &box
+}
+
+func (s *clustered) simulation(seed uint64, clusterLaw, margin int, critical linear.Threshold) (*kernels.Plan, error) {
+	var cluster *Cluster
+	if clusterLaw != power.NoCluster {
+		cluster = s.clusters[clusterLaw]
+	}
+	box := s.box(margin)
+	plan, err := box.Plain(seed, cluster, []linear.Threshold{critical})
+	if s.axes > 1 {
+		return plan, err
+	}
+	if cheaper := box.asLine(cluster, critical).OrIfCheaper(plan); cheaper != plan {
+		return cheaper, nil
+	}
+	return plan, err
+}
+
+// asLine takes a cluster or nil.
+func (p *Problem) asLine(c *Cluster, critical linear.Threshold) *power.Line {
+	scattered := power.Filling{Trials: math.Inf(1)}
+	line := &power.Line{Length: p.sides[0], Window: 1, Inside: scattered, Outside: scattered, Above: float64(critical.Level)}
+	if c == nil {
+		line.Totals = func(s *draw.Stream) (float64, float64) { return 0, p.total.from(s) }
+		return line
+	}
+	line.Cluster, line.Skipped = c.shape.Size[0], c.region.sides[0]-p.sides[0]
+	line.Totals = func(s *draw.Stream) (float64, float64) {
+		inside := c.count.from(s)
+		return inside, c.around(&p.field, int(inside)).from(s)
+	}
+	return line
+}
+
+// from draws the count.
+func (c count) from(s *draw.Stream) float64 {
+	var sampler draw.Count
+	if c.isPoisson() {
+		sampler = draw.Poisson(c.mean)
+	} else {
+		sampler = draw.Binomial(c.trials, c.chance)
+	}
+	return float64(sampler.From(s))
+}
+
+// spillover is power.Scene's. At most t + 1 of n points are each needed for some window to hold more than t,
+// so one point more raises the chance of that by a share of at most (t + 1)/n. The number outside the box
+// is moved by the cluster's excess, and by chance in the box, both with the cluster and without.
+func (s *clustered) spillover(clusterLaw, margin int, critical linear.Threshold) float64 {
+	box, cluster := s.box(margin), s.clusters[clusterLaw]
+	with, without := box.meanWith(cluster), box.total.mean
+	moved := math.Abs(with-without) + math.Sqrt(with+without)
+	const mostExponent = 100 // which keeps it finite
+	return math.Expm1(min(float64(critical.Level+1)*moved/max(1, s.total.mean-without-moved), mostExponent))
+}
