@@ -51,7 +51,7 @@ func TestDrawsFollowTheirLaw(t *testing.T) {
 		for range n {
 			seen[law.Draw(&s)]++
 		}
-		for x, distance := 0.0, 0.0; x < law.mean+20*law.sd+2; x++ {
+		for x, distance := 0.0, 0.0; x < law.Mean+20*law.SD+2; x++ {
 			if distance += seen[x]/n - math.Exp(law.LogChance(x)); math.Abs(distance) > 2/math.Sqrt(n) {
 				t.Fatalf("%s: the draws' cdf is off by %v at %v", name, distance, x)
 			}

@@ -45,8 +45,8 @@ func logPoisson(x, mean float64) float64 {
 	return -stirlingRest(x) - Deviance(x, mean) - 0.5*math.Log(2*math.Pi*x)
 }
 
-// logBinomial takes x successes and y failures, which need not be whole, and the chance of each.
-func logBinomial(x, y, p, q float64) float64 {
+// LogBinomial takes x successes and y failures, which need not be whole, and the chance of each.
+func LogBinomial(x, y, p, q float64) float64 {
 	n := x + y
 	logChance := -Deviance(x, n*p) - Deviance(y, n*q)
 	if x == 0 || y == 0 {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 const (
@@ -72,7 +73,7 @@ func (b *builder) countsAbout(name string) error {
 			return input.Errorf("model", b.Model.Spec, "it needs a variance above the mean, but the data have %.4g times that; try poisson", dispersion)
 		}
 		b.Spec = fmt.Sprintf("negbin with a variance of %.6g times the baseline", dispersion)
-		b.checkTotal(total, negativeBinomial(b.size, dispersion), "negbin needs expected counts, so scale a population to the total first")
+		b.checkTotal(total, variate.NegativeBinomial(b.size, dispersion), "negbin needs expected counts, so scale a population to the total first")
 		return b.counts(negativeKind, 1, dispersion)
 	}
 	b.Spec = "poisson"
@@ -82,7 +83,7 @@ func (b *builder) countsAbout(name string) error {
 	if plainly {
 		b.warn(overdispersed, dispersion, useNegbin)
 	}
-	b.checkTotal(total, poisson(b.size), "if the baseline is a population or is only relative, use conditional")
+	b.checkTotal(total, variate.Poisson(b.size), "if the baseline is a population or is only relative, use conditional")
 	return b.counts(poissonKind, 1, 0)
 }
 
@@ -107,8 +108,8 @@ func (b *builder) casesOfPopulation(given []float64) error {
 	} else {
 		b.Source = "fitted"
 	}
-	whole := binomial(b.size, rate, 1-rate)
-	if total < whole.low || total > whole.high {
+	whole := variate.Binomial(b.size, rate, 1-rate)
+	if total < whole.Low || total > whole.High {
 		return input.Errorf("model", b.Model.Spec, "it cannot give %v cases in a population of %v", total, b.size)
 	}
 	b.Spec = fmt.Sprint("bernoulli:", rate)
@@ -154,9 +155,9 @@ const (
 )
 
 // checkTotal warns of a total that is far from the null's, as when a population is passed for expected counts.
-func (b *builder) checkTotal(total float64, whole count, remedy string) {
-	if !b.Conditional && math.Abs(total-whole.mean) > plainSDs*(whole.sd+1) {
-		b.warn("the data add up to %v but the null expects %.6g, which alone can make or hide a cluster; %s", total, whole.mean, remedy)
+func (b *builder) checkTotal(total float64, whole variate.Count, remedy string) {
+	if !b.Conditional && math.Abs(total-whole.Mean) > plainSDs*(whole.SD+1) {
+		b.warn("the data add up to %v but the null expects %.6g, which alone can make or hide a cluster; %s", total, whole.Mean, remedy)
 	}
 }
 

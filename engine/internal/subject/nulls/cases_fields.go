@@ -3,6 +3,7 @@ package nulls
 import (
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -24,7 +25,7 @@ func (c *cases) source(events []event) source {
 			for i, cell := range c.active {
 				sizes[i] = c.sizes[cell]
 			}
-			c.bySize = aliasOf(sizes)
+			c.bySize = variate.AliasOf(sizes)
 		}
 		cost = min(addingCost*(c.total-l.rate*c.size), scalarCost*float64(len(c.active)))
 	}
@@ -40,7 +41,7 @@ func (c *cases) source(events []event) source {
 func (c *cases) laddersFor(events []event) *ladders {
 	rate := c.rate
 	if c.conditional {
-		shortfall := shortfallSDs * c.free(c.size, c.rate).sd / c.size
+		shortfall := shortfallSDs * c.free(c.size, c.rate).SD / c.size
 		for _, e := range events { // a high window leaves fewer cases for the rest
 			if e.isPossible() {
 				rate = min(rate, (c.total-e.limit)/(c.size-e.size))
@@ -75,7 +76,7 @@ func (p *caseSampler) begin(at kernels.Address) {
 	}
 }
 
-func (p *caseSampler) finish(s *stream, lane int, window []int32) {
+func (p *caseSampler) finish(s *variate.Stream, lane int, window []int32) {
 	held := float64(p.totals[lane]) // outside the window
 	for _, cell := range window {
 		held -= float64(p.cells[int(cell)*lanes+lane])
@@ -101,11 +102,11 @@ func (p *caseSampler) finish(s *stream, lane int, window []int32) {
 func (*caseSampler) end() {}
 
 // add puts more cases outside the window. In a population, each goes to someone who is not yet one.
-func (p *caseSampler) add(s *stream, lane, more int) {
+func (p *caseSampler) add(s *variate.Stream, lane, more int) {
 	for more > 0 {
-		cell := p.active[s.pick(p.bySize)]
+		cell := p.active[s.Pick(p.bySize)]
 		held := &p.cells[int(cell)*lanes+lane]
-		if !p.inWindow.has(cell) && (p.kind != binomialKind || s.uniform()*p.sizes[cell] >= float64(*held)) {
+		if !p.inWindow.has(cell) && (p.kind != binomialKind || s.Uniform()*p.sizes[cell] >= float64(*held)) {
 			*held++
 			more--
 		}
@@ -113,7 +114,7 @@ func (p *caseSampler) add(s *stream, lane, more int) {
 }
 
 // put draws some cells of a lane given their total.
-func (p *caseSampler) put(s *stream, lane int, cells []int32, total float64) {
+func (p *caseSampler) put(s *variate.Stream, lane int, cells []int32, total float64) {
 	p.drawn = slices.Grow(p.drawn[:0], len(cells))[:len(cells)]
 	p.spread(s, cells, total, p.drawn)
 	for i, cell := range cells {

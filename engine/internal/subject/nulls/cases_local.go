@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -27,7 +28,7 @@ type localCases struct {
 	cumulative []float64 // sizes
 }
 
-func (l *localCases) fill(s *stream, cells []int32, inWindow int, values []int32) {
+func (l *localCases) fill(s *variate.Stream, cells []int32, inWindow int, values []int32) {
 	l.drawGiven(s, cells[:inWindow], l.windowSum, values[:inWindow])
 	around, values := cells[inWindow:], values[inWindow:]
 	if !l.conditional {
@@ -39,15 +40,15 @@ func (l *localCases) fill(s *stream, cells []int32, inWindow int, values []int32
 	}
 	size := l.sizeOf(around)
 	law := l.share(l.total-l.windowSum, size, max(0, l.size-l.windowSize-size))
-	l.drawGiven(s, around, law.draw(s), values)
+	l.drawGiven(s, around, law.Draw(s), values)
 }
 
 func (l *localCases) note(f *footprint) {
-	f.drain = append(f.drain[:0], (l.windowSum-l.expected(l.windowSize))/l.free(l.size, l.rate).sd)
+	f.drain = append(f.drain[:0], (l.windowSum-l.expected(l.windowSize))/l.free(l.size, l.rate).SD)
 }
 
 // drawGiven draws some cells given their total, as whole fields are: too few at first, and then one case at a time.
-func (l *localCases) drawGiven(s *stream, cells []int32, total float64, values []int32) {
+func (l *localCases) drawGiven(s *variate.Stream, cells []int32, total float64, values []int32) {
 	const shortfallSDs = 1.3 // a draw with too many is only repeated, so it need not be rare
 	const mostAdded = 5      // for each cell, beyond which sharing the total out in turn is quicker
 	if l.kind == negativeKind || math.Sqrt(total) > mostAdded*float64(len(cells)) || l.isCrowded(cells, total) {
@@ -63,14 +64,14 @@ func (l *localCases) drawGiven(s *stream, cells []int32, total float64, values [
 	held := 0.0
 	clear(values)
 	if 2*total > float64(len(cells)) { // fewer cases are quicker to place one by one
-		rate := max(0, total-shortfallSDs*l.free(size, total/size).sd) / size
+		rate := max(0, total-shortfallSDs*l.free(size, total/size).SD) / size
 		for held = math.Inf(1); held > total; {
 			held = l.drawFreely(s, cells, rate, values)
 		}
 	}
 	for held < total {
-		i := sort.SearchFloat64s(l.cumulative, s.uniform()*size)
-		if l.kind != binomialKind || s.uniform()*l.sizes[cells[i]] >= float64(values[i]) {
+		i := sort.SearchFloat64s(l.cumulative, s.Uniform()*size)
+		if l.kind != binomialKind || s.Uniform()*l.sizes[cells[i]] >= float64(values[i]) {
 			values[i]++
 			held++
 		}
@@ -83,7 +84,7 @@ func (l *localCases) isCrowded(cells []int32, total float64) bool {
 }
 
 // drawFreely draws independent cells at a rate, and returns their total.
-func (l *localCases) drawFreely(s *stream, cells []int32, rate float64, values []int32) (total float64) {
+func (l *localCases) drawFreely(s *variate.Stream, cells []int32, rate float64, values []int32) (total float64) {
 	const leastLogChance = -600 // which leaves a float64 room for the rest
 	r, other := l.recurrenceAt(rate), draw.At(kernels.Address{Seed: s.Uint64() >> 11})
 	for i, cell := range cells {
@@ -99,7 +100,7 @@ func (l *localCases) drawFreely(s *stream, cells []int32, rate float64, values [
 			x = float64(law.From(&other))
 		default:
 			law := l.free(size, rate)
-			x = law.draw(s)
+			x = law.Draw(s)
 		}
 		values[i] = int32(x)
 		total += x

@@ -3,6 +3,8 @@ package nulls
 import (
 	"math"
 	"slices"
+
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // caseWindow draws a window of counts given its event: first their sum, and then the cells.
@@ -12,19 +14,19 @@ type caseWindow struct {
 	weights, after        []float64
 }
 
-func (p *caseWindow) propose(s *stream, e *event) bool {
+func (p *caseWindow) propose(s *variate.Stream, e *event) bool {
 	law := p.window(e.size)
 	p.windowSize = e.size
 	if e.exact {
-		p.windowSum = law.drawTail(s, e.limit, p.sign, e.tail)
+		p.windowSum = law.DrawTail(s, e.limit, p.sign, e.tail)
 		return true
 	}
-	p.windowSum = law.draw(s)
+	p.windowSum = law.Draw(s)
 	return p.sign*(p.windowSum-e.limit) >= 0
 }
 
 // spread draws some cells given their total, each as its share of what is left.
-func (p *caseWindow) spread(s *stream, cells []int32, total float64, values []int32) {
+func (p *caseWindow) spread(s *variate.Stream, cells []int32, total float64, values []int32) {
 	p.weigh(s, cells)
 	p.after = slices.Grow(p.after[:0], len(cells))[:len(cells)]
 	after := 0.0
@@ -36,7 +38,7 @@ func (p *caseWindow) spread(s *stream, cells []int32, total float64, values []in
 		x := total
 		if total > 0 && p.after[i] > 0 {
 			law := p.share(total, p.weights[i], p.after[i])
-			x = law.draw(s)
+			x = law.Draw(s)
 		}
 		values[i] = int32(x)
 		total -= x
@@ -44,7 +46,7 @@ func (p *caseWindow) spread(s *stream, cells []int32, total float64, values []in
 }
 
 // weigh sets the weights by which cells share a total. Negative binomial cells are Poisson with gamma means.
-func (p *caseWindow) weigh(s *stream, cells []int32) {
+func (p *caseWindow) weigh(s *variate.Stream, cells []int32) {
 	p.weights = p.weights[:0]
 	for _, cell := range cells {
 		p.weights = append(p.weights, p.sizes[cell])
@@ -53,7 +55,7 @@ func (p *caseWindow) weigh(s *stream, cells []int32) {
 		return
 	}
 	for i, size := range p.weights {
-		p.weights[i] = logGammaDraw(s, p.expected(size)/(p.dispersion-1))
+		p.weights[i] = variate.LogGammaDraw(s, p.expected(size)/(p.dispersion-1))
 	}
 	largest := slices.Max(p.weights)
 	for i, logWeight := range p.weights {

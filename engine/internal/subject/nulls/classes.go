@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // classes sorts positions by their windows' sizes, so that the work on a limit and its chance
@@ -27,8 +28,8 @@ func (c *classes) count(class int) int32 { return c.starts[class+1] - c.starts[c
 func (c *classes) hasBands() bool { return !slices.Equal(c.smallest, c.largest) }
 
 // pickMember returns one of a class's positions at random.
-func (c *classes) pickMember(s *stream, class int) position {
-	number := c.members[c.starts[class]+int32(s.below(uint32(c.count(class))))]
+func (c *classes) pickMember(s *variate.Stream, class int) position {
+	number := c.members[c.starts[class]+int32(s.Below(uint32(c.count(class))))]
 	window := sort.Search(len(c.firsts), func(i int) bool { return c.firsts[i] > number }) - 1
 	return position{int32(window), number - c.firsts[window]}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -45,7 +46,7 @@ type clumpWorker struct {
 	near     *neighbourhood
 	batch    *cpu.Batch
 	sampler  localSampler
-	stream   stream
+	stream   variate.Stream
 	planted  planted
 	inWindow marks
 	// The cells of one neighbourhood whose size is not 0, the window's first: their
@@ -100,7 +101,7 @@ func (w *clumpWorker) drawBatch(ctx context.Context, at kernels.Address) error {
 	cells := w.batch.Cells()
 	clear(cells)
 	for lane := range lanes {
-		w.stream = streamOf(at, kernels.ForPatch, lane)
+		w.stream = variate.StreamOf(at, kernels.ForPatch, lane)
 		if err := w.plant(ctx, &w.stream, w.sampler, &w.planted); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -105,8 +106,8 @@ func (p *empiricalSampler) begin(at kernels.Address) {
 	}
 }
 
-func (p *empiricalSampler) finish(s *stream, lane int, window []int32) {
-	s.shuffle(p.chosen)
+func (p *empiricalSampler) finish(s *variate.Stream, lane int, window []int32) {
+	s.Shuffle(p.chosen)
 	for i, cell := range window {
 		p.cells[int(cell)*lanes+lane] = p.sorted[p.chosen[i]]
 	}
@@ -116,7 +117,7 @@ func (p *empiricalSampler) finish(s *stream, lane int, window []int32) {
 	field := p.fields[lane*len(p.active):][:len(p.active)]
 	if len(window) == 0 {
 		copy(field, p.sorted)
-		s.shuffle(field)
+		s.Shuffle(field)
 		return
 	}
 	rest := slices.Grow(p.rest[:0], len(field))
@@ -125,7 +126,7 @@ func (p *empiricalSampler) finish(s *stream, lane int, window []int32) {
 			rest = append(rest, x)
 		}
 	}
-	s.shuffle(rest)
+	s.Shuffle(rest)
 	p.rest = rest
 	p.inWindow.set(window)
 	for i, cell := range p.active {

@@ -3,6 +3,8 @@ package nulls
 import (
 	"math"
 	"slices"
+
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 func (e *empirical) localSource() localSource {
@@ -18,7 +20,7 @@ func (e *empirical) localSource() localSource {
 type localEmpirical struct{ empiricalWindow }
 
 // propose is quicker than empiricalWindow's among many values, where a draw with replacement seldom repeats one.
-func (l *localEmpirical) propose(s *stream, e *event) bool {
+func (l *localEmpirical) propose(s *variate.Stream, e *event) bool {
 	if e.tilt == nil || e.tilt.byWeight == nil {
 		return l.empiricalWindow.propose(s, e)
 	}
@@ -44,11 +46,11 @@ func (l *localEmpirical) areDistinct() bool {
 	return true
 }
 
-func (l *localEmpirical) fill(s *stream, _ []int32, inWindow int, values []int32) {
-	s.shuffle(l.chosen)
+func (l *localEmpirical) fill(s *variate.Stream, _ []int32, inWindow int, values []int32) {
+	s.Shuffle(l.chosen)
 	copy(values, l.chosen)
 	for i := inWindow; i < len(values); {
-		values[i] = int32(s.below(uint32(len(l.sorted))))
+		values[i] = int32(s.Below(uint32(len(l.sorted))))
 		if !l.conditional {
 			i++
 		} else if !l.taken.has(values[i]) {

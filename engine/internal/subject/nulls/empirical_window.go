@@ -1,5 +1,7 @@
 package nulls
 
+import "github.com/scanstat/scanstat/engine/internal/variate"
+
 // empiricalWindow draws the values of a window given its event.
 type empiricalWindow struct {
 	*empirical
@@ -11,7 +13,7 @@ func (e *empirical) newWindow() empiricalWindow {
 	return empiricalWindow{empirical: e, taken: newMarks(len(e.sorted))}
 }
 
-func (p *empiricalWindow) propose(s *stream, e *event) bool {
+func (p *empiricalWindow) propose(s *variate.Stream, e *event) bool {
 	k, counted := int(e.size), 0.0
 	p.chosen = p.chosen[:0]
 	p.taken.set(nil)
@@ -19,12 +21,12 @@ func (p *empiricalWindow) propose(s *stream, e *event) bool {
 	case p.conditional && e.tilt != nil:
 		p.chosen, counted = e.tilt.drawDistinct(s, k, p.chosen, &p.taken)
 	case p.conditional:
-		p.chosen = s.distinct(p.chosen, k, 0, len(p.sorted), &p.taken)
+		p.chosen = distinct(s, p.chosen, k, 0, len(p.sorted), &p.taken)
 	case e.tilt != nil:
 		p.chosen, counted = e.tilt.drawFreely(s, k, p.chosen)
 	default:
 		for range k {
-			p.chosen = append(p.chosen, int32(s.below(uint32(len(p.sorted)))))
+			p.chosen = append(p.chosen, int32(s.Below(uint32(len(p.sorted)))))
 		}
 	}
 	return p.reaches(e) && (e.tilt == nil || e.tilt.keeps(s, counted-p.sign*e.limit))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -67,7 +68,7 @@ type source struct {
 // proposer draws windows given their events.
 type proposer interface {
 	// propose succeeds with the event's chance over its bound, and has then drawn a window given the event.
-	propose(s *stream, e *event) bool
+	propose(s *variate.Stream, e *event) bool
 }
 
 // fieldSampler draws the fields of a batch: begin, then for each lane in turn any
@@ -77,7 +78,7 @@ type fieldSampler interface {
 	begin(at kernels.Address)
 	// finish completes a lane's field. window lists the cells, none of size 0, that
 	// take the last proposal; it is empty in plain simulation.
-	finish(s *stream, lane int, window []int32)
+	finish(s *variate.Stream, lane int, window []int32)
 	end()
 }
 
@@ -93,32 +94,7 @@ type localSource struct {
 type localSampler interface {
 	proposer
 	// fill sets the values of some cells, none of size 0. The first so many take the last proposal.
-	fill(s *stream, cells []int32, inWindow int, values []int32)
+	fill(s *variate.Stream, cells []int32, inWindow int, values []int32)
 	// note sets a footprint to that of the last proposal. It is for a field whose total is given.
 	note(f *footprint)
-}
-
-// marks is a set of small numbers that is quick to empty.
-type marks struct {
-	words   []uint64
-	members []int32
-}
-
-func newMarks(n int) marks { return marks{words: make([]uint64, (n+63)/64)} }
-
-func (m *marks) has(i int32) bool { return m.words[i>>6]>>(i&63)&1 != 0 }
-
-func (m *marks) add(i int32) {
-	m.words[i>>6] |= 1 << (i & 63)
-	m.members = append(m.members, i)
-}
-
-func (m *marks) set(members []int32) {
-	for _, i := range m.members {
-		m.words[i>>6] = 0
-	}
-	m.members = m.members[:0]
-	for _, i := range members {
-		m.add(i)
-	}
 }

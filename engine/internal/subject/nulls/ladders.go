@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -26,21 +27,21 @@ const (
 	scalarCost = 150
 )
 
-// owned returns how many codes a value has. It is 0 for one that is too rare to repay its rung.
-func (c *count) owned(chance float64) uint32 {
+// codesOwned returns how many codes a value has. It is 0 for one that is too rare to repay its rung.
+func codesOwned(c *variate.Count, chance float64) uint32 {
 	const rare = 2e-4
-	if chance*max(1, c.sd) < rare {
+	if chance*max(1, c.SD) < rare {
 		return 0
 	}
 	return uint32(math.Ceil(chance*codes*(1-1e-12)) - 1) // so that some code escapes, however chances round
 }
 
-// ladder returns the least value that owns codes, and appends how many each from it on has.
-func (c *count) ladder(owned []uint32) (base float64, _ []uint32) {
+// ladderOf returns the least value that owns codes, and appends how many each from it on has.
+func ladderOf(c *variate.Count, owned []uint32) (base float64, _ []uint32) {
 	var below []uint32
-	mode := c.mode()
-	for x, chance := range c.byChance {
-		n := c.owned(chance)
+	mode := c.Mode()
+	for x, chance := range c.ByChance {
+		n := codesOwned(c, chance)
 		if n == 0 {
 			break
 		}
@@ -54,23 +55,23 @@ func (c *count) ladder(owned []uint32) (base float64, _ []uint32) {
 	return mode - float64(len(below)), slices.Insert(owned, 0, below...)
 }
 
-// rest picks a value by the mass that the ladder leaves it.
-func (c *count) rest(uniform float64) float64 {
+// pickRest picks a value by the mass that the ladder leaves it.
+func pickRest(c *variate.Count, uniform float64) float64 {
 	escaping := float64(codes)
-	for _, chance := range c.byChance {
-		n := c.owned(chance)
+	for _, chance := range c.ByChance {
+		n := codesOwned(c, chance)
 		escaping -= float64(n)
 		if n == 0 {
 			break
 		}
 	}
 	left := uniform * escaping
-	for x, chance := range c.byChance {
-		if left -= chance*codes - float64(c.owned(chance)); left < 0 {
+	for x, chance := range c.ByChance {
+		if left -= chance*codes - float64(codesOwned(c, chance)); left < 0 {
 			return x
 		}
 	}
-	return c.mode() // rounding left the chances short of 1
+	return c.Mode() // rounding left the chances short of 1
 }
 
 const (
@@ -86,7 +87,7 @@ func (c *cases) widest() float64 {
 }
 
 func (c *cases) roughFieldCost() (cost float64) {
-	widest, unitSD := c.widest(), c.free(1, c.rate).sd
+	widest, unitSD := c.widest(), c.free(1, c.rate).SD
 	for _, cell := range c.active {
 		if sd := unitSD * math.Sqrt(c.sizes[cell]); sd <= widest {
 			cost += ladderCost + rungCost*(2+rungsPerSD*sd)
@@ -109,8 +110,8 @@ func (c *cases) newLadders(rate float64) *ladders {
 			if c.sizes[cell] != size {
 				law := c.free(c.sizes[cell], rate)
 				size, owned = c.sizes[cell], owned[:0]
-				if law.sd <= widest {
-					base, owned = law.ladder(owned)
+				if law.SD <= widest {
+					base, owned = ladderOf(&law, owned)
 				}
 			}
 			l.add(cell, base, owned)
@@ -137,16 +138,16 @@ func (l *ladders) add(cell int32, base float64, owned []uint32) {
 func (l *ladders) draw(batch *cpu.Batch, at kernels.Address) {
 	batch.DrawLadders(l.runs, at, func(cell int32, random uint64) int32 {
 		law := l.free(l.sizes[cell], l.rate)
-		return int32(law.rest(uniformOf(random)))
+		return int32(pickRest(&law, variate.UniformOf(random)))
 	})
 	if len(l.wide) == 0 {
 		return
 	}
-	s, cells := streamOf(at, kernels.ForSparse, 0), batch.Cells()
+	s, cells := variate.StreamOf(at, kernels.ForSparse, 0), batch.Cells()
 	for _, cell := range l.wide {
 		law := l.free(l.sizes[cell], l.rate)
 		for lane := range lanes {
-			cells[int(cell)*lanes+lane] = int32(law.draw(&s))
+			cells[int(cell)*lanes+lane] = int32(law.Draw(&s))
 		}
 	}
 }

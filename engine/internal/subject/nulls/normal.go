@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -67,8 +68,8 @@ type normalWindow struct {
 	windowSum int64 // of the last proposal
 }
 
-func (p *normalWindow) propose(s *stream, e *event) bool {
-	beyond := math.Round(s.normalAbove(p.edge(e)) * p.windowSD(e.size))
+func (p *normalWindow) propose(s *variate.Stream, e *event) bool {
+	beyond := math.Round(s.NormalAbove(p.edge(e)) * p.windowSD(e.size))
 	p.windowSum = int64(p.sign * max(beyond, p.sign*e.limit))
 	return true
 }
@@ -90,7 +91,7 @@ func (p *normalSampler) begin(at kernels.Address) {
 	}
 }
 
-func (p *normalSampler) finish(_ *stream, lane int, window []int32) {
+func (p *normalSampler) finish(_ *variate.Stream, lane int, window []int32) {
 	var held int64
 	for _, cell := range window {
 		held += int64(p.cells[int(cell)*lanes+lane])

@@ -3,6 +3,8 @@ package nulls
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 func (n *normal) localSource() localSource {
@@ -17,11 +19,11 @@ func (n *normal) localSource() localSource {
 // localNormal, like normalSampler, moves sets of cells to the totals that they should have.
 type localNormal struct {
 	normalWindow
-	source stream
+	source variate.Stream
 	random *rand.Rand // which draws from source
 }
 
-func (l *localNormal) fill(s *stream, cells []int32, inWindow int, values []int32) {
+func (l *localNormal) fill(s *variate.Stream, cells []int32, inWindow int, values []int32) {
 	l.source = *s
 	for i := range values {
 		values[i] = int32(math.RoundToEven(l.sd * l.random.NormFloat64()))

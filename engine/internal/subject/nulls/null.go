@@ -122,6 +122,8 @@ func (b *builder) setSizes(size func(cell int) float64) {
 	b.size = sum(b.sizes)
 }
 
+func sum(values []float64) float64 { return floats.SumCompensated(values) }
+
 func all(x float64) func(int) float64 { return func(int) float64 { return x } }
 
 // alike builds a null whose cells all have one law.

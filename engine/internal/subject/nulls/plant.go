@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -22,7 +23,7 @@ type planted struct {
 }
 
 // plant picks a window in proportion to the chance of its event, and leaves that as a sampler's last proposal.
-func (u *union) plant(ctx context.Context, s *stream, sampler proposer, p *planted) error {
+func (u *union) plant(ctx context.Context, s *variate.Stream, sampler proposer, p *planted) error {
 	for p.proposals = 1; p.proposals <= mostProposals; p.proposals++ {
 		class := u.pickClass(s)
 		if u.isBand(class) {
@@ -41,18 +42,18 @@ func (u *union) plant(ctx context.Context, s *stream, sampler proposer, p *plant
 	return kernels.ErrStalled
 }
 
-func (u *union) place(s *stream, class int, p *planted) {
+func (u *union) place(s *variate.Stream, class int, p *planted) {
 	p.position = u.pickMember(s, class)
 	p.cells = slices.DeleteFunc(u.cellsAt(p.cells[:0], p.position), func(cell int32) bool { return u.sizes[cell] == 0 })
 }
 
 // thin sets the event of a band's member, and keeps it with the chance of its own bound over the band's.
-func (u *union) thin(ctx context.Context, s *stream, class int, p *planted) bool {
+func (u *union) thin(ctx context.Context, s *variate.Stream, class int, p *planted) bool {
 	limit := u.limits[p.window][p.index]
 	if limit == unreachable {
 		return false
 	}
 	size := u.sizeOf(p.cells)
 	p.own[0] = event{size: max(u.smallest[class], min(size, u.largest[class])), limit: u.sign * float64(limit+1)}
-	return u.family.bound(ctx, p.own[:]) == nil && s.exponential() >= u.events[class].logBound-p.own[0].logBound
+	return u.family.bound(ctx, p.own[:]) == nil && s.Exponential() >= u.events[class].logBound-p.own[0].logBound
 }

@@ -121,7 +121,7 @@ func (s *Scan) checkRange() error {
 	}
 	const room = 1 << 30
 	law := c.free(slices.Max(s.largest), c.rate)
-	if law.mean+40*law.sd+700*c.dispersion > room || s.conditional && s.total > room {
+	if law.Mean+40*law.SD+700*c.dispersion > room || s.conditional && s.total > room {
 		return input.Errorf("model", s.Spec, "a window's count, and given the total that too, must stay below %d; use normal for counts this large", room)
 	}
 	return nil

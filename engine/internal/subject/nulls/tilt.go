@@ -4,6 +4,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -70,7 +71,7 @@ func (e *empirical) newTilt(k int, limit float64, mostGroups int) *tilt {
 	}
 	const oftenDistinct = 0.2
 	if !e.conditional || t.distinctChance(weights) > oftenDistinct {
-		t.byWeight = aliasOf(weights)
+		t.byWeight = variate.AliasOf(weights)
 	}
 	return t
 }
@@ -141,7 +142,7 @@ func (t *tilt) logBound(size, limit float64) float64 {
 	if t.ways == nil {
 		return size*(t.logScale-math.Log(n)) + shift
 	}
-	logSets := logBinomial(size, n-size, size/n, (n-size)/n) - size*math.Log(size/n) - (n-size)*math.Log1p(-size/n)
+	logSets := variate.LogBinomial(size, n-size, size/n, (n-size)/n) - size*math.Log(size/n) - (n-size)*math.Log1p(-size/n)
 	return t.logScale + math.Log(t.ways[0][int(size)]) - size*t.odds + shift - logSets
 }
 
@@ -169,7 +170,9 @@ func (t *tilt) distinctChance(weights []float64) float64 {
 }
 
 // keeps undoes the tilt of values whose sum counts as so much beyond their limit.
-func (t *tilt) keeps(s *stream, overshoot float64) bool { return s.exponential() >= t.theta*overshoot }
+func (t *tilt) keeps(s *variate.Stream, overshoot float64) bool {
+	return s.Exponential() >= t.theta*overshoot
+}
 
 func (t *tilt) logOdds(g *group) float64 { return t.odds + t.theta*(g.top-t.pivot) }
 
@@ -198,17 +201,17 @@ func (t *tilt) tabulateDistinct() {
 		g := &t.groups[i]
 		own := t.logOdds(g)
 		t.logScale += float64(g.n) * (max(own, 0) + math.Log1p(math.Exp(-math.Abs(own))))
-		law := binomial(float64(g.n), logistic(own), logistic(-own))
+		law := variate.Binomial(float64(g.n), logistic(own), logistic(-own))
 		for m := 0; m <= min(g.n, t.k); m++ {
-			chance := math.Exp(law.logChance(float64(m)))
-			if chance < negligible && float64(m) > law.mean {
+			chance := math.Exp(law.LogChance(float64(m)))
+			if chance < variate.Negligible && float64(m) > law.Mean {
 				break
 			}
 			g.chances = append(g.chances, chance)
 		}
 		t.ways[i] = make([]float64, t.k+1)
 		for r, after := range t.ways[i+1] {
-			if after < negligible {
+			if after < variate.Negligible {
 				continue
 			}
 			row := t.ways[i][r:]
@@ -220,25 +223,25 @@ func (t *tilt) tabulateDistinct() {
 }
 
 // drawFreely appends the indices of k values, and returns the sum that they count as.
-func (t *tilt) drawFreely(s *stream, k int, chosen []int32) (_ []int32, total float64) {
+func (t *tilt) drawFreely(s *variate.Stream, k int, chosen []int32) (_ []int32, total float64) {
 	for range k {
-		g := &t.groups[s.pick(t.byWeight)]
-		chosen, total = append(chosen, int32(g.first)+int32(s.below(uint32(g.n)))), total+g.top
+		g := &t.groups[s.Pick(t.byWeight)]
+		chosen, total = append(chosen, int32(g.first)+int32(s.Below(uint32(g.n)))), total+g.top
 	}
 	return chosen, total
 }
 
 // drawDistinct is drawFreely without replacement. It adds the indices to taken, too.
-func (t *tilt) drawDistinct(s *stream, k int, chosen []int32, taken *marks) (_ []int32, total float64) {
+func (t *tilt) drawDistinct(s *variate.Stream, k int, chosen []int32, taken *marks) (_ []int32, total float64) {
 	for i := 0; len(chosen) < k; i++ {
 		g, wanted, included := &t.groups[i], k-len(chosen), 0
-		left := s.uniform() * t.ways[i][wanted]
+		left := s.Uniform() * t.ways[i][wanted]
 		for m := 0; left >= 0 && m < min(len(g.chances), wanted+1); m++ {
-			if after := t.ways[i+1][wanted-m]; after >= negligible && g.chances[m] > 0 {
+			if after := t.ways[i+1][wanted-m]; after >= variate.Negligible && g.chances[m] > 0 {
 				left, included = left-g.chances[m]*after, m
 			}
 		}
-		chosen, total = s.distinct(chosen, included, g.first, g.n, taken), total+float64(included)*g.top
+		chosen, total = distinct(s, chosen, included, g.first, g.n, taken), total+float64(included)*g.top
 	}
 	return chosen, total
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -34,7 +35,7 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 			t.Fatal(err)
 		}
 		p := null.family.(*empirical).newWindow()
-		s, tilts := streamOf(kernels.Address{Seed: 1}, kernels.ForPatch, 0), map[*tilt]bool{}
+		s, tilts := variate.StreamOf(kernels.Address{Seed: 1}, kernels.ForPatch, 0), map[*tilt]bool{}
 		for _, e := range events {
 			tail, accepted := 0.0, 0.0
 			for y := e.limit; 0 <= y && y <= e.size; y += o.sign() {

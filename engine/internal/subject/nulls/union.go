@@ -8,6 +8,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // union is the event that some window reaches a score.
@@ -77,8 +78,8 @@ func (s *Scan) newUnion(ctx context.Context, score float64) (*union, error) {
 }
 
 // pickClass draws a class in proportion to the bounds of its positions' events.
-func (u *union) pickClass(s *stream) int {
-	at := s.uniform() * u.cumulative[len(u.cumulative)-1]
+func (u *union) pickClass(s *variate.Stream) int {
+	at := s.Uniform() * u.cumulative[len(u.cumulative)-1]
 	return sort.Search(len(u.cumulative)-1, func(class int) bool { return at < u.cumulative[class] })
 }
 

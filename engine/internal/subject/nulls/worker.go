@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
@@ -53,7 +54,7 @@ type worker struct {
 	sampler   fieldSampler
 	planted   planted
 	proposals [lanes]int64
-	stream    stream
+	stream    variate.Stream
 }
 
 // Maxima implements kernels.Worker.
@@ -98,7 +99,7 @@ func (w *worker) drawBatch(ctx context.Context, at kernels.Address) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		w.stream = streamOf(at, kernels.ForPatch, lane)
+		w.stream = variate.StreamOf(at, kernels.ForPatch, lane)
 		if w.weighted {
 			if err := w.plant(ctx, &w.stream, w.sampler, &w.planted); err != nil {
 				return err
