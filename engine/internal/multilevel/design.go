@@ -118,7 +118,7 @@ func (d *Design) Build(seed uint64) (*Simulation, error) {
 	} else {
 		c = newLatticeCells(g.Scan, g.tilt)
 	}
-	shared := &schedule{Torus: g.torus, seed: seed, theta: c.theta(), combination: combinationOf(d.axes), regions: g.torus.regions()}
+	shared := &schedule{Torus: g.torus, seed: seed, theta: c.theta(), combination: combinationOf(d.axes), regions: g.torus.regions(), idle: &g.idle}
 	reader := &sample.Stages{Axes: d.axes, Combination: shared.combination, PairsApart: shared.regions.pairsApart()}
 	plan := &kernels.Plan{Seed: seed, LaneBytes: kernels.LineBytes / batchReplicates, Custom: &kernels.Custom{
 		NewWorker: func(backend string) kernels.Worker { return handle{shared, backend} },

@@ -24,6 +24,8 @@ type Scan struct {
 	correlations [3]correlation
 	// These count the cells in a box of the window that have the core's weight, and that have any.
 	likeCore, nonzero *boxCounts
+
+	idle idleWorkers
 }
 
 // New returns the scan of a problem.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
@@ -44,7 +45,7 @@ type schedule struct {
 	stages      []stage
 	combination []float64
 	regions     *regions
-	idle        sync.Pool // of workers, whose tables take long to allocate
+	idle        *idleWorkers
 }
 
 // stageOf returns the stage of a batch. The first batches go to each stage in turn, from the last.
@@ -70,11 +71,8 @@ func (handle) Maxima(context.Context, int64, []int64) error { return errors.ErrU
 
 // Tally implements kernels.Worker. A batch's first replicate stands for all of it.
 func (h handle) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
-	w, ok := h.idle.Get().(*worker)
-	if !ok || w.backend != h.backend {
-		w = newWorker(h)
-	}
-	defer h.idle.Put(w)
+	w := h.idle.take(h)
+	defer h.idle.put(w)
 	for replicate, end := first, first+count; replicate < end; {
 		batch := replicate / batchReplicates
 		if replicate%batchReplicates == 0 {
@@ -87,6 +85,31 @@ func (h handle) Tally(ctx context.Context, first, count int64, into *kernels.Tal
 		replicate = next
 	}
 	return nil
+}
+
+// idleWorkers keeps workers from one call to the next, as their tables take long to allocate.
+// The jobs of a scan run one at a time, so it keeps only those of the latest.
+type idleWorkers struct {
+	mutex   sync.Mutex
+	workers []*worker
+}
+
+func (i *idleWorkers) take(h handle) *worker {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.workers = slices.DeleteFunc(i.workers, func(w *worker) bool { return w.handle != h })
+	if len(i.workers) == 0 {
+		return newWorker(h)
+	}
+	w := i.workers[0]
+	i.workers = slices.Delete(i.workers, 0, 1)
+	return w
+}
+
+func (i *idleWorkers) put(w *worker) {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.workers = append(i.workers, w)
 }
 
 type worker struct {
