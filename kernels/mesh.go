@@ -160,6 +160,9 @@ func (s *PartSet) Add(part int) {
 	}
 }
 
+// Join adds the parts of another set.
+func (s *PartSet) Join(other PartSet) { s.low, s.high = s.low|other.low, s.high|other.high }
+
 // Shared returns how many parts another set has too.
 func (s PartSet) Shared(other PartSet) int {
 	return bits.OnesCount64(s.low&other.low) + bits.OnesCount64(s.high&other.high)

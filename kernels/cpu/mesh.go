@@ -56,7 +56,7 @@ func newMeshScanner[T lane](r *routines, mesh *kernels.Mesh, views []kernels.Vie
 	s := &meshScanner[T]{
 		Mesh: mesh, laneRoutines: lanes, lumps: newLumpDrawer[T](r, own, mesh), table: newMeshTable(lanes, mesh),
 		columns: newLines(mesh.Axes[1].Lumps * width), zeros: newLines(width),
-		halves: [2][]line{newLines(len(mesh.Axes[2].Offsets)), newLines(len(mesh.Axes[2].Offsets))},
+		halves: [2][]line{newLines(len(mesh.Axes[2].Offsets)), newLines(min(1, mesh.Pairings-1) * len(mesh.Axes[2].Offsets))},
 		edges:  [2][]line{splat(T(-mesh.Center), 0), newLines(2)}, firstTotal: newLines(1), wholeTotal: newLines(1),
 		surveys: make([]kernels.Survey, len(views)), totals: make([]int64, mesh.Fields()),
 	}
@@ -155,6 +155,7 @@ func (s *meshScanner[T]) readPlane(a int, parts *kernels.Parts) {
 
 // MeshBytes returns about the memory of a scanner of a mesh, whose part 0 has so many positions.
 func MeshBytes(mesh *kernels.Mesh, own int) int {
+	const bookkeeping = 2 // lines for each cut on C
 	onA, ring := &mesh.Axes[0], 0
 	for _, cuts := range cutsAt(onA, []int{0, mesh.Window.Shape[0]}) {
 		ring = max(ring, int(cuts[1]-cuts[0]))
@@ -166,7 +167,7 @@ func MeshBytes(mesh *kernels.Mesh, own int) int {
 	if len(onA.Offsets) > 1 {
 		ring += 2
 	}
-	lines := ((ring+1)*rows+1)*len(mesh.Axes[2].Cuts) + 6*len(mesh.Axes[2].Offsets) + 4*own
+	lines := ((ring+1)*rows+1)*len(mesh.Axes[2].Cuts) + min(2, mesh.Pairings)*(len(mesh.Axes[2].Offsets)+2*own) + bookkeeping*len(mesh.Axes[2].Cuts)
 	for _, law := range mesh.Laws {
 		lines += min(law.Count, kernels.SegmentCells) + drawSlack
 	}

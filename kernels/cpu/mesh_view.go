@@ -26,7 +26,7 @@ type meshView[T lane] struct {
 	lowest    line
 	present   []int // the parts whose peaks are set
 	isPresent [kernels.MostParts]bool
-	// kept has the first halves of part 0's positions, a spare line, their second halves and another. passing is the same for a row of another part.
+	// kept has the first halves of part 0's positions, a spare line, their second halves and another. passing is the same for a chunk of another part.
 	kept, passing []line
 	room          int // for positions in kept
 	shares        []float32
@@ -49,7 +49,7 @@ func newMeshView[T lane](r *routines, own *meshRoutines, mesh *kernels.Mesh, see
 	v := &meshView[T]{
 		View: seen, meshRoutines: own, plainTaps: r.forLanes(mesh.LaneBytes).plainTaps, survey: survey, center: mesh.Center, halves: min(2, mesh.Pairings),
 		partPeaks: newLines(kernels.MostParts * mesh.Pairings), lowest: splat(T(1) << (8*mesh.LaneBytes - 1))[0],
-		passing: newLines(2*len(mesh.Axes[2].Offsets) + 2),
+		passing: newLines(2*massChunk + 2),
 		chunk:   newLines(massChunk), edges: newLines(2), widePeaks: newLines(2 * mesh.Pairings), masses: newLines(2),
 	}
 	fields := 0
@@ -97,8 +97,8 @@ func (v *meshView[T]) begin(parts *kernels.Parts) {
 		own *= count
 	}
 	if own > v.room {
-		v.room = own + own/4 // since it varies with the parts
-		v.kept = newLines(2*v.room + 2)
+		v.room = own + own/8 // since it varies with the parts
+		v.kept = newLines(v.halves*v.room + 2)
 	}
 }
 
@@ -113,19 +113,34 @@ func (v *meshView[T]) addRow(halves *[2][]line, a, b, firstPart int) {
 		if len(places) == 0 {
 			continue
 		}
-		firsts, seconds := v.passing, v.passing[len(v.Shares[2]):]
 		if part == 0 {
-			firsts, seconds = v.kept[len(v.shares):], v.kept[v.room+len(v.shares):]
+			v.take(v.kept[len(v.shares):], v.secondsOfKept(len(v.shares)), halves, places)
 			v.addShares(rowShare)
+			continue
 		}
-		v.pick(firsts, halves[0], places)
-		if v.halves == 2 {
-			v.pick(seconds[1:], halves[1], places)
-		}
-		if part > 0 {
-			v.raise(part, firsts[:len(places)], seconds)
+		for len(places) > 0 {
+			n := min(len(places), massChunk)
+			v.take(v.passing, v.passing[massChunk:], halves, places[:n])
+			v.raise(part, v.passing[:n], v.passing[massChunk:])
+			places = places[n:]
 		}
 	}
+}
+
+// take copies some positions of a row. Their second halves go after a spare line.
+func (v *meshView[T]) take(firsts, seconds []line, halves *[2][]line, places []int32) {
+	v.pick(firsts, halves[0], places)
+	if v.halves == 2 {
+		v.pick(seconds[1:], halves[1], places)
+	}
+}
+
+// secondsOfKept returns the line before the second half of a kept position. With one half, it is followed by a chunk of zeros.
+func (v *meshView[T]) secondsOfKept(position int) []line {
+	if v.halves == 1 {
+		return v.passing[massChunk:]
+	}
+	return v.kept[v.room+position:]
 }
 
 func (v *meshView[T]) addShares(rowShare float32) {
@@ -153,7 +168,7 @@ func (v *meshView[T]) raise(part int, firsts, seconds []line) {
 func (v *meshView[T]) finish() {
 	own, others := len(v.shares), v.present
 	for start := 0; start < own; start += massChunk {
-		v.raise(0, v.kept[start:min(start+massChunk, own)], v.kept[v.room+start:])
+		v.raise(0, v.kept[start:min(start+massChunk, own)], v.secondsOfKept(start))
 	}
 	clear(v.survey.Above)
 	clear(v.survey.Tied)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/scanstat/scanstat/engine/internal/haiman"
 )
 
 // Forecast is what a method is expected to cost and to achieve for one row.
@@ -17,6 +19,9 @@ type Forecast struct {
 	isPlain bool
 }
 
+// rarest is the least cdf that a forecast takes, so that the square of the odds is finite.
+const rarest = 1e-100
+
 // UsualVariance is seldom far from that of importance sampling on a whole region.
 const UsualVariance = 1.2
 
@@ -28,9 +33,30 @@ func (s *Session) ForecastOf(pilot *Job, i int) Forecast {
 	}
 	f := Forecast{Cost: pilot.Cost(), Variance: math.Pow(e.Simulation/e.SF/s.Z(), 2) * float64(e.Iterations), Fixed: e.fixedError() / e.SF}
 	if s.LowerTail {
-		const rarest = 1e-100 // so that the square of the odds is finite
 		f.odds = e.SF / max(e.CDF, s.Judged(e).Upper/2, rarest)
 	}
+	return f
+}
+
+// ForecastAt returns that of a method from a guess at the hazard with its bounds, and at the hazard's relative variance.
+func (s *Session) ForecastAt(h haiman.Hazard, cost, variance float64) Forecast {
+	const leastSlope = 0.05 // since the guess may be too high
+	f, sf, cdf := Forecast{Cost: cost, Variance: variance}, haiman.Chance(h.Value), max(math.Exp(-h.Value), rarest)
+	if sf == 0 {
+		return f
+	}
+	slope := -math.Log(cdf) * cdf / sf // of ln sf in ln hazard
+	if sf < 0.5 {
+		slope, f.Fixed = 1-sf/2, max(sf-haiman.Chance(h.Low), haiman.Chance(h.High)-sf)/sf
+	} else {
+		f.Fixed = max(math.Exp(-h.Low)-cdf, cdf-math.Exp(-h.High)) / sf
+	}
+	if s.LowerTail {
+		f.odds = sf / cdf
+	} else {
+		slope = max(slope, leastSlope)
+	}
+	f.Variance *= slope * slope
 	return f
 }
 

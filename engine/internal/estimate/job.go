@@ -46,6 +46,8 @@ type Job struct {
 	Most int64
 	// Fewest is the length of the first run, if the usual one is too short to go by.
 	Fewest int64
+	// MostGrowth bounds the factor from one step to the next, for an error that falls faster than 1/√n at first.
+	MostGrowth float64
 
 	// Estimates are those from this job alone; nil before it has run.
 	Estimates []Estimate

@@ -68,12 +68,12 @@ func (s *Session) withinReach(jobs []*Job) (_ []*Job, limit float64) {
 // for each row, and reports whether to go on. The steps depend on the tallies
 // alone, never on threads or the clock.
 func (s *Session) round(ctx context.Context, jobs []*Job) (more bool, _ error) {
-	const mostGrowth = 16 // so that a step is short enough for the estimate that it rests on
+	const usualGrowth = 16 // so that a step is short enough for the estimate that it rests on
 	jobs, limit := s.withinReach(jobs)
 	targets, work := make([]int64, len(jobs)), 0.0
 	for i, j := range jobs {
 		if done, needed := float64(j.reached), s.needed(j); needed > done {
-			targets[i] = stopAfter(int64(math.Ceil(min(needed, max(mostGrowth*done, 1024, float64(j.Fewest))))) - 1)
+			targets[i] = stopAfter(int64(math.Ceil(min(needed, max(cmp.Or(j.MostGrowth, usualGrowth)*done, 1024, float64(j.Fewest))))) - 1)
 			work += float64(targets[i]-j.reached) * j.Cost()
 		}
 	}

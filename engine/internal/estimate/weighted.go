@@ -34,6 +34,9 @@ func FromReading(r sample.Reading, confidence float64) Estimate {
 		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates).local(r.Bias)
 	case len(r.Axes) == 0:
 		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates)
+	case r.OneVariance:
+		noise := spread(nil)
+		return extendedWithNoise(r.Chances, floats.ScaleTo(make([]float64, len(r.Chances)), noise, r.Chances), r.Axes, noise, r.Replicates)
 	}
 	return Extended(r.Chances, r.Axes, spread, r.Replicates)
 }
@@ -89,12 +92,7 @@ func (e Estimate) local(bias float64) Estimate {
 // the simulation's error. spread returns the relative half-width of a linear
 // combination of the chances.
 func Extended(chances []float64, axes []haiman.Axis, spread func(combination []float64) float64, iterations int64) Estimate {
-	scaled := func(factor float64) haiman.Hazard {
-		return haiman.Extend(floats.ScaleTo(make([]float64, len(chances)), factor, chances), axes, true)
-	}
-	central := scaled(1)
-	e := Estimate{Method: Haiman, Iterations: iterations, SF: haiman.Chance(central.Value), CDF: math.Exp(-central.Value)}
-
+	central := haiman.Extend(chances, axes, true)
 	const step = 1e-5
 	gradient, halfWidths := make([]float64, len(chances)), make([]float64, len(chances))
 	var noise float64
@@ -105,11 +103,20 @@ func Extended(chances []float64, axes []haiman.Axis, spread func(combination []f
 		noise = spread(only)
 		halfWidths[i] = chance * noise
 	}
-	// The noise is expressed as a factor on all the chances, which carries it through
-	// the bounds too, however far from linear they are. It is at least the largest region's.
+	// The noise is at least the largest region's.
 	if slope := floats.Dot(gradient, chances); slope > 0 && !math.IsInf(slope, 1) { // the formula is otherwise clamped or infinite
 		noise = max(noise, spread(gradient))
 	}
+	return extendedWithNoise(chances, halfWidths, axes, noise, iterations)
+}
+
+// extendedWithNoise takes the noise as a factor on all the chances, which carries it through the bounds too, however far from linear they are.
+func extendedWithNoise(chances, halfWidths []float64, axes []haiman.Axis, noise float64, iterations int64) Estimate {
+	scaled := func(factor float64) haiman.Hazard {
+		return haiman.Extend(floats.ScaleTo(make([]float64, len(chances)), factor, chances), axes, true)
+	}
+	central := scaled(1)
+	e := Estimate{Method: Haiman, Iterations: iterations, SF: haiman.Chance(central.Value), CDF: math.Exp(-central.Value)}
 	low, high := widen(noise)
 	least, most := min(scaled(low).Low, central.Low), max(scaled(high).High, central.High)
 	e.Lower, e.Upper = haiman.Chance(least), haiman.Chance(most)

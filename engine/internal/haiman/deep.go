@@ -19,14 +19,28 @@ func deepAxis(small []Hazard, axis Axis, interpolation bool) Hazard {
 		for depth := 3; depth < len(small); depth++ {
 			others = append(others, newRecursion(small[:depth], axis.Monotone).extend(blocks, interpolation))
 		}
+		others = append(others, Hazard{Low: separated(small, blocks), High: math.Inf(1)})
 		for _, other := range others {
-			arc.Low, arc.High = max(arc.Low, min(other.Low, arc.Value)), min(arc.High, max(other.High, arc.Value))
+			arc.Low, arc.High = max(arc.Low, other.Low), min(arc.High, other.High)
 		}
+		arc.Low, arc.High = min(arc.Low, arc.High), max(arc.Low, arc.High) // which noise can cross
+		arc.Value = max(arc.Low, min(arc.Value, arc.High))
 	}
 	if axis.Wrapped {
 		return CloseRing(arc, small[0], small[1])
 	}
 	return arc
+}
+
+// separated bounds a hazard from below by that of the largest small regions that fit with a block between them, which are independent.
+func separated(small []Hazard, blocks float64) float64 {
+	period := float64(len(small) + 1)
+	whole := math.Floor(blocks) + 1 // the last needs no block after it
+	low, rest := math.Floor(whole/period)*small[len(small)-1].Low, int(math.Mod(whole, period))
+	if rest > 1 {
+		low += small[rest-2].Low
+	}
+	return low
 }
 
 // enclosed is a chance, and the interval that is sure to hold the true one.

@@ -36,7 +36,7 @@ func newGuesser(shape *peakShape, blockChance float64, thresholds int) *guesser 
 	g := &guesser{family: newFamily(shape), summable: true, lineCost: ofTable, sides: 0.35, thresholds: float64(thresholds)}
 	g.stray = blockChance * g.torus.partPositions() / g.torus.starts()
 	// The blocks that touch the planted one count in full, and the others for the clumps that span two blocks.
-	const spanning = 0.07 // on each axis
+	const spanning = 0.04 // on each axis
 	axes, squares := float64(len(g.torus.Extended)), float64(4*g.torus.Depth-5)
 	g.rivalry = blockChance / 2 * (math.Pow(3, axes) + axes*spanning*(math.Pow(squares, axes)-math.Pow(3, axes)))
 	moving, box := 0, true

@@ -1,7 +1,7 @@
 package multilevel
 
 import (
-	"slices"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -10,8 +10,10 @@ import (
 // part on each extended axis and all parts on the others. Block 0 holds the planted window.
 type regions struct {
 	blocks []block
-	// placements lists, for each region, the blocks of each of its placements that holds block 0.
-	placements [][][]int
+	// placements lists, for each region, the parts of each of its placements that holds block 0.
+	placements [][]kernels.PartSet
+	// apart counts, for each region and each block that is apart, the placements that hold it.
+	apart [][]float64
 }
 
 type block struct {
@@ -38,17 +40,34 @@ func (t *Torus) regions() *regions {
 		own.apart = apart
 	}
 
-	r.placements = [][][]int{{{0}}}
+	byRegion := [][][]int{{{0}}} // the blocks of each placement
 	for _, axis := range t.Extended {
 		var longer [][][]int
 		for length := 1; length <= t.Depth; length++ {
-			for _, placements := range r.placements {
+			for _, placements := range byRegion {
 				longer = append(longer, lengthened(placements, counts, axis, length))
 			}
 		}
-		r.placements = longer
+		byRegion = longer
+	}
+	for _, placements := range byRegion {
+		r.add(placements)
 	}
 	return r
+}
+
+// add adds a region, from the blocks of each of its placements.
+func (r *regions) add(placements [][]int) {
+	sets, apart := make([]kernels.PartSet, len(placements)), make([]float64, len(r.blocks))
+	for i, blocks := range placements {
+		for _, index := range blocks {
+			sets[i].Join(r.blocks[index].parts)
+			if r.blocks[index].apart {
+				apart[index]++
+			}
+		}
+	}
+	r.placements, r.apart = append(r.placements, sets), append(r.apart, apart)
 }
 
 // lengthened returns the ways to make each placement, which is one block thick on an axis, so many blocks long on it.
@@ -81,27 +100,25 @@ func (r *regions) wins(found rivals) []float64 {
 	if r.blocks[0].parts.Shared(found.above) > 0 {
 		return wins
 	}
-	above, tied, undone := make([]int, len(r.blocks)), make([]int, len(r.blocks)), make([]float64, len(r.blocks))
-	for i, b := range r.blocks {
-		above[i], tied[i] = b.parts.Shared(found.above), b.parts.Shared(found.tied)
-		switch {
-		case !b.apart:
-		case above[i] > 0:
-			undone[i] = 1 / float64(1+tied[0])
-		case tied[i] > 0:
-			undone[i] = 0.5 / float64(1+tied[0])
+	for region, placements := range r.placements {
+		for _, parts := range placements {
+			if parts.Shared(found.above) == 0 {
+				wins[region] += 1 / float64(1+parts.Shared(found.tied))
+			}
 		}
 	}
-	for region, placements := range r.placements {
-		for _, blocks := range placements {
-			higher, equal := 0, 0
-			for _, i := range blocks {
-				higher, equal = higher+above[i], equal+tied[i]
-				wins[region] += undone[i]
-			}
-			if higher == 0 {
-				wins[region] += 1 / float64(1+equal)
-			}
+	ownShare := 1 / float64(1+r.blocks[0].parts.Shared(found.tied))
+	for index, b := range r.blocks {
+		higher := ownShare
+		switch {
+		case b.parts.Shared(found.above) > 0:
+		case b.parts.Shared(found.tied) > 0:
+			higher /= 2
+		default:
+			continue
+		}
+		for region := range wins {
+			wins[region] += float64(higher * r.apart[region][index])
 		}
 	}
 	return wins
@@ -111,12 +128,8 @@ func (r *regions) wins(found rivals) []float64 {
 // exceed with the square of one block's chance, and the control variate then counts the lower.
 func (r *regions) pairsApart() []float64 {
 	pairs := make([]float64, len(r.placements))
-	for region, placements := range r.placements {
-		for _, i := range slices.Concat(placements...) {
-			if r.blocks[i].apart {
-				pairs[region] += 0.5
-			}
-		}
+	for region, counts := range r.apart {
+		pairs[region] = floats.Sum(counts) / 2
 	}
 	return pairs
 }

@@ -41,6 +41,8 @@ type Reading struct {
 	Axes    []haiman.Axis
 	// Variance returns the relative variance of a linear combination of Chances, as the sample shows it.
 	Variance func(combination []float64) float64
+	// OneVariance reports that Variance is that of the region's hazard, whatever the combination.
+	OneVariance bool
 
 	// Local marks an estimate from the neighbourhood of one window. Bias bounds what that alone leaves wrong.
 	Local bool

@@ -57,10 +57,10 @@ func AddScan(into *kernels.Tally, stage int, weights, combination []float64) {
 	}
 }
 
-// Read implements Reader. The variance of every combination is taken to be that of Combination.
+// Read implements Reader.
 func (s *Stages) Read(tally *kernels.Tally, i int) Reading {
 	regions := len(s.Combination)
-	r := Reading{Replicates: tally.Replicates, Axes: s.Axes, Weighted: true, Chances: make([]float64, regions)}
+	r := Reading{Replicates: tally.Replicates, Axes: s.Axes, Weighted: true, OneVariance: true, Chances: make([]float64, regions)}
 	samples := make([]stageSample, len(s.Stages))
 	for index, stage := range s.Stages {
 		sums := tally.Sums[index*StageSums(len(s.Scales), regions):]

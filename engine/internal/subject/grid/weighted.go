@@ -28,11 +28,15 @@ func jobsOf(weighted []weightedJob) (jobs []*estimate.Job) {
 // staged is the multilevel estimate of some rows.
 type staged struct {
 	*multilevel.Design
-	depth int
+	depth   int
+	session *estimate.Session
 }
 
 // fewestStaged is the least number of replicates from which the stages can judge their error.
 const fewestStaged = 2048
+
+// stagedGrowth keeps a run from overshooting while the allowances for its stages' few scans fade.
+const stagedGrowth = 3
 
 // stagesFor returns nil where there is no multilevel estimate.
 func (g *Grid) stagesFor(d *design, depth int, rows []*estimate.Row) *staged {
@@ -44,7 +48,7 @@ func (g *Grid) stagesFor(d *design, depth int, rows []*estimate.Row) *staged {
 	if stages == nil {
 		return nil
 	}
-	return &staged{stages, depth}
+	return &staged{stages, depth, g.Session}
 }
 
 // stagesFrom returns the multilevel estimates from a depth on, as far as there are any.
@@ -69,20 +73,9 @@ func (g *Grid) multilevel() *multilevel.Scan {
 // forecast guesses what the stages achieve for a row, whose hazard is so many times their own guess.
 func (s *staged) forecast(row *estimate.Row, times float64) estimate.Forecast {
 	const setUp = 1e6 // nanoseconds for the tables, at least
-	f := forecastAt(s.Hazard(row.Threshold, times))
-	f.Cost, f.Variance, f.Start = s.Cost, f.Variance*s.Variance, setUp+s.FirstCost+fewestStaged*s.Cost/2
+	f := s.session.ForecastAt(s.Hazard(row.Threshold, times), s.Cost, s.Variance)
+	f.Start = setUp + s.FirstCost + fewestStaged*s.Cost/2
 	return f
-}
-
-// forecastAt returns the fixed error of a hazard, and for Variance the factor that takes its relative variance to that of sf.
-func forecastAt(h haiman.Hazard) estimate.Forecast {
-	const leastSlope = 0.05 // since a guessed hazard may be too high
-	sf := haiman.Chance(h.Value)
-	if sf == 0 {
-		return estimate.Forecast{Variance: 1}
-	}
-	slope := max(leastSlope, min(h.Value, 1e3)*math.Exp(-h.Value)/sf)
-	return estimate.Forecast{Variance: slope * slope, Fixed: max(sf-haiman.Chance(h.Low), haiman.Chance(h.High)-sf) / sf}
 }
 
 // mixtureVariance guesses that of the mixture, which grows with the number of positions that exceed together.
@@ -122,8 +115,7 @@ func (g *Grid) cheapestStages(d *design, rows []*estimate.Row) *staged {
 	}
 	mixtureCost, chosen := g.mixtureCost(d, rows[0]), 0
 	for _, row := range rows {
-		mixture := forecastAt(options[1].Hazard(row.Threshold, 1))
-		mixture.Cost, mixture.Variance = mixtureCost, mixture.Variance*options[1].mixtureVariance()
+		mixture := g.Session.ForecastAt(options[1].Hazard(row.Threshold, 1), mixtureCost, options[1].mixtureVariance())
 		mixture.Start = mixtureCost * perClumped * options[1].Clump()
 		forecasts := []estimate.Forecast{mixture}
 		for _, option := range options[1:] {
@@ -155,7 +147,7 @@ func (g *Grid) stagedJob(s *staged, rows []*estimate.Row) weightedJob {
 	for _, row := range rows {
 		row.RoundingError = g.Tail(row.Threshold).RoundingError + built.RoundingError
 	}
-	return weightedJob{&estimate.Job{Rows: rows, Plan: built.Plan, Reader: built.Reader, Fewest: fewestStaged}, s}
+	return weightedJob{&estimate.Job{Rows: rows, Plan: built.Plan, Reader: built.Reader, Fewest: fewestStaged, MostGrowth: stagedGrowth}, s}
 }
 
 // jobsAtDepth returns those of the multilevel estimate, or of the mixture for a depth of 0 and where that has none.
