@@ -36,7 +36,7 @@ BOTH_NAMES = {"windows": "window", "cluster_models": "cluster_model"}
 PYTHON_NAMES = BOTH_NAMES | {"seed": "rng", "at": "t", "draws": "size"}
 R_NAMES = BOTH_NAMES | {"data": "x", "draws": "n", "p_value": "p.value"}
 R_NAMES_IN = {
-    "critical": {"alpha": "p"},
+    "critical": {"alpha": "p", "lower_tail": "lower.tail"},
     "power": {"alpha": "sig.level"},
     "test": {"statistic_name": "method"},
 }

@@ -1,7 +1,7 @@
 # The d/p/q/r family of S, the largest window sum.
 
 dscan <- function(x, model, region = NULL, window = NULL, log = FALSE, ...) {
-  options <- checked_options(list(...), probability_options)
+  options <- checked_options(list(...), table_options)
   x <- as_numbers(x, "x")
   check_flag(log)
   rows <- dist_rows(x, c(problem(model, region, window), pmf = TRUE), options, c(at = "x"))
@@ -14,7 +14,14 @@ pscan <- function(q, model, region = NULL, window = NULL, lower.tail = TRUE, log
   q <- as_numbers(q, "q")
   check_flag(lower.tail)
   check_flag(log.p)
-  rows <- dist_rows(q, problem(model, region, window), options, c(at = "q"))
+  keys <- problem(model, region, window)
+  options <- with_seed(options)
+  rows <- without_cdf_warning(dist_rows(q, keys, options, c(at = "q")))
+  small <- which(column(rows, "cdf") > 0 & column(rows, "cdf") < 0.5)
+  if ((lower.tail || log.p) && length(small) > 0) {
+    at <- column(rows[small], "t")
+    rows[small] <- dist_rows(at, c(keys, lower_tail = TRUE), for_second_run(options), c(at = "q"))
+  }
   cdf <- among_thresholds(q, column(rows, "cdf"), at_infinity = q > 0)
   sf <- among_thresholds(q, column(rows, "sf"), at_infinity = q < 0)
   p <- if (lower.tail) cdf else sf
@@ -32,13 +39,11 @@ qscan <- function(p, model, region = NULL, window = NULL, lower.tail = TRUE, log
   check_flag(log.p)
   ends <- if (log.p) c(-Inf, 0) else c(0, 1)
   inside <- which(p > ends[1] & p < ends[2])
-  alpha <- upper_tail(as.double(p[inside]), lower.tail, log.p)
   keys <- problem(model, region, window)
   result <- if (length(inside) == 0) {
     run_for_support(keys, options)
   } else {
-    argument_names <- c(alpha = "the upper tail of p")
-    run_seeded(c(keys, list(command = "critical", alpha = alpha)), options, argument_names)
+    run_for_quantiles(as.double(p[inside]), lower.tail, log.p, keys, with_seed(options))
   }
 
   support <- c(result$support$min, result$support$max)
@@ -65,7 +70,7 @@ rscan <- function(n, model, region, window = NULL, ..., cluster = NULL, cluster_
 }
 
 scan_distribution <- function(model, region = NULL, window = NULL, at = NULL, ...) {
-  options <- checked_options(list(...), probability_options)
+  options <- checked_options(list(...), table_options)
   if (!is.null(at) && length(at) == 0) {
     stop_input("at: want at least one value, or NULL")
   }
@@ -84,12 +89,46 @@ scan_distribution <- function(model, region = NULL, window = NULL, at = NULL, ..
   )
 }
 
-upper_tail <- function(p, lower.tail, log.p) {
-  if (log.p) {
-    if (lower.tail) -expm1(p) else exp(p)
-  } else {
-    if (lower.tail) 1 - p else p
+# A level of the cdf below a half is asked for as it is, since 1 - p would lose its digits.
+run_for_quantiles <- function(p, lower.tail, log.p, keys, options) {
+  given <- if (log.p) exp(p) else p
+  other <- if (log.p) -expm1(p) else 1 - p
+  cdf <- if (lower.tail) given else other
+  sf <- if (lower.tail) other else given
+  is_low <- cdf < 0.5 & (lower.tail || log.p)
+  ask <- function(alpha, lower_tail, options) {
+    own <- list(command = "critical", alpha = alpha, lower_tail = lower_tail)
+    tail <- if (lower_tail) "lower" else "upper"
+    run_seeded(c(keys, own), options, c(alpha = paste("the", tail, "tail of p")))
   }
+  rows <- vector("list", length(p))
+  if (!all(is_low)) {
+    result <- ask(sf[!is_low], FALSE, options)
+    rows[!is_low] <- result$rows
+    options <- for_second_run(options)
+  }
+  if (any(is_low)) {
+    result <- ask(cdf[is_low], TRUE, options)
+    rows[is_low] <- result$rows
+  }
+  list(support = result$support, rows = rows)
+}
+
+# A checkpoint holds one run, so that of the lower tail has its own.
+for_second_run <- function(options) {
+  if (!is.null(options[["checkpoint"]])) {
+    options$checkpoint <- paste0(options$checkpoint, ".lower-tail")
+  }
+  options
+}
+
+# The engine warns of a cdf that it cannot resolve even when the caller is not given that cdf.
+without_cdf_warning <- function(code) {
+  withCallingHandlers(code, scanstat_warning = function(condition) {
+    if (grepl("the cdf is too small to resolve", conditionMessage(condition), fixed = TRUE)) {
+      invokeRestart("muffleWarning")
+    }
+  })
 }
 
 # The rows of the finite thresholds. The problem is checked even if there are none.
@@ -103,8 +142,8 @@ dist_rows <- function(thresholds, keys, options, argument_names) {
 
 # The engine gives the support only with a probability, so ask for one that takes no work.
 run_for_support <- function(keys, options) {
-  result <- run_seeded(c(keys, list(command = "dist", at = -.Machine$double.xmax)), options)
-  result["support"]
+  keys <- c(keys, list(command = "dist", at = -.Machine$double.xmax))
+  without_cdf_warning(run_seeded(keys, options))["support"]
 }
 
 # Lays the values for the finite thresholds among the others. NA and NaN stay as they are.

@@ -8,6 +8,7 @@ accuracy_options <- c(
 )
 estimation_options <- c(draw_options, accuracy_options)
 probability_options <- c(estimation_options, "score", "transform", "block")
+table_options <- c(probability_options, "lower_tail")
 test_options <- c("conditional", "alternative", "max_clusters", estimation_options)
 area_table_options <- c(
   "id", "coords", "time", "value", "population", "controls", "expected", "covariates",

@@ -19,6 +19,10 @@ scan_distribution(model, region = NULL, window = NULL, at = NULL, ...)
   \item{x}{a result of \code{scan_distribution}.}
   \item{log}{the logarithmic axes, or \code{""}. A logarithmic axis leaves out tails of 0.}
 }
+\details{
+  With the option \code{lower_tail = TRUE}, \code{rel_error} and the errors are those of \code{cdf},
+  so that a small one keeps its digits.
+}
 \value{
   A data frame of class \code{"scan_distribution"}, with the attribute \code{seed} and the columns
   \item{t, cdf, sf}{a value, \eqn{P(S \le t)} and \eqn{P(S > t)}.}

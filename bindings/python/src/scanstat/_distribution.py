@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import os
 import sys
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -144,7 +145,7 @@ class ScanDistribution:
         reply = (
             _functions.next_batch(probe | {"iterations": 1})
             if has_function
-            else _engine.send(probe)
+            else _engine.send(probe, warns_of_cdf=False)
         )
         restated = {key: reply.get(key) for key in ("model", "region", "window", "filter")}
         given = {"transform": transform, "block": block, "score": score}
@@ -173,11 +174,16 @@ class ScanDistribution:
     def cdf(self, t: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
         """Return P(S <= t).
 
+        Where it is below a half, a second run finds it to the relative error `rel_error`. One that
+        is too small to resolve is given as its upper bound, with a warning.
+
         Examples
         --------
         >>> from scanstat import ScanDistribution
         >>> ScanDistribution("bernoulli:0.02", region=365, window=7).cdf([2, 7], rng=1).round(2)
         array([0.96, 1.  ])
+        >>> print(f"{ScanDistribution('bernoulli:0.5', region=1000, window=3).cdf(2):.4e}")
+        4.7357e-37
         """
         return self._probability("cdf", t, options, at_infinities=(0, 1))
 
@@ -219,10 +225,15 @@ class ScanDistribution:
         array([0., 2., 7.])
         """
         q = as_floats("q", q)
-        alpha = np.where(q < 0, np.nan, 1 - q)
-        if np.any((alpha == 1) & (q > 0)):
-            raise ValueError("q: want 0 or at least 1e-16, as the lower tail is found from 1 - q")
-        return self._upper_quantile(alpha, options)
+        # Each quantile is found from its smaller tail, which alone has the digits.
+        is_low = (q > 0) & (q < 0.5)
+        alpha = np.where(is_low | (q < 0), np.nan, 1 - q)
+        values, seed = self._quantiles(alpha, options)
+        if is_low.any():
+            lower = options if seed is None else _second_run(options, seed)
+            low_values, _ = self._quantiles(q[is_low], lower, lower_tail=True)
+            values[is_low] = low_values
+        return values[()]
 
     @takes(EstimationOptions, _OF_PROBABILITIES)
     def isf(self, q: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
@@ -234,7 +245,8 @@ class ScanDistribution:
         >>> ScanDistribution("bernoulli:0.02", region=365, window=7).isf([0.01, 1e-6], rng=1)
         array([3., 5.])
         """
-        return self._upper_quantile(as_floats("q", q), options)
+        values, _ = self._quantiles(as_floats("q", q), options)
+        return values[()]
 
     @takes(RandomOptions)
     def rvs(
@@ -286,6 +298,7 @@ class ScanDistribution:
         t: ArrayLike | str | None = None,
         *,
         pmf: bool = False,
+        lower_tail: bool = False,
         **options: Unpack[EstimationOptions],
     ) -> DistributionTable:
         """Return the distribution with the error and the method of each probability.
@@ -296,6 +309,8 @@ class ScanDistribution:
             Thresholds, or a spelling such as ``"59:67"``. By default, the range where S lives.
         pmf : bool, optional
             Whether to add P(S = t).
+        lower_tail : bool, optional
+            Whether `rel_error` and the table's ``error`` are those of the cdf, for a small one.
         **options
 
         Returns
@@ -310,11 +325,16 @@ class ScanDistribution:
         array([ True,  True])
         """
         at = t if isinstance(t, str) else as_number_list("t", t)
-        return DistributionTable._from_reply(self._call("dist", at=at, pmf=pmf or None, **options))
+        reply = self._call("dist", at=at, pmf=pmf or None, lower_tail=lower_tail or None, **options)
+        return DistributionTable._from_reply(reply)
 
     @takes(EstimationOptions)
     def critical(
-        self, alpha: ArrayLike | None = None, **options: Unpack[EstimationOptions]
+        self,
+        alpha: ArrayLike | None = None,
+        *,
+        lower_tail: bool = False,
+        **options: Unpack[EstimationOptions],
     ) -> CriticalTable:
         """Return critical values, as `isf` does, with each test's true size and its error.
 
@@ -322,6 +342,8 @@ class ScanDistribution:
         ----------
         alpha : array_like, optional
             Levels between 0 and 1; by default 0.05.
+        lower_tail : bool, optional
+            Whether to find the least t with P(S <= t) >= alpha instead, as `ppf` does.
         **options
 
         Returns
@@ -335,7 +357,8 @@ class ScanDistribution:
         >>> table.critical, table.size.round(3)
         (array([3.]), array([0.001]))
         """
-        reply = self._call("critical", alpha=as_number_list("alpha", alpha), **options)
+        levels = as_number_list("alpha", alpha)
+        reply = self._call("critical", alpha=levels, lower_tail=lower_tail or None, **options)
         return CriticalTable._from_reply(reply)
 
     @takes(EstimationOptions)
@@ -391,21 +414,44 @@ class ScanDistribution:
         finite = np.isfinite(t)
         if finite.any():
             at, places = np.unique(t[finite], return_inverse=True)
-            rows = self._call("dist", at=at, pmf=name == "pmf" or None, **options)["rows"]
-            values[finite] = np.array([row[name] for row in rows])[places]
+            values[finite] = self._column(name, at, options)[places]
         return values[()]
 
-    def _upper_quantile(self, alpha: Floats, options: EstimationOptions) -> np.float64 | Floats:
+    def _column(self, name: str, at: Floats, options: EstimationOptions) -> Floats:
+        is_pmf = name == "pmf"
+        reply = self._call("dist", at=at, pmf=is_pmf or None, warns_of_cdf=is_pmf, **options)
+        column = np.array([row[name] for row in reply["rows"]], np.float64)
+        is_small = (column > 0) & (column < 0.5)
+        if name == "cdf" and is_small.any():
+            lower = _second_run(options, reply["seed"])
+            rows = self._call("dist", at=at[is_small], lower_tail=True, **lower)["rows"]
+            column[is_small] = [row["cdf"] for row in rows]
+        return column
+
+    def _quantiles(
+        self, alpha: Floats, options: EstimationOptions, lower_tail: bool | None = None
+    ) -> tuple[Floats, int | None]:
+        """Return the values at which a tail is alpha, and the seed if anything was run."""
         values = np.full(alpha.shape, np.nan)
         values[alpha == 1], values[alpha == 0] = self.support()
         inside = (alpha > 0) & (alpha < 1)
-        if inside.any():
-            # In the caller's order, since each level's search builds on those before it.
-            levels = alpha[inside].tolist()
-            rows = self._call("critical", alpha=list(dict.fromkeys(levels)), **options)["rows"]
-            critical = {row["alpha"]: row["critical"] for row in rows}
-            values[inside] = [critical[level] for level in levels]
-        return values[()]
+        if not inside.any():
+            return values, None
+        # In the caller's order, since each level's search builds on those before it.
+        levels = alpha[inside].tolist()
+        distinct = list(dict.fromkeys(levels))
+        reply = self._call("critical", alpha=distinct, lower_tail=lower_tail, **options)
+        critical = {row["alpha"]: row["critical"] for row in reply["rows"]}
+        values[inside] = [critical[level] for level in levels]
+        return values, reply["seed"]
+
+
+def _second_run(options: EstimationOptions, seed: int) -> EstimationOptions:
+    """Return the options for the lower tail. A checkpoint holds one run, so this has its own."""
+    second: EstimationOptions = {**options, "rng": seed}
+    if (checkpoint := options.get("checkpoint")) is not None:
+        second["checkpoint"] = os.fsdecode(checkpoint) + ".lower-tail"
+    return second
 
 
 def _shape(size: Any) -> tuple[int, ...]:

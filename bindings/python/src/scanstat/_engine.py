@@ -6,6 +6,9 @@ from typing import Any
 
 from . import _functions, _request, _rounds, _routes
 
+# The engine warns of this even when the caller is not given that cdf.
+_UNRESOLVED_CDF = "the cdf is too small to resolve"
+
 
 class ScanWarning(UserWarning):
     """A result stands, but needs care: it missed its error target, say, or the null fits badly."""
@@ -26,6 +29,7 @@ def send(
     client: Any = None,
     function: _functions.Function | None = None,
     lists_only: bool = False,
+    warns_of_cdf: bool = True,
     **arguments: Any,
 ) -> dict[str, Any]:
     """Run a request to which Python's arguments are added."""
@@ -41,7 +45,8 @@ def send(
     else:
         reply = _routes.run(request, progress, lists_only=lists_only)
     for message in reply["warnings"]:
-        warnings.warn(message, ScanWarning, stacklevel=_first_level_outside_package())
+        if warns_of_cdf or _UNRESOLVED_CDF not in message:
+            warnings.warn(message, ScanWarning, stacklevel=_first_level_outside_package())
     return reply
 
 

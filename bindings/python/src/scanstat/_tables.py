@@ -97,7 +97,7 @@ class DistributionTable(_Table):
         P(S = t) and its error, if they were asked for.
     error : ndarray
         The truth is within ``sf ± error`` at the level `confidence`. NaN for a method with no
-        bound.
+        bound. With ``lower_tail`` it is the error of `cdf`, which keeps its digits.
     lower, upper : ndarray
         Bounds on `sf` at that level.
     method, iterations, converged : ndarray

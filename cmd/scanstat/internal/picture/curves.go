@@ -80,15 +80,31 @@ func bandInWords(h *engine.Header, hasBound bool) string {
 	return fmt.Sprintf("band: error at %.6g%% confidence", 100*h.Confidence)
 }
 
-func distribution(r *engine.DistResult) *figure {
+// inDecades restates an estimate for an axis of base-10 logarithms.
+func (e estimate) inDecades() estimate {
+	const deepestBand = 2 // decades, for a band that reaches 0
+	y := math.Log10(e.y)
+	return estimate{e.x, y, max(math.Log10(max(e.low, 0)), y-deepestBand), math.Log10(e.high)}
+}
+
+// distribution draws the cdf, and on a logarithmic scale the tail whose relative error was controlled.
+func distribution(r *engine.DistResult, lowerTail bool) *figure {
 	var bulk, tail []estimate
 	hasBound := false
 	for _, row := range r.Rows {
-		e := estimateOf(row.T, row.SF, row.Accuracy)
-		bulk, hasBound = append(bulk, estimate{e.x, row.CDF, 1 - e.high, 1 - e.low}), hasBound || row.Error != nil
-		if e.y > 0 {
-			const deepestBand = 2 // decades, for a band that reaches 0
-			tail = append(tail, estimate{e.x, math.Log10(e.y), max(math.Log10(max(e.low, 0)), math.Log10(e.y)-deepestBand), math.Log10(e.high)})
+		hasBound = hasBound || row.Error != nil
+		sf := estimateOf(row.T, row.SF, row.Accuracy)
+		cdf := estimate{row.T, row.CDF, 1 - sf.high, 1 - sf.low}
+		bulk = append(bulk, cdf)
+		shown := sf
+		if lowerTail {
+			shown = estimate{row.T, row.CDF, row.CDF, row.CDF}
+		}
+		if lowerTail && row.Error != nil { // the bounds on sf lack its digits
+			shown.low, shown.high = row.CDF-*row.Error, min(1, row.CDF+*row.Error)
+		}
+		if shown.y > 0 {
+			tail = append(tail, shown.inDecades())
 		}
 	}
 	f := &figure{
@@ -100,19 +116,25 @@ func distribution(r *engine.DistResult) *figure {
 	left.X.Tick.Marker, left.Y.Min, left.Y.Max = roundTicks{whole: r.Support.Discrete}, 0, 1
 
 	right := f.addPanel("t", "P(S > t)")
+	if lowerTail {
+		right.Y.Label.Text = left.Y.Label.Text
+	}
 	addCurve(right, tail, true)
 	right.X.Min, right.X.Max, right.X.Tick.Marker = left.X.Min, left.X.Max, left.X.Tick.Marker
 	right.Y.Min, right.Y.Max, right.Y.Tick.Marker = math.Ceil(right.Y.Min)-1, math.Ceil(right.Y.Max), decadeTicks
 	return f
 }
 
-func criticalValues(r *engine.CriticalResult) *figure {
+func criticalValues(r *engine.CriticalResult, lowerTail bool) *figure {
 	var points []estimate
 	for _, row := range r.Rows {
 		points = append(points, estimate{math.Log10(row.Alpha), row.Critical, row.Critical, row.Critical})
 	}
 	f := &figure{title: "Critical values of S, " + report.StatisticInWords(&r.Header), subtitle: problem(&r.Header), width: 400, height: 250}
 	p := f.addPanel("level", "reject when S exceeds")
+	if lowerTail {
+		p.X.Label.Text, p.Y.Label.Text = "P(S ≤ t)", "least t"
+	}
 	addCurve(p, points, false)
 	if len(points) == 0 {
 		return f

@@ -37,9 +37,9 @@ func Draw(ctx context.Context, format string, request engine.Request, result eng
 			f, err = clusters(ctx, request, r, source)
 		}
 	case *engine.DistResult:
-		f = distribution(r)
+		f = distribution(r, request.LowerTail)
 	case *engine.CriticalResult:
-		f = criticalValues(r)
+		f = criticalValues(r, request.LowerTail)
 	case *engine.PowerResult:
 		f = powerCurve(r)
 	default:

@@ -30,6 +30,8 @@ type Source struct {
 	Tables        []string          // what was read of areas
 	Shapes        map[string]geom.T // of their ids, if a map was read
 	System        geodata.System    // of the shapes
+
+	LowerTail bool // errors and levels are those of the cdf
 }
 
 // File is what was read from one file.

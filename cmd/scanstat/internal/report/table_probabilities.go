@@ -70,19 +70,31 @@ func (p page) dist(r *engine.DistResult) {
 	}
 	p.columns(table.rows)
 	p.linef("S is %s in the region.", StatisticInWords(&r.Header))
-	p.accuracyLegend(&r.Header, "P(S > t)", table)
+	if p.LowerTail {
+		p.accuracyLegend(&r.Header, "P(S <= t)", table)
+	} else {
+		p.accuracyLegend(&r.Header, "P(S > t)", table)
+	}
 }
 
 func (p page) critical(r *engine.CriticalResult) {
 	p.problem(&r.Header)
 	table := newEstimates("alpha", "critical", "size")
 	for _, row := range r.Rows {
-		table.add(row.Accuracy, allDigits(row.Alpha), rounded(row.Critical), probability(row.Size, row.Error))
+		size := probability(row.Size, row.Error)
+		if p.LowerTail { // the cdf is at least alpha, even where 1 − size rounds to 0
+			size = complement(row.Size, max(1-row.Size, row.Alpha), row.Error)
+		}
+		table.add(row.Accuracy, allDigits(row.Alpha), rounded(row.Critical), size)
 	}
 	p.columns(table.rows)
-	if name, _, _ := strings.Cut(r.StatisticName, ":"); name == "waiting-time" || name == "smallest-window" {
+	name, _, _ := strings.Cut(r.StatisticName, ":")
+	switch {
+	case p.LowerTail:
+		p.linef("S is %s. critical is the least t with P(S <= t) >= alpha; size is P(S > critical).", StatisticInWords(&r.Header))
+	case name == "waiting-time" || name == "smallest-window":
 		p.linef("S is %s; size is P(S > critical). A cluster makes S short, not long.", StatisticInWords(&r.Header))
-	} else {
+	default:
 		p.linef("Reject when S > critical, where S is %s; size is P(S > critical).", StatisticInWords(&r.Header))
 	}
 	p.accuracyLegend(&r.Header, "size", table)
