@@ -84,3 +84,20 @@ func AliasOf(weights []float64) *kernels.Alias {
 	}
 	return kernels.NewAlias(indices, chances)
 }
+
+// PickAll is Pick for each element of a list, at half the cost.
+func (s *Stream) PickAll(table *kernels.Alias, picks []int32) {
+	var code uint32
+	state, mask := s.state, table.Mask() // which stay in registers
+	for i := range picks {
+		code, state = state.Next()
+		entry := table.Entries[code&mask]
+		picks[i] = min(int32(code), int32(entry)) & int32(mask)
+		if code^entry <= mask {
+			s.state = state
+			picks[i] = int32(table.Refine(code, s.Uint64()))
+			state = s.state
+		}
+	}
+	s.state = state
+}

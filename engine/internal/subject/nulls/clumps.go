@@ -3,12 +3,28 @@ package nulls
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
+
+// forLocalSampler returns the union with the bounds that a localSampler's proposals succeed by.
+func (u *union) forLocalSampler() *union {
+	logShare := u.family.localSource().logShare
+	if logShare == nil {
+		return u
+	}
+	local := *u
+	local.events = slices.Clone(u.events)
+	for i := range local.events {
+		local.events[i].logBound -= logShare(&local.events[i])
+	}
+	local.addUp()
+	return &local
+}
 
 // clumpCost returns that of a replicate of clumpPlan.
 func (u *union) clumpCost(near *neighbourhood) float64 {

@@ -8,10 +8,16 @@ import (
 )
 
 func (e *empirical) localSource() localSource {
-	const tries, drawCost = 20, 8
-	src := localSource{windowCost: tries * drawCost, cellCost: drawCost}
+	const tries, pickCost, drawCost = 20, 3, 8
+	src := localSource{windowCost: tries*pickCost + drawCost, cellCost: drawCost}
 	if e.conditional {
 		src.leaders = mostLeaders
+		src.logShare = func(next *event) float64 {
+			if !next.drawsByWeight() {
+				return 0
+			}
+			return next.tilt.logDistinct(int(next.size))
+		}
 	}
 	src.newSampler = func() localSampler { return &localEmpirical{e.newWindow()} }
 	return src
@@ -19,19 +25,28 @@ func (e *empirical) localSource() localSource {
 
 type localEmpirical struct{ empiricalWindow }
 
-// propose is quicker than empiricalWindow's among many values, where a draw with replacement seldom repeats one.
+func (e *event) drawsByWeight() bool { return e.tilt != nil && e.tilt.byWeight != nil }
+
+// propose draws with replacement, which among many values seldom repeats one, and fails if it does.
+// Most proposals fail by their groups alone, before any value is picked.
 func (l *localEmpirical) propose(s *variate.Stream, e *event) bool {
-	if e.tilt == nil || e.tilt.byWeight == nil {
+	if !e.drawsByWeight() {
 		return l.empiricalWindow.propose(s, e)
 	}
-	for {
-		var counted float64
-		l.chosen, counted = e.tilt.drawFreely(s, int(e.size), l.chosen[:0])
-		if !l.conditional || l.areDistinct() {
-			overshoot := counted - l.sign*e.limit
-			return overshoot >= 0 && e.tilt.keeps(s, overshoot) && l.reaches(e)
-		}
+	t, k := e.tilt, int(e.size)
+	l.chosen = slices.Grow(l.chosen[:0], k)[:k]
+	s.PickAll(t.byWeight, l.chosen)
+	overshoot := -l.sign * e.limit
+	for _, g := range l.chosen {
+		overshoot += t.groups[g].top
 	}
+	if overshoot < 0 || !t.keeps(s, overshoot) {
+		return false
+	}
+	for i, g := range l.chosen {
+		l.chosen[i] = int32(t.groups[g].first) + int32(s.Below(uint32(t.groups[g].n)))
+	}
+	return (!l.conditional || l.areDistinct()) && l.reaches(e)
 }
 
 // areDistinct reports that of the chosen values, and takes them.

@@ -88,6 +88,8 @@ type localSource struct {
 	// The costs, as by Plan.Cost, of a cell of the window whose event is given, and of another.
 	windowCost, cellCost float64
 	leaders              int // the most that a footprint can have
+	// logShare, unless nil, is that of how often a proposal succeeds, over how often the event's bound says that it should.
+	logShare func(*event) float64
 }
 
 // localSampler draws some cells of one field: any number of propose, and then one fill.

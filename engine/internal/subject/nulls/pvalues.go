@@ -148,10 +148,10 @@ func (s *simulator) weightedJob(rows []*estimate.Row) *estimate.Job {
 }
 
 func (s *simulator) localJob(rows []*estimate.Row) *estimate.Job {
-	near := s.neighbourhood()
+	near, local := s.neighbourhood(), s.forLocalSampler()
 	return &estimate.Job{
-		Rows: rows, Plan: s.clumpPlan(s.session.Stream("clumps"), near),
-		Reader: &sample.Clumps{Union: sample.Union{Bound: s.bound}, Crowding: s.crowding(near)},
+		Rows: rows, Plan: local.clumpPlan(s.session.Stream("clumps"), near),
+		Reader: &sample.Clumps{Union: sample.Union{Bound: local.bound}, Crowding: local.crowding(near)},
 	}
 }
 

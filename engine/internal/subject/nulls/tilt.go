@@ -24,9 +24,10 @@ type tilt struct {
 	// The mean and variance of the sum of k values, and what each value fewer takes from the mean.
 	mean, variance, slope float64
 
-	pivot    float64        // a value from which others are measured, so that no weight overflows
-	logScale float64        // of the sum of the weights: of one value or, without replacement, of all sets
-	byWeight *kernels.Alias // of a group, with replacement; nil where that is of no use
+	pivot     float64        // a value from which others are measured, so that no weight overflows
+	logWeight float64        // of the sum of the values' weights
+	logScale  float64        // of that of all sets, without replacement
+	byWeight  *kernels.Alias // of a group, with replacement; nil where that is of no use
 	// Without replacement, values are included independently, given how many are. The pivot has the
 	// log odds, and ways[g][r] is the chance that the groups from g on include r.
 	odds float64
@@ -64,13 +65,12 @@ func (e *empirical) newTilt(k int, limit float64, mostGroups int) *tilt {
 	}
 	beyond(theta)
 	weights := t.weights()
+	t.logWeight = math.Log(sum(weights))
 	if e.conditional {
 		t.tabulateDistinct()
-	} else {
-		t.logScale = math.Log(sum(weights))
 	}
 	const oftenDistinct = 0.2
-	if !e.conditional || t.distinctChance(weights) > oftenDistinct {
+	if t.logDistinct(k) > math.Log(oftenDistinct) {
 		t.byWeight = variate.AliasOf(weights)
 	}
 	return t
@@ -140,7 +140,7 @@ func (t *tilt) serves(k int, limit float64) bool {
 func (t *tilt) logBound(size, limit float64) float64 {
 	n, shift := t.values(), t.theta*(size*t.pivot-limit)
 	if t.ways == nil {
-		return size*(t.logScale-math.Log(n)) + shift
+		return size*(t.logWeight-math.Log(n)) + shift
 	}
 	logSets := variate.LogBinomial(size, n-size, size/n, (n-size)/n) - size*math.Log(size/n) - (n-size)*math.Log1p(-size/n)
 	return t.logScale + math.Log(t.ways[0][int(size)]) - size*t.odds + shift - logSets
@@ -161,12 +161,14 @@ func (t *tilt) weights() []float64 {
 	return weights
 }
 
-// distinctChance returns the chance that k values drawn with replacement are all different. It needs ways.
-func (t *tilt) distinctChance(weights []float64) float64 {
-	k := float64(t.k)
-	logOrders, _ := math.Lgamma(k + 1)
-	logSets := t.logScale + math.Log(t.ways[0][t.k]) - k*t.odds // of the sum of their weights
-	return math.Exp(logOrders + logSets - k*math.Log(sum(weights)))
+// logDistinct returns that of the chance that k values drawn with replacement are all different, or 0 if they need not be.
+func (t *tilt) logDistinct(k int) float64 {
+	if t.ways == nil {
+		return 0
+	}
+	logOrders, _ := math.Lgamma(float64(k) + 1)
+	logSets := t.logScale + math.Log(t.ways[0][k]) - float64(k)*t.odds // of the sum of their weights
+	return logOrders + logSets - float64(k)*t.logWeight
 }
 
 // keeps undoes the tilt of values whose sum counts as so much beyond their limit.

@@ -14,7 +14,7 @@ import (
 // Of 0s and 1s, the sum of k values is binomial or hypergeometric. A bound times the
 // share of proposals that succeed must be its tail, whichever tilt the event was given.
 func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
-	const n, ones, proposals = 1000.0, 300.0, 1500
+	const n, ones, proposals = 20000.0, 6000.0, 3000
 	cells := make([]float64, n)
 	for i := range int(ones) {
 		cells[i] = 1
@@ -34,9 +34,17 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 		if err := null.family.bound(t.Context(), events); err != nil {
 			t.Fatal(err)
 		}
-		p := null.family.(*empirical).newWindow()
+		local := null.family.localSource()
+		whole, quick := null.family.(*empirical).newWindow(), local.newSampler()
 		s, tilts := variate.StreamOf(kernels.Address{Seed: 1}, kernels.ForPatch, 0), map[*tilt]bool{}
-		for _, e := range events {
+		for i, e := range events {
+			var p proposer = &whole
+			if i%2 == 1 {
+				p = quick
+				if o.Conditional {
+					e.logBound -= local.logShare(&e)
+				}
+			}
 			tail, accepted := 0.0, 0.0
 			for y := e.limit; 0 <= y && y <= e.size; y += o.sign() {
 				if o.Conditional {
@@ -53,7 +61,7 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 			// 4.5 standard errors suit some 100 comparisons.
 			share := tail / math.Exp(e.logBound)
 			tilts[e.tilt] = true
-			if !(share > 0.03 && math.Abs(accepted-proposals*share) <= 4.5*math.Sqrt(proposals*share*(1-share))) {
+			if !(share > 0.02 && math.Abs(accepted-proposals*share) <= 4.5*math.Sqrt(proposals*share*(1-share))) {
 				t.Errorf("conditional %v, low %v, %v values: %v proposals succeeded, want %v", o.Conditional, o.Low, e.size, accepted, proposals*share)
 			}
 		}

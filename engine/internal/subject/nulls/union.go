@@ -52,29 +52,37 @@ func (s *Scan) newUnion(ctx context.Context, score float64) (*union, error) {
 	if err := s.family.bound(ctx, u.events); err != nil {
 		return nil, err
 	}
+	u.addUp()
+	if u.cumulative == nil {
+		return u, nil
+	}
+	return u, u.layOut(ctx)
+}
+
+// addUp sets what follows from the events' bounds, unless none is possible.
+func (u *union) addUp() {
 	top := math.Inf(-1)
 	for _, e := range u.events {
 		top = max(top, e.logBound)
 	}
 	if math.IsInf(top, -1) {
-		return u, nil
+		return
 	}
 	total, coarse := 0.0, 0.0
 	u.cumulative = make([]float64, len(u.events))
 	for class, e := range u.events {
-		share := math.Exp(e.logBound-top) * float64(s.count(class))
+		share := math.Exp(e.logBound-top) * float64(u.count(class))
 		total += share
 		if e.coarse {
 			coarse += share
 		}
 		u.cumulative[class] = total
 		u.blur = max(u.blur, float64(e.blur))
-		if e.exact && !s.isBand(class) {
+		if e.exact && !u.isBand(class) {
 			u.likeliest = max(u.likeliest, math.Exp(e.logBound))
 		}
 	}
 	u.bound, u.coarse = math.Exp(top+math.Log(total)), coarse > total/2
-	return u, u.layOut(ctx)
 }
 
 // pickClass draws a class in proportion to the bounds of its positions' events.
