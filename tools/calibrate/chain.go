@@ -23,9 +23,15 @@ type event struct {
 	holds func(values []int) bool
 }
 
-// anyOf returns the exact chance that some event holds. It reads the cells in turn,
-// and remembers only those that a later event needs.
+// anyOf returns the exact chance that some event holds.
 func (f field) anyOf(events []event) float64 {
+	some, _ := f.split(events)
+	return some
+}
+
+// split returns the exact chances that some event holds, and that none does. It reads
+// the cells in turn, and remembers only those that a later event needs.
+func (f field) split(events []event) (some, none float64) {
 	type state struct {
 		memory uint64
 		total  int
@@ -45,7 +51,8 @@ func (f field) anyOf(events []event) float64 {
 	shift, values := make([]int, len(f.masses)), []int{}
 	now := map[state]float64{{}: 1}
 	for cell, masses := range f.masses {
-		if shift[cell] = bits.TrailingZeros64(^taken); shift[cell]+width > 64 {
+		shift[cell] = bits.TrailingZeros64(^taken)
+		if shift[cell]+width > 64 {
 			panic("the chain would have to remember too many cells")
 		}
 		taken |= mask << shift[cell]
@@ -58,7 +65,8 @@ func (f field) anyOf(events []event) float64 {
 		for before, chance := range now {
 			for value, mass := range masses {
 				s := before
-				if s.memory |= uint64(value) & mask << shift[cell]; f.worth != nil {
+				s.memory |= uint64(value) & mask << shift[cell]
+				if f.worth != nil {
 					s.total += f.worth(value)
 				}
 				if s.total > f.total || mass == 0 {
@@ -71,7 +79,8 @@ func (f field) anyOf(events []event) float64 {
 					}
 					return e.holds(values)
 				})
-				if s.memory &= taken; s.hit {
+				s.memory &= taken
+				if s.hit {
 					s.memory = 0
 				}
 				next[s] += chance * mass
@@ -79,8 +88,8 @@ func (f field) anyOf(events []event) float64 {
 		}
 		now = next
 	}
-	hit := now[state{total: f.total, hit: true}]
-	return hit / (hit + now[state{total: f.total}])
+	some, none = now[state{total: f.total, hit: true}], now[state{total: f.total}]
+	return some / (some + none), none / (some + none)
 }
 
 // positions lists the cells under each position of a box, in array order. Windows wrap round the given axes.

@@ -3,85 +3,215 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/scanstat/scanstat/engine"
 )
 
-// sumsOf returns the exact tail of the largest window sum of cells that are alike.
-func sumsOf(masses []float64, region, box []int, weights []float64, wrapped ...int) tailAt {
-	return func(t float64) float64 {
-		return alike(cellsIn(region), masses...).anyOf(everywhere(positions(region, box, wrapped...), sumAbove(t, weights...)))
+// counts is a scan of cells that are alike, which the chain can follow.
+type counts struct {
+	request     engine.Request
+	masses      []float64
+	region, box []int // beneath any filter
+	weights     []float64
+	wrapped     []int
+	// most is the highest threshold for which masses is right.
+	most int
+}
+
+func (c counts) split(t float64) (sf, cdf float64) {
+	return alike(cellsIn(c.region), c.masses...).split(everywhere(positions(c.region, c.box, c.wrapped...), sumAbove(t, c.weights...)))
+}
+
+func (c counts) sf(t float64) float64 {
+	sf, _ := c.split(t)
+	return sf
+}
+
+// drawCells sets a law with so few values that the chain's memory of some cells has at most 2^12 states.
+func (c *counts) drawCells(d dice, remembered int) {
+	values := int(math.Pow(1<<12, 1/float64(remembered)))
+	c.most = cellsIn(c.box) - 1
+	switch {
+	case values >= 5 && d.oneIn(2): // a cell above the threshold exceeds alone, so those need not be told apart
+		mean := d.scale(0.01, 1.5)
+		c.most = min(values-2, 9)
+		c.request.Model, c.masses = fmt.Sprint("poisson:", mean), massesOf(distuv.Poisson{Lambda: mean}.Prob, c.most+1)
+	case values >= 3 && d.oneIn(2):
+		one, two := d.scale(0.001, 0.5), d.scale(1e-5, 0.3)
+		c.masses, c.most = []float64{1 - one - two, one, two}, 2*cellsIn(c.box)-1
+		c.request.Model = fmt.Sprintf("pmf:%v,%v,%v", c.masses[0], one, two)
+	default:
+		p := pick(d, d.scale(1e-4, 0.05), d.scale(0.05, 0.7), d.scale(0.05, 0.7))
+		c.request.Model, c.masses = fmt.Sprint("bernoulli:", p), []float64{1 - p, p}
 	}
+	c.request.Region, c.request.Window.Spec = spell(c.region), spell(c.box)
 }
 
-func bernoulli(methods []string, p float64, region, box []int, at ...float64) problem {
-	name, r := spelled(fmt.Sprint("bernoulli:", p), spell(region), spell(box), at...)
-	return distProblem(name, methods, r, sumsOf([]float64{1 - p, p}, region, box, nil))
+func (c *counts) isBernoulli() bool { return len(c.masses) == 2 }
+
+// drawWeights takes whole, negative or irrational ones.
+func (c *counts) drawWeights(d dice) {
+	choices := pick(d, []float64{0, 1, 1}, []float64{-1, 1, 2, 3}, []float64{1, math.Sqrt2, math.E / 3, math.Pi / 2})
+	c.weights = []float64{choices[len(choices)-1]}
+	for range cellsIn(c.box) - 1 {
+		c.weights = append(c.weights, pick(d, choices...))
+	}
+	c.request.Window = engine.Window{Weights: engine.Array{Shape: c.box, Values: c.weights}}
+	c.most = int(floats.Norm(c.weights, 1)) - 1
 }
 
-// counts takes the sum of Poisson cells. Those above t exceed alone, so they need not be told apart.
-func counts(methods []string, mean float64, region, box []int, t int) problem {
-	name, r := spelled(fmt.Sprint("poisson:", mean), spell(region), spell(box), float64(t))
-	return distProblem(name, methods, r, sumsOf(massesOf(distuv.Poisson{Lambda: mean}.Prob, t+1), region, box, nil))
+func drawLine(d dice) counts {
+	window, isRing := d.between(2, 12), d.oneIn(5)
+	remembered := window - 1
+	if isRing {
+		window = d.between(2, 6)
+		remembered = 2 * (window - 1)
+	}
+	c := counts{region: []int{d.length(window, 300)}, box: []int{window}}
+	c.drawCells(d, remembered)
+	switch {
+	case isRing:
+		c.request.Boundary, c.wrapped = "torus", []int{0}
+	case c.isBernoulli() && d.oneIn(4):
+		c.drawWeights(d)
+	case c.isBernoulli() && window <= 10 && d.oneIn(4): // the sum of Z(i) + 2 Z(i+1) has these weights on one cell more
+		c.request.Filter.Spec = "ma:1,2"
+		c.weights = slices.Concat([]float64{1}, slices.Repeat([]float64{3}, window-1), []float64{2})
+		c.region, c.box, c.most = []int{c.region[0] + 1}, []int{window + 1}, 3*window-1
+	}
+	return c
 }
 
-func weighted() problem {
-	weights := []float64{1, math.Sqrt2, 1, math.E / 3, math.Pi / 2, 1}
-	name, r := spelled("bernoulli:0.2", "30x10", "2x3", 5.5)
-	r.Window = engine.Window{Weights: engine.Array{Shape: []int{2, 3}, Values: weights}}
-	return distProblem(name+" real weights", inBulk, r, sumsOf([]float64{0.8, 0.2}, []int{30, 10}, []int{2, 3}, weights))
+func drawGrid(d dice) counts {
+	c := counts{box: pick(d, []int{2, 2}, []int{2, 3}, []int{3, 2}, []int{1, 3}, []int{2, 2, 2})}
+	c.region = []int{d.length(c.box[0], 40), c.box[1] + d.between(0, 11/max(1, c.box[0]-1)-c.box[1])}
+	if len(c.box) == 3 {
+		c.region = []int{c.region[0], 2, d.between(2, 5)}
+	}
+	c.drawCells(d, max(1, c.box[0]-1)*cellsIn(c.region[1:])+1)
+	switch {
+	case len(c.box) == 2 && c.region[1] <= 8 && c.isBernoulli() && d.oneIn(3):
+		c.request.Boundary, c.wrapped = "cylinder", []int{1}
+		if c.box[0] <= 2 && c.region[1] <= 5 {
+			c.request.Boundary, c.wrapped = "torus", []int{0, 1}
+		}
+	case c.isBernoulli() && d.oneIn(3):
+		c.drawWeights(d)
+	}
+	return c
 }
 
-func wrapped(methods []string, boundary string, p float64, region []int, t float64, axes ...int) problem {
-	name, r := spelled(fmt.Sprint("bernoulli:", p), spell(region), "2x2", t)
-	r.Boundary = boundary
-	return distProblem(name+", "+boundary, methods, r, sumsOf([]float64{1 - p, p}, region, []int{2, 2}, nil, axes...))
+func drawCounts(d dice) counts { return pick(d, drawLine, drawGrid)(d) }
+
+// at draws a threshold.
+func (c counts) at(d dice) engine.Request {
+	c.request.At = []float64{float64(d.between(1, max(1, c.most)))}
+	return c.request
 }
 
-// filtered sums four of Z(i) − 2 Z(i+1) + 3 Z(i+2), which leaves a weight of each sign on six cells.
-func filtered() problem {
-	name, r := spelled("bernoulli:0.1", "301", "4", 7)
-	r.Filter.Spec = "ma:1,-2,3"
-	return distProblem(name+", ma:1,-2,3", inTail, r, sumsOf([]float64{0.9, 0.1}, []int{303}, []int{6}, []float64{1, -1, 2, 2, 1, 3}))
+func (c counts) dist(d dice) problem {
+	r := c.at(d)
+	if c.weights != nil {
+		r.At[0] += 0.25 // which no sum ties with
+	}
+	if d.oneIn(4) { // which share its sample
+		r.At = append(r.At, r.At[0]-1, r.At[0]+1)
+	}
+	return ofDist(r, allMethods, c.sf)
 }
 
-func pairs(methods []string, model string, density func(float64) float64, t, reach float64) problem {
-	name, r := spelled(model, "100", "2", t)
-	return distProblem(name, methods, r, func(t float64) float64 { return pairTail(density, 100, t, reach) })
+func (c counts) lowerTail(d dice) problem {
+	r := c.at(d)
+	r.At[0], r.LowerTail = r.At[0]+0.25, true
+	p := ofDist(r, allMethods, func(t float64) float64 {
+		_, cdf := c.split(t)
+		return cdf
+	})
+	if p.chance < 0.01 || p.chance > 0.5 {
+		return problem{}
+	}
+	return p
 }
 
+func (c counts) pmf(d dice) problem {
+	if c.weights != nil {
+		return problem{}
+	}
+	return ofPMF(c.at(d), c.sf)
+}
+
+// pairsOf returns a window of two continuous cells, and its sf.
+func pairsOf(d dice) (engine.Request, tailAt) {
+	cells := d.length(2, 200)
+	if d.oneIn(3) {
+		return spelled("uniform", fmt.Sprint(cells), "2", 2-d.scale(0.01, 0.9)), func(t float64) float64 { return pairTail(uniformDensity, cells, t, 1-t/2, t-1) }
+	}
+	return spelled("normal:0,1", fmt.Sprint(cells), "2", d.scale(1, 9)), func(t float64) float64 { return pairTail(normalDensity, cells, t, 14, 0) }
+}
+
+func continuousPairs(d dice) problem {
+	r, truth := pairsOf(d)
+	return ofDist(r, allMethods, truth).knownOnlyTo(quadratureError)
+}
+
+// rarePairs has events so rare that S > 1 is all but surely one pair of cells that a window can hold.
 // Large windows have the most skewed weights.
-func largeWindow(model, region, window string, t, truth float64) problem {
-	name, r := spelled(model, region, window, t)
-	return distProblem(name, largeField, r, func(float64) float64 { return truth })
+func rarePairs(d dice) problem {
+	const expected = 1e-5 // events in the region
+	box := pick(d, []int{d.between(50, 3000)}, []int{d.between(5, 50), d.between(5, 50)}, []int{d.between(4, 12), d.between(4, 12), d.between(4, 12)})
+	region, orderedPairs := make([]int, len(box)), 1.0
+	for axis, window := range box {
+		region[axis] = d.length(window, 6*window)
+		orderedPairs *= float64(region[axis]*(2*window-1) - window*(window-1))
+	}
+	cells := float64(cellsIn(region))
+	p := expected / cells
+	r := spelled(fmt.Sprint("bernoulli:", p), spell(region), spell(box), 1)
+	return ofDist(r, allMethods[:2], func(float64) float64 { return (orderedPairs - cells) / 2 * p * p }).knownOnlyTo(2 * expected)
 }
 
-// orderedPairs counts the pairs of n cells on a line that are less than a window apart.
-func orderedPairs(n, window float64) float64 { return n*(2*window-1) - window*(window-1) }
+func critical(d dice) problem {
+	alpha := []float64{d.scale(1e-4, 0.3)}
+	if d.oneIn(2) {
+		// Every run finds its own value, so the quadrature is interpolated.
+		r, truth := pairsOf(d)
+		r.At, r.Alpha = nil, alpha
+		if r.Model == "uniform" {
+			return problem{}
+		}
+		return ofCritical(r, interpolated(truth)).knownOnlyTo(10 * quadratureError)
+	}
+	c := drawGrid(d)
+	if c.weights != nil || c.sf(float64(c.most)) > alpha[0]/2 {
+		return problem{}
+	}
+	c.request.Alpha = alpha
+	return ofCritical(c.request, c.sf)
+}
 
-// Most of the regions are not a whole number of blocks.
-var gridProblems = []problem{
-	bernoulli(inBulk, 0.3, []int{203}, []int{15}, 9),
-	bernoulli(inTail, 0.3, []int{203}, []int{15}, 12, 10, 11, 13),
-	bernoulli(inTail, 0.01, []int{1001}, []int{15}, 11),
-	filtered(),
-	bernoulli(inBulk, 0.1, []int{40, 12}, []int{2, 3}, 3),
-	bernoulli(inBulk, 0.3, []int{42, 6}, []int{3, 2}, 5),
-	bernoulli(inTail, 0.02, []int{40, 12}, []int{2, 3}, 4),
-	weighted(),
-	counts(inBulk, 0.4, []int{33, 5}, []int{2, 2}, 5),
-	counts(inTail, 0.1, []int{33, 4}, []int{2, 2}, 7),
-	wrapped(inBulk, "cylinder", 0.2, []int{35, 8}, 3, 1),
-	wrapped(inTail, "torus", 0.02, []int{9, 6}, 2, 0, 1),
-	bernoulli(inBulk, 0.2, []int{21, 2, 5}, []int{2, 2, 2}, 4),
-	bernoulli(inTail, 0.05, []int{21, 2, 5}, []int{2, 2, 2}, 6),
-	pairs(inBulk, "normal:0,1", normalDensity, 3.7, 12),
-	pairs(inTail, "normal:0,1", normalDensity, 9, 16),
-	pairs(inBulk, "uniform", uniformDensity, 1.875, 1),
-	// To 0.05%, S > 1 is one of the pairs of cells that a window can hold.
-	largeWindow("bernoulli:1e-6", "20x1001", "8x30", 1, (orderedPairs(20, 8)*orderedPairs(1001, 30)-20*1001)/2*1e-12),
-	// From scalar importance sampling in C, and good to 0.4%.
-	largeWindow("poisson:0.25", "250x250", "circle:6", 67, 0.00079392),
+func powerOnCells(d dice) problem {
+	c := drawCounts(d)
+	if !c.isBernoulli() || c.request.Filter.Spec != "" || c.weights != nil || cellsIn(c.region) > 120 || len(c.region) > 1 && cellsIn(c.region[1:]) > 6 {
+		return problem{}
+	}
+	r, inside := c.request, d.scale(0.3, 0.95)
+	r.Alpha, r.Cluster.Spec, r.ClusterModels = []float64{d.scale(0.01, 0.2)}, spell(c.box), []string{fmt.Sprint("bernoulli:", inside)}
+	if c.sf(float64(c.most)) > r.Alpha[0]/2 {
+		return problem{}
+	}
+	windows := positions(c.region, c.box, c.wrapped...)
+	return ofPower(r, func(t float64) (power float64) {
+		for _, cluster := range windows {
+			f := alike(cellsIn(c.region), c.masses...)
+			for _, cell := range cluster {
+				f.masses[cell] = []float64{1 - inside, inside}
+			}
+			power += f.anyOf(everywhere(windows, sumAbove(t))) / float64(len(windows))
+		}
+		return power
+	})
 }

@@ -1,75 +1,76 @@
-// Command calibrate runs every simulated method over many seeds against known
-// values, and prints how often the reported errors cover them, as Markdown.
-// The known values share no code with the engine, unless a problem says so.
+// Command calibrate draws problems with known answers, runs every method on them with many seeds,
+// and prints how often the reported errors cover the answers, as Markdown. The known answers share no
+// code with the engine. docs/validation.md explains the table.
 package main
 
 import (
 	"flag"
 	"fmt"
 	"log"
+	"os"
 	"regexp"
-	"slices"
 	"strings"
 )
 
-// A column is a method.
-var columns = []string{"auto", "haiman", "importance", "montecarlo"}
-
-var tables = []struct {
-	title    string
-	problems []problem
-}{
-	{"Window sums", gridProblems},
-	{"Other statistics and commands", otherProblems},
-	{"Points", pointProblems},
-	{"Nulls of `test`", nullProblems},
-}
-
 func main() {
-	seeds := flag.Int("seeds", 2000, "runs of each problem, method and setting")
-	only := flag.String("only", "", "a regular expression for the problems to run")
-	verbose := flag.Bool("v", false, "log each setting's own figures")
+	c := &calibration{mostReplicates: 5000}
+	flag.IntVar(&c.seeds, "seeds", 60, "runs of each problem, method and setting")
+	flag.IntVar(&c.recheckSeeds, "recheck", 600, "further runs of one that looks bad")
+	only := flag.String("only", "", "a regular expression for the subjects to run")
 	flag.Parse()
 	wanted, err := regexp.Compile(*only)
 	if err != nil {
 		log.Fatal(err)
 	}
-	failures := 0
-	for _, table := range tables {
-		fmt.Printf("\n| %s | Chance | %s |\n|---|---|---|---|---|---|\n", table.title, strings.Join(columns, " | "))
-		for _, p := range table.problems {
-			if wanted.MatchString(table.title + " " + p.name) {
-				failures += printRow(p, *seeds, *verbose)
-			}
+	fmt.Println("| Subject (problems) | Method | Runs at 95% | Covers at 95% | at 80% | at 99.9% | Furthest | Widest |\n|---|---|---|---|---|---|---|---|")
+	reported := 0
+	for _, s := range subjects {
+		if !wanted.MatchString(s.name) {
+			continue
 		}
+		if err := c.run(s, s.problems); err != nil {
+			log.Fatal(err)
+		}
+		printRows(s, c.groups)
+		for _, fault := range c.faults[reported:] {
+			log.Print(fault)
+		}
+		reported = len(c.faults)
 	}
-	if failures > 0 {
-		log.Fatalf("%d outcomes, in bold, cover less than %v or are over %v times too wide", failures, leastCoverage, mostWidth)
+	if reported > 0 {
+		os.Exit(1)
 	}
 }
 
-// printRow gives each method's worst figures over the settings, and returns how many of them fail.
-func printRow(p problem, seeds int, verbose bool) (failures int) {
-	cells, chance := make([]string, len(columns)), 0.0
-	for i, method := range columns {
-		if !slices.Contains(p.methods, method) {
+func printRows(s subject, groups map[group]*outcome) {
+	name := fmt.Sprintf("%s (%d)", s.name, s.problems)
+	for _, method := range append(allMethods, noSimulation) {
+		usual := groups[group{method, usualConfidence}]
+		if usual == nil {
 			continue
 		}
-		worst := outcome{coverage: 1}
-		for _, s := range settings {
-			o, err := measure(p, method, s, seeds)
-			if err != nil {
-				log.Fatalf("%s: %v", p.name, err)
-			}
-			if verbose {
-				log.Printf("%s, %s, %s: %v", p.name, method, s.name, o)
-			}
-			worst, chance = worst.worse(o), o.chance
+		cells := []string{name, method, fmt.Sprint(usual.runs)}
+		for _, confidence := range confidences {
+			cells = append(cells, percentage(groups[group{method, confidence}], confidence))
 		}
-		if cells[i] = worst.String(); !worst.holds() {
-			failures++
-		}
+		fmt.Printf("| %s | %s | %s |\n", strings.Join(cells, " | "), unlessZero(usual.furthest), unlessZero(usual.width))
+		name = ""
 	}
-	fmt.Printf("| %s | %.2g | %s |\n", p.name, chance, strings.Join(cells, " | "))
-	return failures
+}
+
+func percentage(o *outcome, confidence float64) string {
+	switch {
+	case o == nil:
+		return ""
+	case confidence > 0.99:
+		return fmt.Sprintf("%.2f", 100*o.coverage())
+	}
+	return fmt.Sprintf("%.1f", 100*o.coverage())
+}
+
+func unlessZero(x float64) string {
+	if x == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.2f", x)
 }

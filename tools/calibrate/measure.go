@@ -6,116 +6,106 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strconv"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 )
 
-const (
-	leastCoverage = 0.93
-	mostWidth     = 2
-	// functionRelError is for a caller's function, which takes too long to 4% on so many seeds.
-	functionRelError = 0.15
-)
+// seenPlainly is the least chance that plain simulation is asked for.
+const seenPlainly = 0.02
 
-// setting is when to stop.
+// setting is when to stop: after some iterations, or else at a relative error.
 type setting struct {
-	name       string
-	iterations *int64
-	relError   *float64
+	iterations int64
+	relError   float64
 }
 
-var settings = []setting{{"100 iterations", new(int64(100)), nil}, {"2,000 iterations", new(int64(2000)), nil}, {"to 4%", nil, new(0.04)}}
+var settings = []setting{{iterations: 100}, {iterations: 1000}, {relError: 0.1}, {relError: 0.03}, {relError: 0.01}}
 
-// outcome sums up the runs of one problem, method and setting.
-type outcome struct {
-	chance, coverage float64
-	// overSpread is the mean simulated error over the one that would have covered 95% of
-	// the estimates, and width is it over the one needed. Both are 0 where nothing was simulated.
-	overSpread, width float64
+// trial is one problem, method, setting and confidence, which is run with many seeds.
+type trial struct {
+	problem
+	method string
+	setting
+	confidence float64
 }
 
-func (o outcome) holds() bool { return o.coverage >= leastCoverage && o.width <= mostWidth }
-
-func (o outcome) worse(other outcome) outcome {
-	return outcome{o.chance, min(o.coverage, other.coverage), max(o.overSpread, other.overSpread), max(o.width, other.width)}
+func (t trial) String() string {
+	return fmt.Sprintf("%v, %s, %+v, confidence %v", t.problem, t.method, t.setting, t.confidence)
 }
 
-func (o outcome) String() string {
-	text := fmt.Sprintf("%.1f%%", 100*o.coverage)
-	if o.width > 0 {
-		text += fmt.Sprintf(", %.2f", o.width)
-	}
-	if o.overSpread > max(mostWidth, o.width) {
-		twoDigits, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", o.overSpread), 64)
-		text += fmt.Sprintf(" (%v)", twoDigits)
-	}
-	if !o.holds() {
-		return "**" + text + "**"
-	}
-	return text
-}
-
-func measure(p problem, method string, s setting, seeds int) (outcome, error) {
-	// A method that simulates nothing gives every seed the same.
-	const trial = 4
-	if o, err := measureAll(p, method, s, trial); err != nil || o.width == 0 {
-		return o, err
-	}
-	return measureAll(p, method, s, seeds)
-}
-
-func measureAll(p problem, method string, s setting, seeds int) (outcome, error) {
+// run returns the readings of some seeds, which no other trial or round has.
+func (t trial) run(seeds, round int) ([]reading, error) {
+	const seedBits = 52
+	first := int64(hashOf(fmt.Sprint(t, round)) >> (64 - seedBits))
 	readings := make([]reading, seeds)
 	group, ctx := errgroup.WithContext(context.Background())
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for seed := range readings {
-		request := p.request
-		request.Method, request.Iterations, request.RelError = method, s.iterations, s.relError
-		if s.relError != nil && p.smallFields > 0 {
-			request.RelError = new(functionRelError)
+	for i := range readings {
+		r := t.request
+		r.Method, r.Confidence, r.Seed, r.Threads = t.method, &t.confidence, new(first+int64(i)), new(1)
+		if t.iterations > 0 {
+			r.Iterations = &t.iterations
+		} else {
+			r.RelError = &t.relError
 		}
-		request.Seed, request.Threads = new(int64(seed)), new(1)
 		group.Go(func() (err error) {
-			readings[seed], err = p.read(ctx, request)
-			return err
+			if readings[i], err = t.read(ctx, r); err != nil {
+				return fmt.Errorf("%v: %w", t, err)
+			}
+			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return outcome{}, err
-	}
-	return judge(readings, p.smallFields), nil
+	return readings, group.Wait()
 }
 
-func judge(readings []reading, smallFields float64) (o outcome) {
+// outcome sums up some runs.
+type outcome struct {
+	runs, misses int
+	// furthest is the largest miss, in errors.
+	furthest float64
+	// width is the mean simulated error over the one needed, in the trial where that is largest.
+	width float64
+}
+
+func (o outcome) coverage() float64 { return 1 - float64(o.misses)/float64(o.runs) }
+
+func (o *outcome) add(other outcome) {
+	*o = outcome{o.runs + other.runs, o.misses + other.misses, max(o.furthest, other.furthest), max(o.width, other.width)}
+}
+
+// judge sums up the runs of one trial.
+func (t trial) judge(readings []reading) outcome {
+	o := outcome{runs: len(readings)}
 	var misses, boundMisses []float64
-	var simulated, replicates float64
+	var chance, simulated, replicates float64
 	share := 1 / float64(len(readings))
 	for _, r := range readings {
-		miss, allowed := r.value-r.truth, *r.Error
+		miss := r.value - r.truth
 		misses, boundMisses = append(misses, miss), append(boundMisses, miss+r.ApproximationError+r.InterpolationError)
-		if r.Method == "exact" { // whose error is finer than the known value's own
-			allowed = 0.01 * r.truth
+		// The known value's error is independent of a simulation's, but can be added to a bound only as it is.
+		allowed := *r.Error + t.knownTo*r.truth
+		if r.Iterations > 0 {
+			allowed = math.Hypot(*r.Error, t.knownTo*r.truth)
 		}
-		if math.Abs(miss) <= allowed {
-			o.coverage += share
+		if !(math.Abs(miss) <= allowed) {
+			o.misses++
+			o.furthest = max(o.furthest, math.Abs(miss)/allowed)
 		}
-		o.chance, simulated, replicates = o.chance+share*r.truth, simulated+share*r.SimulationError, replicates+share*float64(r.Iterations)
+		chance, simulated, replicates = chance+share*r.truth, simulated+share*r.SimulationError, replicates+share*float64(r.Iterations)
 	}
-	if replicates == 0 {
+	if replicates == 0 || t.confidence != usualConfidence {
 		return o
 	}
-	worth := o.chance / replicates // what one replicate adds to the estimate
+	worth := chance / replicates // what one replicate adds to the estimate
 	if readings[0].Method == "montecarlo" {
 		worth = 1 / replicates
-	} else if smallFields > 0 {
-		worth = smallFields / replicates
+	} else if t.smallFields > 0 {
+		worth = t.smallFields / replicates
 	}
 	// Haiman's bound is computed from the sample too, so its noise must be covered. And
 	// n replicates that all agree cannot rule out others as rare as 3 in n.
-	needed := max(spreadOf(misses), spreadOf(boundMisses), 3*worth)
-	o.overSpread, o.width = simulated/spreadOf(misses), simulated/needed
+	o.width = simulated / max(spreadOf(misses), spreadOf(boundMisses), 3*worth)
 	return o
 }
 
@@ -126,5 +116,5 @@ func spreadOf(values []float64) float64 {
 		distances[i] = math.Abs(x - mean)
 	}
 	slices.Sort(distances)
-	return stat.Quantile(0.95, stat.Empirical, distances, nil)
+	return stat.Quantile(usualConfidence, stat.Empirical, distances, nil)
 }

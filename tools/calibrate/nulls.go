@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -93,54 +94,69 @@ func when(counts bool, ratio float64) float64 {
 	return 0
 }
 
-// series is 40 cells of uneven means, with a cluster in three of them.
-func series(mean float64, cluster ...float64) scan {
-	s := scan{region: []int{40}, boxes: [][]int{{1}, {2}, {3}}}
-	for i := range 40 {
-		s.baseline = append(s.baseline, mean*(0.5+float64(i*7%11)/10))
-		s.data = append(s.data, math.Round(s.baseline[i]))
+// againstBaseline takes a series of uneven Poisson means, with a high or a low cluster.
+func againstBaseline(d dice) problem {
+	const top = 45 // which alone reaches any ratio here for high clusters, and none for low ones
+	isLow, mean := d.oneIn(4), d.scale(0.05, 2)
+	if isLow {
+		mean = d.scale(2, 5)
 	}
-	copy(s.data[20:], cluster)
-	return s
-}
-
-func againstBaseline(name string, methods []string, alternative string, s scan) problem {
-	const top = 40 // which alone reaches any ratio here for high clusters, and none for low ones
+	s := scan{region: []int{d.length(3, 40)}, boxes: pick(d, [][]int{{1}, {2}}, [][]int{{2}}, [][]int{{1}, {2}, {3}})}
+	for range s.region[0] {
+		s.baseline = append(s.baseline, mean*d.scale(0.5, 2))
+		s.data = append(s.data, math.Round(s.baseline[len(s.data)]))
+	}
+	for first, i := d.IntN(s.region[0]-1), 0; i < 2; i++ {
+		s.data[first+i] = when(!isLow, s.data[first+i]+float64(d.between(1, 7))) + when(isLow, float64(d.IntN(2)))
+	}
 	r := s.request("poisson", false)
-	r.Alternative = alternative
-	return testProblem("Poisson baseline, 40, three windows, "+name, methods, r, func(t float64) float64 {
+	if isLow {
+		r.Alternative = "less"
+	}
+	return ofTest(r, func(t float64) float64 {
 		return s.counted(top, poissonMass).anyOf(s.reaching(t, func(y, e float64) float64 {
-			return when(y > e == (alternative == "greater"), deviance(y, e)-(y-e))
+			return when(y > e != isLow, deviance(y, e)-(y-e))
 		}))
 	})
 }
 
-// plot is 8x3 cells of uneven populations, with a cluster in the block of four at its third row.
-func plot(cluster ...float64) scan {
-	s := scan{region: []int{8, 3}, boxes: [][]int{{1, 2}, {2, 2}}, data: make([]float64, 24)}
-	for i := range s.data {
-		s.baseline = append(s.baseline, float64(3+i*5%7))
+// drawPlot returns a few cases among uneven populations, with a cluster in a block of four cells.
+func drawPlot(d dice, mostInCell int) scan {
+	s := scan{region: []int{d.length(2, 8), d.between(2, 3)}, boxes: pick(d, [][]int{{1, 2}, {2, 2}}, [][]int{{2, 2}}, [][]int{{2, 1}})}
+	for range cellsIn(s.region) {
+		s.baseline, s.data = append(s.baseline, float64(d.between(3, 9))), append(s.data, when(d.oneIn(5), 1))
 	}
-	s.data[2], s.data[14], s.data[16], s.data[21], s.data[23] = 1, 1, 1, 1, 1
-	copy(s.data[6:8], cluster)
-	copy(s.data[9:], cluster[2:])
+	for _, cell := range pick(d, positions(s.region, []int{2, 2})...) {
+		s.data[cell] = float64(d.between(mostInCell/2, mostInCell))
+	}
 	return s
 }
 
-func multinomial(name string, methods []string, s scan) problem {
-	n, all := floats.Sum(s.data), floats.Sum(s.baseline)
-	return testProblem("conditional Poisson, 8x3, two windows, "+name, methods, s.request("poisson", true), func(t float64) float64 {
-		return s.given(s.counted(int(n)+1, poissonMass)).anyOf(s.reaching(t, func(y, population float64) float64 {
-			e := n * population / all
-			return when(y > e, deviance(y, e)+deviance(n-y, n-e))
-		}))
+func conditional(d dice) problem {
+	return pick(d, multinomial, hypergeometric, shuffled, shuffled, centred)(d)
+}
+
+func multinomial(d dice) problem {
+	s := drawPlot(d, d.between(1, 3))
+	return ofTest(s.request("poisson", true), func(t float64) float64 {
+		return s.given(s.counted(int(floats.Sum(s.data))+1, poissonMass)).anyOf(s.reaching(t, s.poissonRatio()))
 	})
 }
 
-func hypergeometric(name string, methods []string, s scan) problem {
+// poissonRatio is Kulldorff's, given the total.
+func (s scan) poissonRatio() ratio {
+	n, all := floats.Sum(s.data), floats.Sum(s.baseline)
+	return func(y, population float64) float64 {
+		e := n * population / all
+		return when(y > e && population < all, deviance(y, e)+deviance(n-y, n-e))
+	}
+}
+
+func hypergeometric(d dice) problem {
+	s := drawPlot(d, d.between(1, 3))
 	n, all := floats.Sum(s.data), floats.Sum(s.baseline)
 	people := func(m float64) func(float64) float64 { return distuv.Binomial{N: m, P: 0.1}.Prob }
-	return testProblem("conditional binomial, 8x3, two windows, "+name, methods, s.request("binomial", true), func(t float64) float64 {
+	return ofTest(s.request("binomial", true), func(t float64) float64 {
 		return s.given(s.counted(int(n)+1, people)).anyOf(s.reaching(t, func(y, m float64) float64 {
 			e := n * m / all
 			return when(y > e, deviance(y, e)+deviance(m-y, m-e)+deviance(n-y, n-e)+deviance(all-m-n+y, all-m-n+e))
@@ -149,27 +165,28 @@ func hypergeometric(name string, methods []string, s scan) problem {
 }
 
 // shuffled takes values of 0, 1 and 2. Cells that are alike, given how many have each value, are a shuffle.
-func shuffled(name string, methods []string, s scan) problem {
-	const cells = 24
+func shuffled(d dice) problem {
+	s := drawPlot(d, 2)
 	s.baseline = nil
+	cells := len(s.data)
 	mean, variance := stat.PopMeanVariance(s.data, nil)
 	f := alike(cells, 1, 1, 1)
 	f.worth = func(value int) int { return []int{0, 1, cells + 1}[value] }
 	for _, x := range s.data {
 		f.total += f.worth(int(x))
 	}
-	return testProblem("permutation, 8x3, two windows, "+name, methods, s.request("empirical", true), func(t float64) float64 {
+	return ofTest(s.request("empirical", true), func(t float64) float64 {
 		return f.anyOf(s.reaching(t, func(y, k float64) float64 {
-			return when(y > k*mean, math.Pow(y-k*mean, 2)/(2*variance)*(1/k+1/(cells-k)))
+			return when(y > k*mean, math.Pow(y-k*mean, 2)/(2*variance)*(1/k+1/(float64(cells)-k)))
 		}))
 	})
 }
 
 // centred takes normal cells whose mean is not known, by plain simulation.
-func centred() problem {
-	s := plot(2, 1.5, 1.25, 1.75)
+func centred(d dice) problem {
+	s := drawPlot(d, 2)
 	s.baseline = nil
-	return testProblem("conditional normal, 8x3, two windows", wholeBulk, s.request("normal:0,1", true), func(t float64) float64 {
+	return ofTest(s.request("normal:0,1", true), func(t float64) float64 {
 		x, windows := make([]float64, len(s.data)), s.reaching(t, nil)
 		return averaged(func(rng *rand.Rand) float64 {
 			for i := range x {
@@ -182,18 +199,27 @@ func centred() problem {
 				return excess > 0 && excess*excess/2*(1/k+1/(float64(len(x))-k)) >= t
 			}), 1)
 		})
-	})
+	}).knownOnlyTo(averagingError)
 }
 
-var nullProblems = []problem{
-	againstBaseline("high", wholeBulk, "greater", series(1, 3, 4, 2)),
-	againstBaseline("very high", wholeTail, "greater", series(1, 7, 9, 8)),
-	againstBaseline("low", wholeBulk, "less", series(4, 1, 1, 2)),
-	multinomial("high", wholeBulk, plot(2, 1, 1, 2)),
-	multinomial("very high", wholeTail, plot(4, 3, 3, 4)),
-	hypergeometric("high", wholeTail, plot(2, 1, 1, 2)),
-	hypergeometric("very high", wholeTail, plot(3, 3, 2, 3)),
-	shuffled("high", wholeBulk, plot(2, 1, 0, 2)),
-	shuffled("very high", wholeTail, plot(2, 2, 2, 1)),
-	centred(),
+// smallMap takes places in a row, and as zones the stretches of up to three of them.
+func smallMap(d dice) problem {
+	s := scan{region: []int{d.between(4, 14)}, boxes: [][]int{{1}, {2}, {3}}[:d.between(1, 3)]}
+	var areas engine.Areas
+	for i := range s.region[0] {
+		s.baseline, s.data = append(s.baseline, d.scale(100, 2000)), append(s.data, float64(d.IntN(2)))
+		areas.Data.ID = append(areas.Data.ID, fmt.Sprint(i))
+	}
+	s.data[d.IntN(s.region[0])] += float64(d.between(1, 10))
+	for _, box := range s.boxes {
+		for _, places := range positions(s.region, box) {
+			areas.Zones = append(areas.Zones, areas.Data.ID[places[0]:][:len(places)])
+		}
+	}
+	areas.Data.Value, areas.Data.Population = s.data, s.baseline
+	r := engine.Request{Areas: areas, Model: "poisson", MinCases: new(1), MaxClusters: new(1)}
+	s.baseline = floats.ScaleTo(make([]float64, len(s.data)), 1e-3, s.baseline)
+	return ofTest(r, func(t float64) float64 {
+		return s.given(s.counted(int(floats.Sum(s.data))+1, poissonMass)).anyOf(s.reaching(t, s.poissonRatio()))
+	})
 }

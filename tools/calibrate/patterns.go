@@ -33,10 +33,12 @@ func (p pattern) draw(rng *rand.Rand, less int, points []point) []point {
 	return points
 }
 
-// averaged returns the mean of draws, once its standard error is below 0.15% of it.
-// The runs that it is used to judge have several times that.
+// averagingError is two standard errors of averaged. The runs that it is used to judge have several times that.
+const averagingError = 0.003
+
+// averaged returns the mean of draws.
 func averaged(draw func(*rand.Rand) float64) float64 {
-	const fewest, relError = 100_000, 0.0015
+	const fewest, relError = 100_000, averagingError / 2
 	rng := rand.New(rand.NewPCG(1, 2))
 	var n, sum, squares float64
 	for n < fewest || !(squares/(sum*sum)-1/n < relError*relError) {
@@ -44,30 +46,6 @@ func averaged(draw func(*rand.Rand) float64) float64 {
 		n, sum, squares = n+1, sum+x, squares+x*x
 	}
 	return sum / n
-}
-
-// farTail returns P(S > t) on a line, by Naus's (1965) closed form for a window that
-// holds most of the points. For a Poisson process it needs a tail so small that
-// it grows in step with the length, from lines of 2 and 3 windows.
-func (p pattern) farTail(t float64) float64 {
-	k, length := t+1, p.region[0]
-	given := func(n, length float64) (chance float64) {
-		count := distuv.Binomial{N: n, P: 1 / length}
-		for more := k; more <= n; more++ {
-			chance += 2 * count.Prob(more)
-		}
-		return chance + (k*length-n-1)*count.Prob(k)
-	}
-	if !p.poisson {
-		return given(p.number, length)
-	}
-	short := func(windows float64) (chance float64) {
-		for n := k; n < 2*k; n++ {
-			chance += distuv.Poisson{Lambda: p.number / length * windows}.Prob(n) * given(n, windows)
-		}
-		return chance
-	}
-	return short(2) + (length-2)*(short(3)-short(2))
 }
 
 // boxTail returns P(S > t). It is the expected number of sets of t + 1 points that

@@ -2,7 +2,10 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 
@@ -11,18 +14,25 @@ import (
 
 // problem is a request with a known answer.
 type problem struct {
-	name    string
-	methods []string
 	request engine.Request
 	read    reader
+	methods []string
+	// chance is about that which is judged. It says whether plain simulation can see it.
+	chance float64
+	// knownTo is the relative error of the known answer itself.
+	knownTo float64
 	// smallFields is how many of those that haiman draws the region is worth, where it draws them plainly.
 	smallFields float64
 }
 
-// ofFunction marks a caller's function that is extended along an axis of so many blocks.
-func (p problem) ofFunction(blocks float64) problem {
-	p.smallFields = blocks / 2
-	return p
+// rounding is knownTo for an answer that is exact.
+const rounding = 1e-11
+
+func (p problem) String() string {
+	r := p.request
+	r.Data, r.Baseline = engine.Array{}, engine.Array{}
+	text, _ := json.Marshal(r)
+	return fmt.Sprintf("%.300s", text)
 }
 
 // reading is one run's chance, beside the true one.
@@ -33,13 +43,9 @@ type reading struct {
 
 type reader func(context.Context, engine.Request) (reading, error)
 
-// The methods that a problem is run with. Plain simulation would see no hit in a tail.
 var (
-	inBulk     = []string{"auto", "haiman", "importance", "montecarlo"}
-	inTail     = []string{"auto", "haiman", "importance"}
-	wholeBulk  = []string{"auto", "importance", "montecarlo"}
-	wholeTail  = []string{"auto", "importance"}
-	largeField = []string{"auto", "haiman"}
+	allMethods   = []string{"auto", "haiman", "importance", "montecarlo"}
+	wholeMethods = []string{"auto", "importance", "montecarlo"}
 )
 
 // tailAt is the true P(S > t), or for a test P(S ≥ t).
@@ -54,25 +60,41 @@ func (f tailAt) remembered() tailAt {
 	}
 }
 
-// distProblem judges the first of the thresholds.
-func distProblem(name string, methods []string, r engine.Request, truth tailAt) problem {
-	truth = truth.remembered()
-	name = fmt.Sprintf("%s, t = %s", name, strings.Trim(fmt.Sprint(r.At), "[]"))
-	return problem{name: name, methods: methods, request: r, read: func(ctx context.Context, r engine.Request) (reading, error) {
+// ofDist judges the sf at the first of the thresholds or, for the lower tail, the cdf, which truth then gives.
+func ofDist(r engine.Request, methods []string, truth tailAt) problem {
+	chance := truth(r.At[0])
+	return problem{request: r, methods: methods, chance: chance, knownTo: rounding, read: func(ctx context.Context, r engine.Request) (reading, error) {
 		result, err := engine.Dist(ctx, r)
 		if err != nil {
 			return reading{}, err
 		}
 		row := result.Rows[0]
-		return reading{row.SF, truth(row.T), row.Accuracy}, nil
+		if r.LowerTail {
+			return reading{row.CDF, chance, row.Accuracy}, nil
+		}
+		return reading{row.SF, chance, row.Accuracy}, nil
 	}}
 }
 
-// criticalProblem judges the size of whichever critical value a run finds.
-func criticalProblem(name string, methods []string, r engine.Request, truth tailAt) problem {
+// ofPMF judges P(S = t) for a whole-numbered S. Its error has no parts, so its width is not judged.
+func ofPMF(r engine.Request, truth tailAt) problem {
+	r.PMF = true
+	sf := truth(r.At[0])
+	pmf := truth(r.At[0]-1) - sf
+	return problem{request: r, methods: allMethods, chance: sf, knownTo: rounding * (1 + sf/pmf), read: func(ctx context.Context, r engine.Request) (reading, error) {
+		result, err := engine.Dist(ctx, r)
+		if err != nil {
+			return reading{}, err
+		}
+		row := result.Rows[0]
+		return reading{*row.PMF, pmf, engine.Accuracy{Error: row.PMFError, Method: row.Method, Iterations: row.Iterations}}, nil
+	}}
+}
+
+// ofCritical judges the size of whichever critical value a run finds.
+func ofCritical(r engine.Request, truth tailAt) problem {
 	truth = truth.remembered()
-	name = fmt.Sprintf("`critical`: %s, α = %v", name, r.Alpha[0])
-	return problem{name: name, methods: methods, request: r, read: func(ctx context.Context, r engine.Request) (reading, error) {
+	return problem{request: r, methods: allMethods[:3], chance: r.Alpha[0], knownTo: rounding, read: func(ctx context.Context, r engine.Request) (reading, error) {
 		result, err := engine.Critical(ctx, r)
 		if err != nil {
 			return reading{}, err
@@ -82,11 +104,10 @@ func criticalProblem(name string, methods []string, r engine.Request, truth tail
 	}}
 }
 
-// powerProblem judges the power at whichever critical value a run finds. The method only finds that.
-func powerProblem(name string, r engine.Request, truth tailAt) problem {
+// ofPower judges the power at whichever critical value a run finds.
+func ofPower(r engine.Request, truth tailAt) problem {
 	truth = truth.remembered()
-	name = fmt.Sprintf("`power`: %s, cluster %s of %s", name, r.Cluster.Spec, r.ClusterModels[0])
-	return problem{name: name, methods: []string{"auto"}, request: r, read: func(ctx context.Context, r engine.Request) (reading, error) {
+	return problem{request: r, methods: allMethods[:1], chance: r.Alpha[0], knownTo: rounding, read: func(ctx context.Context, r engine.Request) (reading, error) {
 		result, err := engine.Power(ctx, r)
 		if err != nil {
 			return reading{}, err
@@ -96,21 +117,53 @@ func powerProblem(name string, r engine.Request, truth tailAt) problem {
 	}}
 }
 
-func testProblem(name string, methods []string, r engine.Request, truth tailAt) problem {
-	truth = truth.remembered()
-	return problem{name: name, methods: methods, request: r, read: func(ctx context.Context, r engine.Request) (reading, error) {
+// ofTest judges a p-value. The chance is 1 if the data show nothing, or the test refuses them.
+func ofTest(r engine.Request, truth tailAt) problem {
+	p := problem{request: r, methods: wholeMethods, chance: 1, knownTo: rounding}
+	r.Iterations = new(int64(1))
+	if trial, err := engine.Test(context.Background(), r); err == nil && trial.Statistic > 0 {
+		p.chance = truth(trial.Statistic)
+	}
+	p.read = func(ctx context.Context, r engine.Request) (reading, error) {
 		result, err := engine.Test(ctx, r)
 		if err != nil {
 			return reading{}, err
 		}
-		return reading{result.PValue, truth(result.Statistic), result.Accuracy}, nil
-	}}
+		return reading{result.PValue, p.chance, result.Accuracy}, nil
+	}
+	return p
 }
 
-// spelled returns the request for a model, a region and a window, and a name for it.
-func spelled(model, region, window string, at ...float64) (string, engine.Request) {
-	name := strings.Join(strings.Fields(model+" "+region+" "+window), ", ")
-	return name, engine.Request{Model: model, Region: region, Window: engine.Window{Spec: window}, At: at}
+// resumed makes each run pool with the replicates of an earlier generation. To ask a
+// checkpoint for fewer than it holds is something that the stored run cannot be replayed for.
+func (p problem) resumed() problem {
+	read := p.read
+	p.read = func(ctx context.Context, r engine.Request) (reading, error) {
+		folder, err := os.MkdirTemp("", "calibrate")
+		if err != nil {
+			return reading{}, err
+		}
+		defer func() { _ = os.RemoveAll(folder) }()
+		r.Checkpoint = filepath.Join(folder, "run.json")
+		for _, iterations := range []int64{60, 50} {
+			earlier := r
+			earlier.Iterations, earlier.RelError = &iterations, nil
+			if _, err := read(ctx, earlier); err != nil {
+				return reading{}, err
+			}
+		}
+		return read(ctx, r)
+	}
+	return p
+}
+
+func (p problem) knownOnlyTo(relError float64) problem {
+	p.knownTo = relError
+	return p
+}
+
+func spelled(model, region, window string, at ...float64) engine.Request {
+	return engine.Request{Model: model, Region: region, Window: engine.Window{Spec: window}, At: at}
 }
 
 func spell[T int | float64](sizes []T) string {

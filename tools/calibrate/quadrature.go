@@ -1,20 +1,26 @@
 package main
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// pairTail returns the chance that some two neighbours among n cells add up to
-// more than t, by the midpoint rule on t/2 ± reach. It is good to about six digits.
-func pairTail(density func(float64) float64, n int, t, reach float64) (tail float64) {
-	const points = 1 << 16
+// quadratureError bounds the relative error of pairTail.
+const quadratureError = 2e-5
+
+// pairTail returns the chance that some two neighbours among n cells add up to more than t, by
+// the midpoint rule on t/2 ± reach. A cell below that range, of which there is the given chance, exceeds with none.
+func pairTail(density func(float64) float64, n int, t, reach, lower float64) (tail float64) {
+	const points = 1 << 14
 	step := 2 * reach / points
 	fresh := make([]float64, points)
 	for i := range fresh {
 		fresh[i] = step * density(t/2-reach+(float64(i)+0.5)*step)
 	}
-	mass, next := append([]float64(nil), fresh...), make([]float64, points)
+	mass, next, massLower := slices.Clone(fresh), make([]float64, points), lower
 	for range n - 1 {
 		// Points i and points − 1 − i add up to t, and so count half.
-		var below, above float64
+		below, above := massLower, 0.0
 		for i, m := range mass {
 			next[points-1-i] = fresh[points-1-i] * (below + m/2)
 			below += m
@@ -24,7 +30,7 @@ func pairTail(density func(float64) float64, n int, t, reach float64) (tail floa
 			tail += fresh[i] * (above + m/2)
 			above += m
 		}
-		mass, next = next, mass
+		mass, next, massLower = next, mass, lower*below
 	}
 	return tail
 }
