@@ -75,7 +75,7 @@ func TestSmallFieldsMatchEnumeration(t *testing.T) {
 			fields := fmt.Sprintf(`"model": "pmf:%s", "region": [%d, %d], "window": %s, "boundary": %q, "at": %s, "method": %q, "iterations": 20000`,
 				strings.Trim(jsonOf(t, c.chances), "[]"), c.rows, c.columns, jsonOf(t, c.weights), c.boundary, jsonOf(t, c.at), method)
 			for i, row := range rowsOf(t, requestOf(t, fields)) {
-				expectNear(t, fmt.Sprint(fields, " at ", row.T), row.SF, row.Accuracy, floats.SumCompensated(terms[i]), 0)
+				expectByRange(t, fmt.Sprint(fields, " at ", row.T), row.SF, row.Accuracy, floats.SumCompensated(terms[i]), 0)
 			}
 		}
 	}
@@ -111,7 +111,7 @@ func TestEveryLawAgreesWithPlainSimulation(t *testing.T) {
 			}
 			for _, method := range []string{`"importance"`, `"haiman"`} {
 				row := rowsOf(t, requestOf(t, problem+method+`, "seed": 2`))[0]
-				expectNear(t, problem, row.SF, row.Accuracy, plain.SF, *plain.Error)
+				expectByRange(t, problem, row.SF, row.Accuracy, plain.SF, *plain.Error)
 			}
 		}
 	}

@@ -58,7 +58,7 @@ func TestPulledBatchesGiveTheSameResult(t *testing.T) {
 	direct.Function = identity
 	want := resultOf(t, direct).(*engine.DistResult)
 	for i, row := range rowsOf(t, requestOf(t, problem+`"iterations": 5000`)) {
-		expectNear(t, "identity", want.Rows[i].SF, want.Rows[i].Accuracy, row.SF, *row.Error)
+		expectHonest(t, "identity", want.Rows[i].SF, want.Rows[i].Accuracy, row.SF, *row.Error)
 	}
 
 	result := resultOf(t, r)

@@ -35,19 +35,11 @@ func Info() *InfoResult {
 func (info *InfoResult) addGPUs(machine cuda.Machine) {
 	described := BackendInfo{Name: runner.CUDA, Available: len(machine.Devices) > 0, Detail: runner.Reasons(machine.LeftOut)}
 	if described.Available {
-		detail := strings.Join(deviceNames(machine), ", ") + "; auto keeps small jobs on " + info.Backend
+		detail := strings.Join(runner.DeviceNames(machine), ", ") + "; auto keeps small jobs on " + info.Backend
 		if len(machine.LeftOut) > 0 {
 			detail += "; left out: " + described.Detail
 		}
 		info.Backend, described.Detail = runner.CUDA, detail
 	}
 	info.Backends = slices.Insert(info.Backends, 0, described)
-}
-
-func deviceNames(machine cuda.Machine) []string {
-	names := make([]string, len(machine.Devices))
-	for i, device := range machine.Devices {
-		names[i] = device.Name
-	}
-	return names
 }

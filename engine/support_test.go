@@ -49,10 +49,32 @@ func jsonOf(t testing.TB, value any) string {
 }
 
 // expectNear allows twice a 95% error, which is about four standard errors, and rounding.
+// Both errors must be small enough for that to mean something.
 func expectNear(t testing.TB, name string, got float64, a engine.Accuracy, want, wantError float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= 2*math.Hypot(*a.Error, wantError)+1e-12*want) {
-		t.Errorf("%s: got %.7g ± %.2g by %s, want %.7g", name, got, *a.Error, a.Method, want)
+	const widest = 0.15 // of the value
+	combined := math.Hypot(*a.Error, wantError)
+	if !(math.Abs(got-want) <= 2*combined+1e-12*want && combined <= widest*want) {
+		t.Errorf("%s: got %.7g ± %.2g by %s, want %.7g ± %.2g", name, got, *a.Error, a.Method, want, wantError)
+	}
+}
+
+// expectHonest is for a method outside its range or with few hits, whose error may be of any size but must still hold.
+func expectHonest(t testing.TB, name string, got float64, a engine.Accuracy, want, wantError float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= 2*math.Hypot(*a.Error, wantError)) {
+		t.Errorf("%s: got %.7g ± %.2g by %s, want %.7g ± %.2g", name, got, *a.Error, a.Method, want, wantError)
+	}
+}
+
+// expectByRange is expectNear where a method should be precise: not Haiman's in the bulk, nor plain simulation with few hits.
+func expectByRange(t testing.TB, name string, got float64, a engine.Accuracy, want, wantError float64) {
+	t.Helper()
+	const bulk, fewHits = 0.5, 300
+	if a.Method == "haiman" && want > bulk || a.Method == "montecarlo" && want*float64(a.Iterations) < fewHits {
+		expectHonest(t, name, got, a, want, wantError)
+	} else {
+		expectNear(t, name, got, a, want, wantError)
 	}
 }
 

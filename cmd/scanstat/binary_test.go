@@ -32,6 +32,9 @@ func TestBinary(t *testing.T) {
 	t.Run("shards", func(t *testing.T) { testShards(t, binary) })
 	t.Run("job array", func(t *testing.T) { testJobArrayScript(t, binary) })
 	t.Run("SIGKILL", func(t *testing.T) { testKillAndResume(t, binary) })
+	retuned := buildRetuned(t)
+	t.Run("another release", func(t *testing.T) { testAnotherRelease(t, binary, retuned) })
+	t.Run("200 kills", func(t *testing.T) { testManyKills(t, retuned) })
 	t.Run("full disk", func(t *testing.T) { testFailedCheckpoint(t, binary) })
 }
 

@@ -22,7 +22,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println("| Subject (problems) | Method | Runs at 95% | Covers at 95% | at 80% | at 99.9% | Furthest | Widest |\n|---|---|---|---|---|---|---|---|")
+	fmt.Println("| Subject (problems) | Method | Runs at 95% | Covers at 95% | at 80% | at 99.9% | Furthest | Widest | Too wide |\n|---|---|---|---|---|---|---|---|---|")
 	reported := 0
 	for _, s := range subjects {
 		if !wanted.MatchString(s.name) {
@@ -53,7 +53,7 @@ func printRows(s subject, groups map[group]*outcome) {
 		for _, confidence := range confidences {
 			cells = append(cells, percentage(groups[group{method, confidence}], confidence))
 		}
-		fmt.Printf("| %s | %s | %s |\n", strings.Join(cells, " | "), unlessZero(usual.furthest), unlessZero(usual.width))
+		fmt.Printf("| %s | %s | %s | %d of %d |\n", strings.Join(cells, " | "), unlessZero(usual.furthest), unlessZero(usual.width), usual.tooWide, usual.trials)
 		name = ""
 	}
 }

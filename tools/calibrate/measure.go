@@ -66,12 +66,14 @@ type outcome struct {
 	furthest float64
 	// width is the mean simulated error over the one needed, in the trial where that is largest.
 	width float64
+	// tooWide counts the trials in which that is above mostWidth.
+	trials, tooWide int
 }
 
 func (o outcome) coverage() float64 { return 1 - float64(o.misses)/float64(o.runs) }
 
 func (o *outcome) add(other outcome) {
-	*o = outcome{o.runs + other.runs, o.misses + other.misses, max(o.furthest, other.furthest), max(o.width, other.width)}
+	*o = outcome{o.runs + other.runs, o.misses + other.misses, max(o.furthest, other.furthest), max(o.width, other.width), o.trials + other.trials, o.tooWide + other.tooWide}
 }
 
 // judge sums up the runs of one trial.

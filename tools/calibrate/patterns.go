@@ -36,14 +36,18 @@ func (p pattern) draw(rng *rand.Rand, less int, points []point) []point {
 // averagingError is two standard errors of averaged. The runs that it is used to judge have several times that.
 const averagingError = 0.003
 
-// averaged returns the mean of draws.
+// averaged returns the mean of draws. If they vary so much that this would take long, it returns 0.
 func averaged(draw func(*rand.Rand) float64) float64 {
 	const fewest, relError = 100_000, averagingError / 2
+	const trial, mostVariance = 5000, 4
 	rng := rand.New(rand.NewPCG(1, 2))
 	var n, sum, squares float64
 	for n < fewest || !(squares/(sum*sum)-1/n < relError*relError) {
 		x := draw(rng)
 		n, sum, squares = n+1, sum+x, squares+x*x
+		if n == trial && !(n*squares/(sum*sum)-1 < mostVariance) {
+			return 0
+		}
 	}
 	return sum / n
 }

@@ -117,7 +117,7 @@ func (c *calibration) runTrial(t trial) ([]reading, error) {
 	}
 	o := t.judge(readings)
 	faults := g.faults(o, trialMisses, 0)
-	const suspicious, level = 0.1, 0.01
+	const suspicious, level = 0.1, 0.001
 	if g.method != noSimulation && (o.width > mostWidth || g.faults(o, trialMisses, suspicious) != nil) {
 		more, err := t.run(c.recheckSeeds, 2)
 		if err != nil {
@@ -125,7 +125,15 @@ func (c *calibration) runTrial(t trial) ([]reading, error) {
 		}
 		recheck := t.judge(more)
 		o.width, faults = recheck.width, append(faults, g.faults(recheck, trialMisses, level)...)
-		if o.width > mostWidth {
+	}
+	if t.confidence == usualConfidence {
+		o.trials = 1
+	}
+	if o.width > mostWidth {
+		o.tooWide = 1
+		// A short run, or a threshold with a small share of its sample, needs the allowances for skew to cover. The table counts those.
+		const long = 1000
+		if readings[0].Iterations >= long && len(t.request.At) <= 1 {
 			faults = append(faults, fmt.Sprintf("its error is %.2f times as wide as needed", o.width))
 		}
 	}

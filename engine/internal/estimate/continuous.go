@@ -164,10 +164,10 @@ func (b *search) storedSolution(tolerance float64) *Critical {
 	}
 	known := slices.DeleteFunc(slices.Clone(b.stored), func(p probe) bool { return !b.isKnown(p, tolerance) })
 	interpolated := b.interpolate(known, tolerance)
-	// A level that is itself just on the safe side of alpha will do too.
+	// Format 1's search tried a level at a time, and ended on one that was itself just on the safe side of alpha.
 	solutions := slices.DeleteFunc(known, func(p probe) bool {
 		_, value, _ := b.excess(&p.Estimate)
-		return value > 0 || -value > p.smallerError()
+		return value > 0 || -value > p.smallerError() || !b.hasOwnSample(b.distribution.Value(p.level))
 	})
 	hasPower := func(level int64) bool { return b.hasEarlierPower(b.distribution.Value(level)) }
 	if len(solutions) == 0 || interpolated != nil && hasPower(interpolated.Level) {

@@ -34,7 +34,7 @@ func (s *Session) Recall() error {
 		}
 		recalled := &recalledSample{Sample: stored}
 		for i, event := range stored.Events {
-			e := &evidence{Reading: reader.Read(tally, i), roundingError: stored.Rounding[i], stream: stored.Stream, at: event.At}
+			e := &evidence{Reading: reader.Read(tally, i), roundingError: stored.Rounding[i], stream: stored.Stream, at: event.At, isAlone: len(stored.Events) == 1}
 			recalled.evidence = append(recalled.evidence, e)
 			s.keepBest(event.Key(), e)
 		}
@@ -113,6 +113,11 @@ func (s *Session) earlierThresholds() (values []float64) {
 	}
 	slices.Sort(values)
 	return slices.Compact(values)
+}
+
+// hasOwnSample reports whether an earlier sample is of one threshold alone.
+func (s *Session) hasOwnSample(t float64) bool {
+	return slices.ContainsFunc(s.earlier[sample.Event{Of: sample.Above, At: t}.Key()], func(e *evidence) bool { return e.isAlone })
 }
 
 func (s *Session) hasEarlierPower(critical float64) bool {

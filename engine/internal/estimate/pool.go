@@ -1,7 +1,9 @@
 package estimate
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,8 +16,9 @@ type evidence struct {
 	roundingError float64
 
 	// The rest is for a sample of an earlier generation.
-	stream uint64
-	at     float64 // the event's threshold, with all its digits
+	stream  uint64
+	at      float64 // the event's threshold, with all its digits
+	isAlone bool    // the sample is of no other event
 	// What has become of it: the run has asked for its event; it was left
 	// out for its approximation; a larger sample has the same random numbers.
 	asked, setAside, superseded bool
@@ -60,8 +63,8 @@ func withHitsAdded(all []*evidence) (joined []*evidence) {
 	return joined
 }
 
-// weights returns each part's replicates over the variance that is usual for its method.
-// Its own variance would bias the mean, since a skewed sample that is low also looks precise.
+// weights returns each part's replicates over a rough variance of one. The part's own would
+// bias the mean, since a skewed sample that is low also looks precise.
 // An approximation that would keep the mean from the tolerance gets none, if another is much closer.
 func (s *Session) weights(parts []Estimate, sources []*evidence) []float64 {
 	var sum, judgedSum, replicates float64
@@ -72,20 +75,39 @@ func (s *Session) weights(parts []Estimate, sources []*evidence) []float64 {
 		closest = min(closest, part.fixedError())
 	}
 	chance, judged := sum/replicates, judgedSum/replicates
-	weights := make([]float64, len(parts))
+	weights, variances := make([]float64, len(parts)), s.roughVariances(parts, sources)
 	for i, part := range parts {
 		isEarlier := sources[i].asked
 		sources[i].setAside = isEarlier && s.Iterations == 0 && part.fixedError() > max(s.tolerance*judged/fixedErrorMargin, 2*closest)
 		switch {
 		case sources[i].setAside:
 		case sources[i].Weighted:
-			weights[i] = float64(part.Iterations) / UsualVariance
+			weights[i] = float64(part.Iterations) / variances[i]
 		default:
 			weights[i] = float64(part.Iterations) * chance / max(1-chance, 1/replicates)
 		}
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	return weights
+}
+
+// roughVariances returns the relative variance of a weighted replicate in each part. Estimators can differ
+// a hundredfold in that, so a large sample's own is taken, to the nearest power of 4, which
+// chance seldom changes. A small sample is given the highest of the others, or else the usual.
+func (s *Session) roughVariances(parts []Estimate, sources []*evidence) []float64 {
+	const large, base = 1000, 4
+	variances := make([]float64, len(parts))
+	for i, part := range parts {
+		if sources[i].Weighted && sources[i].Effective >= large && part.Simulation > 0 {
+			own := float64(part.Iterations) * math.Pow(part.Simulation/part.SF/s.Z(), 2)
+			variances[i] = math.Pow(base, math.Round(math.Log(own)/math.Log(base)))
+		}
+	}
+	highest := cmp.Or(slices.Max(variances), UsualVariance)
+	for i := range variances {
+		variances[i] = cmp.Or(variances[i], highest)
+	}
+	return variances
 }
 
 // weightedMean adds the parts' fixed errors as they are, and their simulated ones as independent.

@@ -27,25 +27,37 @@ func (s *Session) End() error {
 	return s.Ledger.EndRun()
 }
 
-func (s *Session) beginStage(jobs []*Job) error {
-	if !s.IsOnCourse() {
-		return nil
-	}
-	var samples []*store.Sample
+// samplesOf returns those of some jobs in the ledger, if there is one.
+func (s *Session) samplesOf(jobs []*Job) (samples []*store.Sample, _ error) {
 	for _, j := range jobs {
-		if j.Plan == nil {
+		if s.Ledger == nil || j.Plan == nil {
 			continue
 		}
 		if err := s.findStored(j); err != nil {
-			return err
+			return nil, err
 		}
 		samples = append(samples, j.stored)
 	}
-	if len(samples) == 0 {
-		return nil
+	return samples, nil
+}
+
+func (s *Session) markPilots(jobs []*Job) error {
+	samples, err := s.samplesOf(jobs)
+	for _, stored := range samples {
+		stored.IsPilot = stored.IsPilot || stored.IsEmpty()
 	}
-	s.staged = true
-	return s.Ledger.BeginStage(samples)
+	return err
+}
+
+func (s *Session) beginStage(jobs []*Job) error {
+	samples, err := s.samplesOf(jobs)
+	if len(samples) > 0 && s.IsOnCourse() {
+		s.staged, err = true, s.Ledger.BeginStage(samples)
+	}
+	for _, stored := range samples {
+		stored.IsPilot = stored.IsPilot && err != nil
+	}
+	return err
 }
 
 // count tells the ledger how far the stage has come.

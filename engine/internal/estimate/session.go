@@ -178,6 +178,9 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 func (s *Session) Pilot(ctx context.Context, jobs []*Job) error {
 	s.piloting = true
 	defer func() { s.piloting = false }()
+	if err := s.markPilots(jobs); err != nil {
+		return err
+	}
 	_, err := s.round(ctx, jobs)
 	return err
 }

@@ -16,12 +16,7 @@ const FewestUseful = 4
 // FromReading returns a sample's estimate, with an interval at some confidence.
 // One with no Iterations stands for too little of a sample to go by.
 func FromReading(r sample.Reading, confidence float64) Estimate {
-	spread := func(combination []float64) float64 {
-		if r.Weighted {
-			return Spread(r.Variance(combination), r.Effective, confidence)
-		}
-		return SpreadOfHits(r.Variance(combination), r.Effective, confidence)
-	}
+	spread := func(combination []float64) float64 { return spreadOf(r, r.Variance(combination), confidence) }
 	usable := r.Effective >= FewestUseful
 	switch {
 	case r.IsPlain():
@@ -31,37 +26,37 @@ func FromReading(r sample.Reading, confidence float64) Estimate {
 	case !usable:
 		return covering(Plain(r.Effective, float64(r.Replicates), zOf(confidence)), r.Axes)
 	case r.Local:
-		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates).local(r.Bias)
+		return fromSpread(r.Chances[0], spread([]float64{1}), r.Replicates).local(r.Bias)
 	case len(r.Axes) == 0:
-		return FromSpread(r.Chances[0], spread([]float64{1}), r.Replicates)
+		return fromSpread(r.Chances[0], spread([]float64{1}), r.Replicates)
 	case r.OneVariance:
 		noise := spread(nil)
 		return extendedWithNoise(r.Chances, floats.ScaleTo(make([]float64, len(r.Chances)), noise, r.Chances), r.Axes, noise, r.Replicates)
 	}
-	return Extended(r.Chances, r.Axes, spread, r.Replicates)
+	return extended(r.Chances, r.Axes, spread, r.Replicates)
 }
 
-// Spread returns the relative half-width of a weighted mean, from its relative
-// variance as the sample shows it and the sample's effective size.
-func Spread(variance, effective, confidence float64) float64 {
-	// The weights are skewed, so a short run tends to miss the large ones and
-	// understate its variance; and one in which all agree says only that others
-	// are rarer than about 3 in n. Both allowances fade as 1/n.
-	const skewAllowance = 40
-	return spreadWith(skewAllowance, variance, effective, confidence)
-}
-
-// SpreadOfHits is Spread for plain simulation, whose few hits have no large weights to miss.
-func SpreadOfHits(variance, hits, confidence float64) float64 {
-	return spreadWith(0, variance, hits, confidence)
-}
-
-func spreadWith(skewAllowance, variance, effective, confidence float64) float64 {
-	const unseenAllowance, usualZ = 2.5, 1.96
+// spreadOf returns the relative half-width of a sample's mean, from its relative variance as the
+// sample shows it. The allowances fade as 1/n. tools/calibrate checks them.
+func spreadOf(r sample.Reading, variance, confidence float64) float64 {
+	const (
+		// Weights are skewed, so a short run tends to miss the large ones and understate its variance.
+		skewAllowance = 40
+		// A run in which all agree says only that others are rarer than about 3 in n.
+		unseenAllowance = 2.5
+		// Where weights far heavier than the usual are possible, those unseen count for more, though not at their heaviest.
+		heavyAllowance, heavyPower = 2, 0.75
+		usualZ                     = 1.96
+	)
+	usual := 1 / r.Effective // a weight, over the total
+	allowance := unseenAllowance * usual * usual
+	if r.Weighted {
+		allowance += skewAllowance * usual * max(0, variance)
+		allowance += heavyAllowance * usual * usual * max(0, math.Pow(r.Heaviest/usual, heavyPower)-1)
+	}
 	z := zOf(confidence)
 	further := max(1, z*z/(usualZ*usualZ)) // skew matters more, further into the tail
-	variance = max(0, variance)*(1+further*skewAllowance/effective) + further*unseenAllowance/(effective*effective)
-	return z * math.Sqrt(variance)
+	return z * math.Sqrt(max(0, variance)+further*allowance)
 }
 
 // widen returns the factors to the ends of an interval. It leans upwards, as the sample's skew does.
@@ -69,8 +64,8 @@ func widen(spread float64) (low, high float64) {
 	return math.Exp(-spread), min(math.Exp(spread), math.MaxFloat64)
 }
 
-// FromSpread returns the estimate of importance sampling on a whole region.
-func FromSpread(chance, spread float64, iterations int64) Estimate {
+// fromSpread returns the estimate of importance sampling on a whole region.
+func fromSpread(chance, spread float64, iterations int64) Estimate {
 	low, high := widen(spread)
 	e := Estimate{Method: Importance, Iterations: iterations, SF: min(1, chance), Lower: chance * low, Upper: min(1, chance*high)}
 	if chance > 1 { // the interval moves down with it
@@ -88,10 +83,10 @@ func (e Estimate) local(bias float64) Estimate {
 	return e
 }
 
-// Extended applies haiman.Extend to simulated chances, with the delta method for
+// extended applies haiman.Extend to simulated chances, with the delta method for
 // the simulation's error. spread returns the relative half-width of a linear
 // combination of the chances.
-func Extended(chances []float64, axes []haiman.Axis, spread func(combination []float64) float64, iterations int64) Estimate {
+func extended(chances []float64, axes []haiman.Axis, spread func(combination []float64) float64, iterations int64) Estimate {
 	central := haiman.Extend(chances, axes, true)
 	const step = 1e-5
 	gradient, halfWidths := make([]float64, len(chances)), make([]float64, len(chances))

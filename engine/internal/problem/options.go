@@ -23,6 +23,9 @@ const (
 // Progress is told how far a run has come.
 type Progress = func(fraction float64, replicates int64, remaining time.Duration)
 
+// Progress returns the caller's function, or nil.
+func (g Given) Progress() Progress { return valueOf[Progress](g, "progress") }
+
 // Runner returns the threads and the back end that were asked for.
 func (g Given) Runner() (*runner.Runner, error) {
 	threads := valueOr(g, "threads", runtime.GOMAXPROCS(0))
@@ -61,7 +64,7 @@ func (c *checker) checkOptions() error {
 		return input.Errorf("time_limit", fmt.Sprint(seconds, "s"), "want more than 0 and at most %g seconds", longestTimeLimit)
 	}
 	o.TimeLimit = time.Duration(math.Ceil(seconds * float64(time.Second)))
-	o.Meter = runner.NewMeter(o.TimeLimit, valueOf[Progress](c.Given, "progress"))
+	o.Meter = runner.NewMeter(o.TimeLimit, c.Progress())
 	seed, err := c.Seed()
 	if err != nil {
 		return err

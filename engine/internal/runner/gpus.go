@@ -159,3 +159,12 @@ func (r *Runner) share(ctx context.Context, q *queue, c crew) error {
 		}
 	}
 }
+
+// DeviceNames lists the GPUs that can be used.
+func DeviceNames(machine cuda.Machine) []string {
+	names := make([]string, len(machine.Devices))
+	for i, device := range machine.Devices {
+		names[i] = device.Name
+	}
+	return names
+}

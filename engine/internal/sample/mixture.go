@@ -61,7 +61,7 @@ func (m *Mixture) Read(tally *kernels.Tally, i int) Reading {
 		x, _, xz := s.sums(only)
 		r.Chances = append(r.Chances, scale*(x-s.slope(x, xz)*s.excess))
 	}
-	r.Variance = s.variance
+	r.Variance, r.Heaviest = s.variance, scale*kernels.WeightUnit/r.Chances[len(r.Chances)-1]
 	return r
 }
 

@@ -52,6 +52,8 @@ type Reading struct {
 	Weighted bool
 	// Effective is the number of hits or, with weights, of the equal ones that the sample is worth.
 	Effective float64
+	// Heaviest is the largest weight that a replicate can have, over the sample's total; 0 if that is not known.
+	Heaviest float64
 }
 
 // IsPlain reports whether the reading is a count of hits in the whole region.

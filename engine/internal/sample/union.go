@@ -23,7 +23,7 @@ func (u *Union) Read(tally *kernels.Tally, _ int) Reading {
 	weights, squares := tally.Sums[SumOfWeights].Float(), tally.Sums[SumOfSquares].Float()
 	effective := weights * weights / squares
 	return Reading{
-		Replicates: tally.Replicates, Weighted: true, Effective: effective,
+		Replicates: tally.Replicates, Weighted: true, Effective: effective, Heaviest: kernels.WeightUnit / weights,
 		Chances:  []float64{u.Bound * acceptance * (weights / (n * kernels.WeightUnit))},
 		Variance: func([]float64) float64 { return max(0, 1/effective-1/n) + (1-acceptance)/n },
 	}

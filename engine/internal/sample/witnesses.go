@@ -48,7 +48,7 @@ func (w *Witnesses) Read(tally *kernels.Tally, _ int) Reading {
 		allWeights, allSquares = allWeights+weights, allSquares+squares
 		floats.AddScaled(r.Chances, w.Mean*(weights/(n*kernels.WeightUnit)), shares)
 	}
-	r.Effective = allWeights * allWeights / allSquares
+	r.Effective, r.Heaviest = allWeights*allWeights/allSquares, kernels.WeightUnit/allWeights
 	r.Variance = func(combination []float64) float64 {
 		var x, xx float64
 		for pattern, shares := range coverage {

@@ -95,7 +95,7 @@ func (l *Ledger) file(f File, all bool) File {
 	for _, name := range slices.Sorted(maps.Keys(l.samples)) {
 		s, before := l.samples[name], len(f.Ranges)
 		for _, e := range s.entries {
-			if all || e.origin != otherFile {
+			if !s.IsPilot && (all || e.origin != otherFile) {
 				f.Ranges = append(f.Ranges, rangeOf(name, e))
 			}
 		}

@@ -46,6 +46,8 @@ const (
 type Sample struct {
 	Generation int
 	sample.Description
+	// IsPilot marks one that has only guided a choice of method so far. Files leave it out.
+	IsPilot bool
 
 	Sources []string // the names of the files that hold some of it
 	entries []*entry // by First, and then the longest first
@@ -90,10 +92,13 @@ func (l *Ledger) Sample(d sample.Description) *Sample {
 	return l.samples[name]
 }
 
+// IsEmpty reports whether the sample has no replicates yet.
+func (s *Sample) IsEmpty() bool { return len(s.entries) == 0 }
+
 // Earlier returns the samples of earlier generations, in an order that does not depend on that of their files.
 func (l *Ledger) Earlier() (earlier []*Sample) {
 	for _, name := range slices.Sorted(maps.Keys(l.samples)) {
-		if s := l.samples[name]; s.Generation < l.generation && len(s.entries) > 0 {
+		if s := l.samples[name]; s.Generation < l.generation && !s.IsEmpty() && !s.IsPilot {
 			earlier = append(earlier, s)
 		}
 	}

@@ -1,4 +1,4 @@
-package engine
+package bench
 
 import (
 	"context"
@@ -68,7 +68,7 @@ func (p benchProblem) workload(seed uint64) (workload, error) {
 		return p.sumsWorkload(seed, weights), nil
 	}
 	plan, err := p.plan(seed, weights)
-	return workload{"replicates", 1, maxBenchCount, func(count int64) timedRun {
+	return workload{"replicates", 1, MaxCount, func(count int64) timedRun {
 		return func(ctx context.Context, machine *runner.Runner) (any, error) {
 			tally := kernels.NewTally(plan)
 			return tally, machine.Tally(ctx, runner.Range{Plan: plan, Count: count, Cost: plan.Cost(1), Meter: runner.NewMeter(0, nil)}, tally)
