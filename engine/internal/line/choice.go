@@ -29,27 +29,33 @@ type Costs map[Choice]float64
 // Choose returns how a row comes nearest to the tolerance for the least work. It has a formula's
 // estimate, or else only its quick bounds. There is a cost for ByOwn.
 func (c Costs) Choose(s *estimate.Session, row *estimate.Row) Choice {
+	judged := s.Judged(&row.Estimate)
 	var choices []Choice
 	var forecasts []estimate.Forecast
 	if row.Method != estimate.Bounds || row.Underflows() {
 		if s.Accepts(&row.Estimate) {
 			return ByFormula
 		}
-		choices, forecasts = []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: row.Error() / row.SF}}
+		choices, forecasts = []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: judged.Error() / judged.SF}}
 	}
+	// Importance sampling has its variance relative to sf, whichever side is judged.
+	scale := math.Pow(row.SF/judged.SF, 2)
 	for choice := ByOwn; choice <= BySparse; choice++ {
 		cost, offered := c[choice]
 		if !offered {
 			continue
 		}
-		forecast := s.PlainForecast(cost, row.SF)
+		forecast := s.PlainForecast(cost, judged.SF)
 		switch choice {
 		case ByOwn:
-			forecast.Variance = min(forecast.Variance, estimate.UsualVariance)
-		case ByOnset: // as measured; few onsets are the first when the hazard is large
-			forecast.Variance = 0.2 - math.Log(row.CDF)/2
+			forecast.Variance = min(forecast.Variance, scale*estimate.UsualVariance)
+		case ByOnset: // as measured; few onsets are the last when the hazard is large
+			forecast.Variance = scale * (0.2 - math.Log(row.CDF)/2)
 		}
 		choices, forecasts = append(choices, choice), append(forecasts, forecast)
+	}
+	if row.Method == Passage { // which is certain, so that no simulation need do worse
+		row.QuickBounds = row.Estimate
 	}
 	return choices[s.Best(forecasts)]
 }

@@ -16,7 +16,8 @@ type pointPlanner struct {
 }
 
 func (p *pointPlanner) jobs(rows []*estimate.Row) (jobs []*job, err error) {
-	if rows, err = p.scan.Solve(p.ctx, rows); err != nil {
+	const summed = 2e9 // nanoseconds, for the exact sums of all rows
+	if rows, err = p.scan.Solve(p.ctx, rows, summed); err != nil {
 		return nil, err
 	}
 	rows = slices.DeleteFunc(rows, func(row *estimate.Row) bool {

@@ -2,6 +2,7 @@ package points
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
@@ -58,7 +59,7 @@ func (d *Distribution) Open(t linear.Threshold) (row estimate.Row, open bool) {
 // Jobs implements estimate.Simulator.
 func (d *Distribution) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*estimate.Job, err error) {
 	const nothing = 1e-12
-	if rows, err = d.Solve(ctx, rows); err != nil {
+	if rows, err = d.Solve(ctx, rows, math.Inf(1)); err != nil {
 		return nil, err
 	}
 	rows = slices.DeleteFunc(rows, func(row *estimate.Row) bool {
@@ -106,6 +107,11 @@ func (d *Distribution) choose(ctx context.Context, rows []*estimate.Row) ([]*est
 	if err := s.Pilot(ctx, pilots); err != nil {
 		return nil, err
 	}
+	for _, deep := range d.deeperDesigns(small) {
+		if err := d.deepen(ctx, deep, pilots); err != nil {
+			return nil, err
+		}
+	}
 	for _, pilot := range pilots {
 		row := pilot.Rows[0]
 		choices, forecasts := []*estimate.Job{pilot}, []estimate.Forecast{{}}
@@ -128,4 +134,30 @@ func (d *Distribution) choose(ctx context.Context, rows []*estimate.Row) ([]*est
 		jobs = append(jobs, d.plainJob(plainRows))
 	}
 	return jobs, nil
+}
+
+// deepen replaces the pilots whose approximation error is a burden by those of a deeper field, where that does better.
+func (d *Distribution) deepen(ctx context.Context, deep *design, pilots []*estimate.Job) error {
+	const leastSaving = 5 // as the ratio of the region's points to the field's
+	s := d.session
+	if leastSaving*deep.total.mean > d.total.mean || d.tooMany(deep.total.mean) != nil {
+		return nil
+	}
+	for i, pilot := range pilots {
+		if pilot.Estimates == nil {
+			continue
+		}
+		shallow, deeper := s.ForecastOf(pilot, 0), d.importanceJob(s, deep, pilot.Rows[0])
+		const moreVariance = 1.7 // as measured
+		if s.Best([]estimate.Forecast{shallow, {Cost: deeper.Cost(), Variance: moreVariance * shallow.Variance}}) == 0 {
+			continue
+		}
+		if err := s.Pilot(ctx, []*estimate.Job{deeper}); err != nil {
+			return err
+		}
+		if deeper.Estimates != nil && s.Best([]estimate.Forecast{shallow, s.ForecastOf(deeper, 0)}) == 1 {
+			pilots[i] = deeper
+		}
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
@@ -13,12 +14,12 @@ import (
 )
 
 // design is the field that importance sampling draws, and the axes along which
-// Haiman's approximation then extends it. On those it has two blocks of positions,
+// Haiman's approximation then extends it. On those it has a few blocks of positions,
 // each one window long.
 type design struct {
 	field
 	sample.Design
-	// parts are the blocks. Bit i of an index picks the second on the i-th extended axis.
+	// parts are the blocks. Digit i of an index picks one on the i-th extended axis.
 	parts []block
 }
 
@@ -31,20 +32,40 @@ func (p *Problem) isExtensible() bool {
 
 // newDesign returns the whole region or, if extend, the least of it that will do.
 func (p *Problem) newDesign(extend bool) *design {
+	return p.designWith(extend, [3]int{2, 2, 2})
+}
+
+// deeperDesigns have ever more blocks than the least, and so a smaller approximation error where one is likely
+// to exceed, but more variance. The axis that is extended last has the most, as its blocks span the others.
+// A tally has sums for each set of parts, which allows a dozen.
+func (p *Problem) deeperDesigns(least *design) (designs []*design) {
+	for _, depths := range [...][][3]int{{}, {{3}, {4}}, {{2, 3}, {3, 4}}, {{2, 2, 3}}}[len(least.Axes)] {
+		designs = append(designs, p.designWith(true, depths))
+	}
+	return designs
+}
+
+// designWith takes the most blocks for each extended axis in turn.
+func (p *Problem) designWith(extend bool, depths [3]int) *design {
 	const fewestBlocks = 3 // as for grids
 	d := &design{field: p.field}
 	axes := []int{0, 1, 2}[:p.axes]
 	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(p.sides[a], p.sides[b]) })
 	axes = slices.DeleteFunc(axes, func(axis int) bool { return !extend || !p.isExtensible() || p.sides[axis]-1 <= fewestBlocks })
-	for _, axis := range axes {
-		d.Axes = append(d.Axes, haiman.Axis{Blocks: p.sides[axis] - 1})
-		d.PartBits = append(d.PartBits, len(d.PartBits))
-		d.sides[axis], d.total = 3, d.total.within(3/p.sides[axis])
+	for i, axis := range axes {
+		extended := haiman.Axis{Blocks: p.sides[axis] - 1}
+		depths[i] = min(depths[i], int(math.Ceil(extended.Blocks))-1)
+		if depths[i] > 2 {
+			extended.Depth, extended.Monotone = depths[i], p.total.isPoisson()
+		}
+		d.Axes, d.PartBits = append(d.Axes, extended), append(d.PartBits, i)
+		d.sides[axis] = float64(depths[i] + 1)
+		d.total = d.total.within(d.sides[axis] / p.sides[axis])
 	}
-	for index := range 1 << len(axes) {
+	for index := range d.Parts() {
 		part := block{high: d.lastPosition()}
 		for i, axis := range axes {
-			part.low[axis] = float64(index >> i & 1)
+			part.low[axis], index = float64(index%depths[i]), index/depths[i]
 			part.high[axis] = part.low[axis] + 1
 		}
 		d.parts = append(d.parts, part)

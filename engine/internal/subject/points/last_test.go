@@ -92,17 +92,40 @@ func TestLastPositionAgreesWithCountingWitnesses(t *testing.T) {
 	} {
 		p := c.problem(t)
 		d := p.newDesign(true)
-		run := func(plan *kernels.Plan, reader *sample.Witnesses) estimate.Estimate {
-			tally := kernels.NewTally(plan)
-			if err := plan.Custom.NewWorker("").Tally(t.Context(), 0, 10_000, tally); err != nil {
-				t.Fatal(err)
-			}
-			return estimate.FromReading(reader.Read(tally, 0), 0.95)
-		}
 		plan, unit := p.lastPlan(1, d, c.level)
-		got, want := run(plan, &sample.Witnesses{Design: d.Design, Mean: unit}), run(p.importance(1, d, c.level))
+		counting, reader := p.importance(1, d, c.level)
+		got, want := simulated(t, plan, &sample.Witnesses{Design: d.Design, Mean: unit}), simulated(t, counting, reader)
 		if !agree(got, want) || !got.Within(0.025) {
 			t.Errorf("%v: got %v ± %v, want %v ± %v", c, got.SF, got.Error(), want.SF, want.Error())
 		}
 	}
+}
+
+func TestDeeperFieldsAgreeWithPlainSimulation(t *testing.T) {
+	for _, c := range []struct {
+		scene
+		level int64
+	}{
+		{scene{"poisson-process:3", "9.5x8", "1x1"}, 11},
+		{scene{"poisson-process:0.5", "2x14.3", "circle:0.5"}, 3},
+	} {
+		p, want, wider := c.problem(t), c.tail(t, estimate.MonteCarlo, 60_000, c.level), 1.0
+		least := p.newDesign(true)
+		for _, d := range append([]*design{least}, p.deeperDesigns(least)...) {
+			job := p.importanceJob(&estimate.Session{}, d, &estimate.Row{Threshold: p.AtLevel(c.level)})
+			got := simulated(t, job.Plan, job.Reader)
+			if !agree(got, want) || !got.Within(0.06) || got.Approximation > 0.8*wider {
+				t.Errorf("%v, %d parts: got %+v, want %v ± %v", c, len(d.parts), got, want.SF, want.Error())
+			}
+			wider = got.Approximation
+		}
+	}
+}
+
+func simulated(t *testing.T, plan *kernels.Plan, reader sample.Reader) estimate.Estimate {
+	tally := kernels.NewTally(plan)
+	if err := plan.Custom.NewWorker("").Tally(t.Context(), 0, 10_000, tally); err != nil {
+		t.Fatal(err)
+	}
+	return estimate.FromReading(reader.Read(tally, 0), 0.95)
 }

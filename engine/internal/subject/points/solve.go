@@ -10,13 +10,12 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 )
 
-// The work that exact sums may take, in nanoseconds: for one level and for all
-// when auto has chosen them, and for all when they were asked for.
-const quickSum, quickSums, askedSums = 3e8, 2e9, 60e9
+// The work that exact sums may take, in nanoseconds: for each level when auto has chosen them, and for all when they were asked for.
+const quickSum, askedSums = 3e8, 60e9
 
 // Solve gives their tails to the rows that the method takes a formula for, and returns the others.
-// It weighs all the work first, so that a refusal comes at once.
-func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row) (left []*estimate.Row, err error) {
+// It weighs all the work first, so that a refusal comes at once. Auto takes sums until their work reaches a total.
+func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row, total float64) (left []*estimate.Row, err error) {
 	method := d.session.Method
 	isProduct := strings.HasPrefix(method, estimate.Product)
 	if !isProduct && (!d.hasExact() || method != estimate.Exact && method != estimate.Auto) {
@@ -31,9 +30,9 @@ func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row) (left []
 			}
 		}
 		switch {
-		case method == estimate.Auto && (work > quickSum || d.summed+work > quickSums):
+		case method == estimate.Auto && (work > quickSum || d.summed+work > total):
 			left = append(left, row)
-		case d.summed+work > askedSums:
+		case method != estimate.Auto && d.summed+work > askedSums:
 			return nil, input.Errorf("method", method, "P(S > %d) for %.0f points on %.4g windows has too many terms; auto simulates it", row.Level, d.total.trials, d.sides[0])
 		default:
 			chosen, d.summed = append(chosen, row), d.summed+work
