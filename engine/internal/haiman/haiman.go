@@ -16,6 +16,8 @@ type Axis struct {
 	Independent bool `json:"independent,omitempty"`
 	// Wrapped reports that the axis is a ring. The small regions are still open.
 	Wrapped bool `json:"wrapped,omitempty"`
+	// Local marks the only axis, which is also Independent, when the one chance is as local takes it.
+	Local bool `json:"local,omitempty"`
 	// Total is, on the last axis, what all the region's blocks share.
 	Total Total `json:"total,omitzero"`
 	// Depth is the most blocks that a small region has on the axis, if more than 2. The axis has more still.
@@ -38,6 +40,9 @@ func Chance(hazard float64) float64 { return -math.Expm1(-hazard) }
 // independent ones last. With interpolation false, the bound treats a part of a
 // block as having its share of the hazard, which leaves the approximation's error alone.
 func Extend(chances []float64, axes []Axis, interpolation bool) Hazard {
+	if len(axes) > 0 && axes[0].Local {
+		return axes[0].Total.Correct(local(chances[0], axes[0].Blocks))
+	}
 	hazards := make([]Hazard, len(chances))
 	for i, chance := range chances {
 		h := hazardOf(chance)

@@ -19,6 +19,9 @@ func Papers(chances, halfWidths []float64, axes []Axis) *PaperErrors {
 	}
 	for _, axis := range axes {
 		m := axis.Blocks
+		if axis.Local {
+			return nil
+		}
 		if axis.Independent {
 			errs[0] = PaperErrors{m * errs[0].App, m * errs[0].Sf, m * errs[0].Sapp}
 			continue

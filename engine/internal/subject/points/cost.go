@@ -86,5 +86,8 @@ func (p *Problem) lastCost(d *design, level int64) float64 {
 	if p.round {
 		return cost + 2000 + 150*k*math.Sqrt(k)
 	}
+	if d.region != nil { // which searches no earlier position
+		k *= 0.7
+	}
 	return cost + [...]float64{1000, 3000, 8000}[p.axes-1] + k*[...]float64{30, 80, 1400}[p.axes-1]
 }

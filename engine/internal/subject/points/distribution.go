@@ -107,8 +107,8 @@ func (d *Distribution) choose(ctx context.Context, rows []*estimate.Row) ([]*est
 	if err := s.Pilot(ctx, pilots); err != nil {
 		return nil, err
 	}
-	for _, deep := range d.deeperDesigns(small) {
-		if err := d.deepen(ctx, deep, pilots); err != nil {
+	for i := range pilots {
+		if err := d.improve(ctx, small, &pilots[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -136,27 +136,31 @@ func (d *Distribution) choose(ctx context.Context, rows []*estimate.Row) ([]*est
 	return jobs, nil
 }
 
-// deepen replaces the pilots whose approximation error is a burden by those of a deeper field, where that does better.
-func (d *Distribution) deepen(ctx context.Context, deep *design, pilots []*estimate.Job) error {
-	const leastSaving = 5 // as the ratio of the region's points to the field's
-	s := d.session
-	if leastSaving*deep.total.mean > d.total.mean || d.tooMany(deep.total.mean) != nil {
-		return nil
+// improve replaces a pilot on the least field by one of another design, if that does better.
+func (d *Distribution) improve(ctx context.Context, least *design, pilot **estimate.Job) error {
+	// The region must have so many times the points of a design's field. The variances are beside the pilot's, as measured.
+	const leastSaving, localVariance, deeperVariance = 5, 0.6, 1.7
+	s, row, designs := d.session, (*pilot).Rows[0], d.deeperDesigns(least)
+	if d.suitsLocal(least, row.Level) {
+		designs = slices.Insert(designs, 0, d.localDesign())
 	}
-	for i, pilot := range pilots {
-		if pilot.Estimates == nil {
+	for _, other := range designs {
+		if (*pilot).Estimates == nil || leastSaving*other.total.mean > d.total.mean || d.tooMany(other.total.mean) != nil {
 			continue
 		}
-		shallow, deeper := s.ForecastOf(pilot, 0), d.importanceJob(s, deep, pilot.Rows[0])
-		const moreVariance = 1.7 // as measured
-		if s.Best([]estimate.Forecast{shallow, {Cost: deeper.Cost(), Variance: moreVariance * shallow.Variance}}) == 0 {
+		known, job := s.ForecastOf(*pilot, 0), d.importanceJob(s, other, row)
+		hoped := estimate.Forecast{Cost: job.Cost(), Variance: deeperVariance * known.Variance}
+		if other.region != nil {
+			hoped.Variance = localVariance * known.Variance
+		}
+		if s.Best([]estimate.Forecast{known, hoped}) == 0 {
 			continue
 		}
-		if err := s.Pilot(ctx, []*estimate.Job{deeper}); err != nil {
+		if err := s.Pilot(ctx, []*estimate.Job{job}); err != nil {
 			return err
 		}
-		if deeper.Estimates != nil && s.Best([]estimate.Forecast{shallow, s.ForecastOf(deeper, 0)}) == 1 {
-			pilots[i] = deeper
+		if job.Estimates != nil && s.Best([]estimate.Forecast{known, s.ForecastOf(job, 0)}) == 1 {
+			*pilot = job
 		}
 	}
 	return nil

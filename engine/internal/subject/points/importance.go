@@ -21,6 +21,8 @@ type design struct {
 	sample.Design
 	// parts are the blocks. Digit i of an index picks one on the i-th extended axis.
 	parts []block
+	// region is nil unless each replicate draws its own part of it, no larger than the field.
+	region *field
 }
 
 // isExtensible reports whether far blocks are independent, as in a Poisson process, or each has so
@@ -59,8 +61,7 @@ func (p *Problem) designWith(extend bool, depths [3]int) *design {
 			extended.Depth, extended.Monotone = depths[i], p.total.isPoisson()
 		}
 		d.Axes, d.PartBits = append(d.Axes, extended), append(d.PartBits, i)
-		d.sides[axis] = float64(depths[i] + 1)
-		d.total = d.total.within(d.sides[axis] / p.sides[axis])
+		d.resize(axis, float64(depths[i]+1))
 	}
 	for index := range d.Parts() {
 		part := block{high: d.lastPosition()}
@@ -75,10 +76,11 @@ func (p *Problem) designWith(extend bool, depths [3]int) *design {
 
 // importanceJob returns the simulation of one row.
 func (p *Problem) importanceJob(s *estimate.Session, d *design, row *estimate.Row) *estimate.Job {
-	plan, reader := p.importance(s.Seed, d, row.Level)
-	if p.isCrowded(d) {
-		plan, reader.Mean = p.lastPlan(s.Stream("last position"), d, row.Level)
+	seed, sampler := s.Seed, p.importance
+	if p.isCrowded() && p.resolvesRim(d) {
+		seed, sampler = s.Stream("last position"), p.lastPlan
 	}
+	plan, reader := sampler(seed, d, row.Level)
 	if len(d.Axes) > 0 && !p.total.isPoisson() {
 		reader.Axes = slices.Clone(d.Axes)
 		reader.Axes[len(d.Axes)-1].Total = p.totalAt(row.Level)
@@ -87,20 +89,25 @@ func (p *Problem) importanceJob(s *estimate.Session, d *design, row *estimate.Ro
 }
 
 // isCrowded reports whether sampling around the last position is quicker than counting witnesses.
-func (p *Problem) isCrowded(d *design) bool {
-	const fewest = 2    // points in a window
-	const longest = 1e4 // windows, within which beyondRim is well above rounding
-	return p.Expected() >= fewest && (!p.round || max(d.sides[0], d.sides[1]) <= longest)
+func (p *Problem) isCrowded() bool {
+	const fewest = 2 // points in a window
+	return p.Expected() >= fewest
+}
+
+// resolvesRim reports whether beyondRim is well above the rounding of a field's coordinates, where it is needed.
+func (p *Problem) resolvesRim(d *design) bool {
+	const longest = 1e4
+	return !p.round || max(d.sides[0], d.sides[1]) <= longest
 }
 
 // isOverrun reports whether a level is so low that the field holds a great many exceedances,
 // and importance sampling would only spend long to find that out.
 func (p *Problem) isOverrun(d *design, level int64) bool {
 	const witnesses, lasts = 100, 5
-	if !p.isCrowded(d) {
+	if !p.isCrowded() {
 		return p.witnessesIn(&d.field, level).mean > witnesses
 	}
-	_, unit := p.newProposal(&d.field, level, nil)
+	_, unit := p.newProposal(d, level, nil)
 	return unit > lasts || float64(level) < p.Expected()
 }
 

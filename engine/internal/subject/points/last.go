@@ -1,6 +1,7 @@
 package points
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -118,7 +119,7 @@ func (b block) within(other *block) (block, bool) {
 
 // isLast reports whether no later position exceeds the level, and finds the set of parts that do.
 func (w *lastWorker) isLast(origin *Point) bool {
-	w.later = w.after(origin, w.later[:0])
+	w.later, w.set = w.after(origin, w.later[:0]), 1 // for a design with no parts
 	for i := range w.parts {
 		if _, holds := (block{*origin, *origin}).within(&w.parts[i]); holds {
 			w.set = 1 << i
@@ -224,26 +225,34 @@ func (w *lastWorker) exceedsLater(b *block, fringe []Point, core int) bool {
 }
 
 // newProposal also returns what a weight of 1 stands for. A proposal draws from the stream that it is given.
-func (p *Problem) newProposal(f *field, level int64, random *draw.Stream) (proposal, float64) {
-	if f.round {
-		return p.newDiscProposal(f, level)
+func (p *Problem) newProposal(d *design, level int64, random *draw.Stream) (proposal, float64) {
+	if d.round {
+		return p.newDiscProposal(d, level)
 	}
-	return p.newBoxProposal(f, level, random)
+	return p.newBoxProposal(d.positioned(), level, random)
 }
 
-// lastPlan returns the simulation of a level by its last position, and what a weight of 1 stands for.
-func (p *Problem) lastPlan(seed uint64, d *design, level int64) (plan *kernels.Plan, unit float64) {
+// positioned returns the field in which positions are planted.
+func (d *design) positioned() *field { return cmp.Or(d.region, &d.field) }
+
+// newPattern returns one with a field of its own, as a local design changes that.
+func (d *design) newPattern() pattern { return pattern{field: new(d.field), region: d.region} }
+
+// lastPlan returns the simulation of a level by its last position.
+func (p *Problem) lastPlan(seed uint64, d *design, level int64) (*kernels.Plan, *sample.Witnesses) {
 	points := d.total.mean + float64(level)
-	plan = newPlan(seed, &d.field, points, kernels.Custom{
-		Cost: p.lastCost(d, level), Sums: sample.WitnessSums(len(d.parts)),
+	plan := newPlan(seed, &d.field, points, kernels.Custom{
+		Cost: p.lastCost(d, level), Sums: sample.WitnessSums(d.Parts()),
 		NewWorker: func(string) kernels.Worker {
-			w := &lastWorker{pattern: pattern{field: &d.field}, parts: d.parts, level: int(level), seed: seed}
-			w.scanner = newScanner(&d.field, points)
-			w.proposal, _ = p.newProposal(&d.field, level, &w.random)
+			w := &lastWorker{pattern: d.newPattern(), scanner: newScanner(&d.field, points), parts: d.parts, level: int(level), seed: seed}
+			w.proposal, _ = p.newProposal(d, level, &w.random)
 			return w
 		},
 	})
 	plan.Levels = []int64{level}
-	_, unit = p.newProposal(&d.field, level, nil)
-	return plan, unit
+	_, unit := p.newProposal(d, level, nil)
+	if d.region != nil {
+		unit /= d.Axes[0].Blocks
+	}
+	return plan, &sample.Witnesses{Design: d.Design, Mean: unit}
 }

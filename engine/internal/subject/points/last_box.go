@@ -89,9 +89,9 @@ func (p *pattern) outsideWindow(inside int) surroundings {
 }
 
 func (b *boxProposal) draw(p *pattern, _ *scanner) (origin Point, weight float64) {
-	last, kind := p.lastPosition(), b.pickKind(p.uniform())
-	origin, weight = p.inBox(&Point{}, &last), 1/b.guesses[kind.walls]
-	n := kind.points
+	kind := b.pickKind(p.uniform())
+	origin, weight = p.place(kind.walls, 0), 1/b.guesses[kind.walls]
+	last, n := p.lastPosition(), kind.points
 	if n == 0 {
 		n = b.tails.pick(b.k, p.uniform())
 	}
@@ -100,9 +100,7 @@ func (b *boxProposal) draw(p *pattern, _ *scanner) (origin Point, weight float64
 	for axis := range p.axes {
 		ways, loose := walksOf(kind, axis), n
 		if ways[up] {
-			walks[axis][up].length, loose = min(longestWalk, last[axis]-origin[axis]), n-1
-		} else {
-			origin[axis] = last[axis]
+			walks[axis][up].length, loose = max(0, min(longestWalk, last[axis]-origin[axis])), n-1
 		}
 		if ways[down] {
 			walks[axis][down].length = min(longestWalk, origin[axis])

@@ -21,9 +21,10 @@ type discProposal struct {
 const touchesOne = 0b100
 
 // newDiscProposal also returns what a weight of 1 stands for.
-func (p *Problem) newDiscProposal(f *field, level int64) (d *discProposal, unit float64) {
+func (p *Problem) newDiscProposal(design *design, level int64) (d *discProposal, unit float64) {
+	f := design.positioned()
 	k, last := int(level)+1, f.lastPosition()
-	d = &discProposal{witnesses: &witnesses{k: k, tails: p.tails}, tried: pattern{field: f}}
+	d = &discProposal{witnesses: &witnesses{k: k, tails: p.tails}, tried: design.newPattern()}
 	n, weight := float64(k), p.weight(k)
 	stay, passing := stayChance(n, p.Expected(), min(longestWalk, max(last[0], last[1])/2)), 0.0
 	add := func(kind witnessKind, walks float64) {
@@ -43,7 +44,11 @@ func (p *Problem) newDiscProposal(f *field, level int64) (d *discProposal, unit 
 	// These were the quickest to a given error, with 10 to 100 points in a window.
 	const survivors, growth, farthest = 2, 3.5, 0.13
 	// The first ring has a few points. The rings outside must fit in the area around the window.
-	room := f.sides[0]*f.sides[1] - math.Pi/4
+	area := f.sides[0] * f.sides[1]
+	if design.region != nil { // in a corner
+		area = min(2, f.sides[1])
+	}
+	room := area - math.Pi/4
 	for reach := min(farthest, room/8); reach*(n+p.Expected()) > 0.5; reach /= growth {
 		d.reaches = append(d.reaches, reach)
 	}
@@ -73,7 +78,7 @@ func (d *discProposal) draw(p *pattern, s *scanner) (origin Point, weight float6
 		}
 		weight++
 		if weight == 1 {
-			kept, p.points = try, append(p.points[:0], d.tried.points...)
+			kept, *p.field, p.points = try, *d.tried.field, append(p.points[:0], d.tried.points...)
 		}
 	}
 	p.random = d.tried.random
@@ -121,8 +126,11 @@ func (d *discProposal) try(kind witnessKind, s *scanner) (try disc, ok bool) {
 // disc cannot move to a later position without losing one.
 func (d *discProposal) lock(kind witnessKind) (origin Point) {
 	p := &d.tried
-	last := p.lastPosition()
-	origin = p.inBox(&Point{}, &last)
+	var lowWalls uint
+	if kind.walls == 0b10 && p.uniform() < 0.5 {
+		lowWalls = 0b10
+	}
+	origin = p.place(kind.walls, lowWalls)
 	// Crossings are likelier the more squarely two curves meet, which makes this cosine uniform.
 	cos := p.signed()
 	sin := math.Sqrt(1 - float64(cos*cos))
@@ -130,15 +138,9 @@ func (d *discProposal) lock(kind witnessKind) (origin Point) {
 	case touchesOne:
 		p.addOnRim(&origin, -1, 0)
 	case 0b11:
-		origin = last
 	case 0b01:
-		origin[0] = last[0]
 		p.addOnRim(&origin, cos, -sin)
 	case 0b10:
-		origin[1] = last[1]
-		if p.uniform() < 0.5 {
-			origin[1] = 0
-		}
 		p.addOnRim(&origin, -sin, cos)
 	default:
 		for {

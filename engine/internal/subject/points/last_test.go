@@ -92,9 +92,10 @@ func TestLastPositionAgreesWithCountingWitnesses(t *testing.T) {
 	} {
 		p := c.problem(t)
 		d := p.newDesign(true)
-		plan, unit := p.lastPlan(1, d, c.level)
-		counting, reader := p.importance(1, d, c.level)
-		got, want := simulated(t, plan, &sample.Witnesses{Design: d.Design, Mean: unit}), simulated(t, counting, reader)
+		plan, reader := p.lastPlan(1, d, c.level)
+		got := simulated(t, plan, reader)
+		plan, reader = p.importance(1, d, c.level)
+		want := simulated(t, plan, reader)
 		if !agree(got, want) || !got.Within(0.025) {
 			t.Errorf("%v: got %v ± %v, want %v ± %v", c, got.SF, got.Error(), want.SF, want.Error())
 		}
@@ -128,4 +129,28 @@ func simulated(t *testing.T, plan *kernels.Plan, reader sample.Reader) estimate.
 		t.Fatal(err)
 	}
 	return estimate.FromReading(reader.Read(tally, 0), 0.95)
+}
+
+// In a far tail the local bound closes, however small the region, so that walls have much of the weight.
+func TestLocalDesignAgreesWithCountingWitnesses(t *testing.T) {
+	for _, c := range []struct {
+		scene
+		level int64
+	}{
+		{scene{"poisson-process:8", "2.7", "1"}, 22},
+		{scene{"poisson-process:8", "1.4x3.3", "1x1"}, 25},
+		{scene{"poisson-process:3", "15.5x15", "1x1"}, 12}, // about 0.3
+		{scene{"uniform-points:300", "10x10", "1x1"}, 16},
+		{scene{"poisson-process:3", "2.2x1.5x3.4", "1x1x1"}, 17},
+		{scene{"poisson-process:6", "2.4x3.2", "circle:0.5"}, 19},
+		{scene{"poisson-process:6", "2.4x1.1", "circle:0.5"}, 19},
+	} {
+		p := c.problem(t)
+		job := p.importanceJob(&estimate.Session{}, p.localDesign(), &estimate.Row{Threshold: p.AtLevel(c.level)})
+		plan, reader := p.importance(1, p.newDesign(false), c.level)
+		got, want := simulated(t, job.Plan, job.Reader), simulated(t, plan, reader)
+		if !agree(got, want) || !got.Within(0.025) {
+			t.Errorf("%v: got %+v, want %v ± %v", c, got, want.SF, want.Error())
+		}
+	}
 }

@@ -13,6 +13,7 @@ import (
 // from being fused, so that all machines draw the same points.
 type pattern struct {
 	*field
+	region          *field // nil unless the field is a part of it, which each replicate picks
 	points          []Point
 	random          draw.Stream
 	outside, inside countSampler
