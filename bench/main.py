@@ -11,11 +11,14 @@ import limits
 import nulls
 import plain
 import points
+import real_sizes
 import sums
 import tails
 from harness import SCANSTAT
 
 PARTS = {
+    "requests": real_sizes.requests,
+    "windows": real_sizes.growing_windows,
     "plain": plain.against_peers,
     "scaling": plain.scaling,
     "haiman": tails.against_published,
