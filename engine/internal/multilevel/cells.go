@@ -143,7 +143,7 @@ func newNormalCells(s *Scan, torus *Torus, tilt linear.Tilt) *normalCells {
 func (c *normalCells) theta() float64 { return c.tilt }
 
 func (c *normalCells) rounding() float64 {
-	const ofTable = 1e-4 // of the common part's, which is interpolated
+	const ofTable = 3e-5 // of the common part's, which is interpolated
 	z := c.tilt * c.sd * math.Sqrt(c.squaredNorm)
 	ofCells := z * z / (24 * c.sd * c.sd) // rounding adds 1/12 to a lump's variance
 	if c.wholeMean {

@@ -42,7 +42,7 @@ func latticeCommon(theta float64, weight int64, values []int32, chances []float6
 func normalCommon(theta, mean, sd float64) *common {
 	const (
 		reach      = 8   // standard deviations, beyond which K has no mass to speak of
-		stepsPerSD = 128 // which leaves an error below 1e-4 wherever ψ counts
+		stepsPerSD = 256 // which leaves an error below 3e-5 within four standard deviations
 	)
 	spacing := int64(sd / stepsPerSD)
 	if spacing == 0 {

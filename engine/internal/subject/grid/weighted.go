@@ -3,6 +3,8 @@ package grid
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/haiman"
 	"github.com/scanstat/scanstat/engine/internal/multilevel"
@@ -121,9 +123,22 @@ func (g *Grid) cheapestStages(d *design, rows []*estimate.Row) *staged {
 		for _, option := range options[1:] {
 			forecasts = append(forecasts, option.forecast(row, 1))
 		}
-		chosen = max(chosen, g.Session.Best(forecasts))
+		chosen = max(chosen, g.mostEfficient(forecasts))
 	}
 	return options[chosen]
+}
+
+// mostEfficient is Session.Best, but with a fixed number of replicates it is the least work × error².
+func (g *Grid) mostEfficient(forecasts []estimate.Forecast) int {
+	n := float64(g.Session.Iterations)
+	if n == 0 {
+		return g.Session.Best(forecasts)
+	}
+	products := make([]float64, len(forecasts))
+	for i, f := range forecasts {
+		products[i] = (f.Start + n*f.Cost) * math.Pow(f.Fixed+g.Session.Z()*math.Sqrt(f.Variance/n), 2)
+	}
+	return floats.MinIdx(products)
 }
 
 // mixtureCost returns that of a replicate of the mixture on a design, for one row.
