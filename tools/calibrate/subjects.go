@@ -18,6 +18,7 @@ var subjects = []subject{
 	{"Counts on a grid", 44, func(d dice) problem { return drawGrid(d).dist(d) }},
 	{"Normal and uniform cells", 20, continuousPairs},
 	{"Rare events in large windows", 16, rarePairs},
+	{"Large windows on a line or a strip", 24, largeWindows},
 	{"Runs", 14, longestRun},
 	{"Waiting times and smallest windows", 16, waiting},
 	{"Scores and transforms", 10, callersFunction},

@@ -119,14 +119,16 @@ const (
 	lowEnough = 0.01
 )
 
+// mostRows is about how many the default thresholds are.
+const mostRows = 40
+
 // defaultThresholds returns round values that span the distribution of S.
 func defaultThresholds(p estimate.Distribution) []float64 {
-	const mostRows = 40
 	lowLevel, highLevel := p.Span(rarest, rarest)
 	least, greatest := p.Support()
 	low, high := max(p.Value(lowLevel), least), min(p.Value(highLevel), greatest)
 	step := p.Step()
-	if high-low > mostRows*step {
+	if high-low > mostRows*step && !listsEvery(p, high-low) {
 		step = roundStep((high - low) / mostRows)
 	}
 	var at []float64
@@ -136,6 +138,12 @@ func defaultThresholds(p estimate.Distribution) []float64 {
 		at = append(at, t)
 	}
 	return slices.Compact(at)
+}
+
+// listsEvery reports whether a longer table than usual should still have each value, as its rows cost next to nothing.
+func listsEvery(p estimate.Distribution, span float64) bool {
+	quick, ok := p.(interface{ HasQuickRows() bool })
+	return ok && quick.HasQuickRows() && span <= 2*mostRows*p.Step()
 }
 
 // roundStep returns the first of 1, 2, 5, 10, … times a power of ten that is at least x.

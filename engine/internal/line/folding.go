@@ -3,8 +3,8 @@ package line
 import (
 	"math"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -20,7 +20,7 @@ type Folding struct {
 	lengths [2]float64
 	rises   [2]rise
 	// counts returns the sampler of a piece's count, when a length before it has so many events.
-	counts      func(piece int, before float64, events int) draw.Count
+	counts      func(piece int, before float64, events int) variate.Sampler
 	independent bool
 }
 
@@ -30,11 +30,11 @@ const LongestFolded = 1e5
 // Folding returns the simulation of a line.
 func (e *Events) Folding(length float64) (*Folding, error) {
 	f := &Folding{independent: true}
-	f.counts = func(piece int, _ float64, _ int) draw.Count {
+	f.counts = func(piece int, _ float64, _ int) variate.Sampler {
 		if e.isContinuous() {
-			return draw.Poisson(f.lengths[piece] * e.rate)
+			return variate.PoissonSampler(f.lengths[piece] * e.rate)
 		}
-		return draw.Binomial(math.Round(f.lengths[piece]*e.cells), e.rate/(1+e.rate))
+		return variate.BinomialSampler(math.Round(f.lengths[piece]*e.cells), e.rate/(1+e.rate))
 	}
 	return f, f.cut(e, length)
 }
@@ -42,15 +42,15 @@ func (e *Events) Folding(length float64) (*Folding, error) {
 // Folding returns the simulation of the line. Given their counts, its pieces are those of a Poisson process.
 func (s Scattered) Folding() (*Folding, error) {
 	f := &Folding{}
-	f.counts = func(piece int, before float64, events int) draw.Count {
+	f.counts = func(piece int, before float64, events int) variate.Sampler {
 		return s.after(before, events, f.lengths[piece])
 	}
 	return f, f.cut(Poisson(s.Trials*s.Chance/s.Length), s.Length)
 }
 
 // after returns the sampler of a piece's count, when a length before it has so many points.
-func (s Scattered) after(before float64, points int, piece float64) draw.Count {
-	return draw.Binomial(s.Trials-float64(points), s.Chance*piece/(s.Length-float64(s.Chance*before)))
+func (s Scattered) after(before float64, points int, piece float64) variate.Sampler {
+	return variate.BinomialSampler(s.Trials-float64(points), s.Chance*piece/(s.Length-float64(s.Chance*before)))
 }
 
 func (f *Folding) cut(e *Events, length float64) error {
@@ -79,8 +79,8 @@ func (f *Folding) Job(s *estimate.Session, row *estimate.Row, level int) *estima
 func (f *Folding) plan(seed uint64, level int) *kernels.Plan {
 	return weighingPlan(seed, level, f.Cost(), func() weigher {
 		w := &fold{Folding: f, k: level + 1, heights: make([]int, 2*f.windows+2)}
-		w.samplers = [2]draw.Count{f.counts(0, 0, 0), f.counts(1, 0, 0)}
-		return func(stream *draw.Stream) float64 { return 1 - w.clearChance(stream) }
+		w.samplers = [2]variate.Sampler{f.counts(0, 0, 0), f.counts(1, 0, 0)}
+		return func(stream *variate.Xoroshiro) float64 { return 1 - w.clearChance(stream) }
 	})
 }
 
@@ -88,13 +88,13 @@ func (f *Folding) plan(seed uint64, level int) *kernels.Plan {
 type fold struct {
 	*Folding
 	k        int
-	samplers [2]draw.Count
+	samplers [2]variate.Sampler
 	heights  []int // N at the ends of the pieces
 	paths    paths
 }
 
 // clearChance draws the pieces' counts, and returns the chance that no window exceeds given them.
-func (w *fold) clearChance(stream *draw.Stream) float64 {
+func (w *fold) clearChance(stream *variate.Xoroshiro) float64 {
 	heights := w.heights
 	for i := range len(heights) - 1 {
 		piece := i % 2

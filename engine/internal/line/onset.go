@@ -3,8 +3,8 @@ package line
 import (
 	"math"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -34,7 +34,7 @@ func (s Scattered) onsetPlan(seed uint64, level int) (_ *kernels.Plan, unit floa
 	rarity := precision - math.Log(y.at(k))
 	return weighingPlan(seed, level, s.OnsetCost(), func() weigher {
 		o := &onset{Scattered: s, k: k, rarity: rarity, heights: make([]int, 2*int(s.Length)+2)}
-		return func(stream *draw.Stream) float64 { return (atEnd + float64(onsets*o.lastChance(stream))) / unit }
+		return func(stream *variate.Xoroshiro) float64 { return (atEnd + float64(onsets*o.lastChance(stream))) / unit }
 	}), unit, nil
 }
 
@@ -46,10 +46,10 @@ type onset struct {
 	paths   paths
 }
 
-func (o *onset) lastChance(stream *draw.Stream) float64 {
+func (o *onset) lastChance(stream *variate.Xoroshiro) float64 {
 	whole, part := math.Modf(1 + float64(stream.Uniform()*(o.Length-1)))
 	heights, lengths := o.heights[:2*int(whole)+2], [2]float64{part, 1 - part}
-	planted := draw.Binomial(float64(o.k-1), part)
+	planted := variate.BinomialSampler(float64(o.k-1), part)
 	heights[1], heights[2] = planted.From(stream), o.k-1
 	for i := 2; i+1 < len(heights); i++ {
 		before := float64(i/2) + float64(float64(i%2)*part)

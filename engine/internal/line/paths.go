@@ -3,14 +3,14 @@ package line
 import (
 	"math"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // rise is the law of a path's rise over a piece, from first up to end. Other values are negligible.
 type rise struct {
 	first, end int
-	listed     []float64  // from first on, or nil
-	computed   draw.Count // when it is not listed
+	listed     []float64       // from first on, or nil
+	computed   variate.Sampler // when it is not listed
 }
 
 // listedRise leaves off a table's rarest values. On average over the counts a determinant's terms
@@ -30,7 +30,7 @@ func listedRise(all *table) rise {
 // poissonRise keeps the values whose chance may be above e^−rarity, by Bernstein's inequality.
 func poissonRise(mean, rarity float64) rise {
 	spread := math.Sqrt(2 * rarity * mean)
-	return rise{first: int(max(0, mean-spread)), end: int(mean+spread+rarity) + 1, computed: draw.Poisson(mean)}
+	return rise{first: int(max(0, mean-spread)), end: int(mean+spread+rarity) + 1, computed: variate.PoissonSampler(mean)}
 }
 
 func (r *rise) at(x int) float64 {

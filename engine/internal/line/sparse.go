@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"sort"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -55,7 +55,7 @@ type sparseWorker struct {
 	*Sparse
 	seed         uint64
 	levels       []int64
-	stream       draw.Stream
+	stream       variate.Xoroshiro
 	exponentials *rand.Rand
 	drawn        []jump
 }

@@ -4,17 +4,17 @@ import (
 	"context"
 	"errors"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
-func streamOf(seed uint64, replicate int64) draw.Stream {
-	return draw.At(kernels.Address{Seed: seed, Purpose: kernels.ForSparse, Batch: uint64(replicate)})
+func streamOf(seed uint64, replicate int64) variate.Xoroshiro {
+	return variate.XoroshiroAt(kernels.Address{Seed: seed, Purpose: kernels.ForSparse, Batch: uint64(replicate)})
 }
 
 // weigher draws a replicate, and returns its weight.
-type weigher func(*draw.Stream) float64
+type weigher func(*variate.Xoroshiro) float64
 
 // weighingPlan returns a plan whose tally is for sample.Witnesses.
 func weighingPlan(seed uint64, level int, cost float64, newWeigher func() weigher) *kernels.Plan {
@@ -27,7 +27,7 @@ func weighingPlan(seed uint64, level int, cost float64, newWeigher func() weighe
 type weighingWorker struct {
 	seed   uint64
 	weigh  weigher
-	stream draw.Stream
+	stream variate.Xoroshiro
 }
 
 // Tally implements kernels.Worker.

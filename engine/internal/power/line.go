@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -23,7 +23,7 @@ type Line struct {
 	// Inside and Outside fill the cluster and the rest. They are of one kind.
 	Inside, Outside Filling
 	// Totals draws the sums inside the cluster and outside it.
-	Totals func(*draw.Stream) (inside, outside float64)
+	Totals func(*variate.Xoroshiro) (inside, outside float64)
 	// Above is what a window's sum must be above. For counts it is a whole number.
 	Above float64
 }
@@ -37,33 +37,33 @@ type Filling struct {
 }
 
 // Total draws the sum of a stretch, given its mean.
-func (f Filling) Total(s *draw.Stream, length, mean float64) float64 {
-	var count draw.Count
+func (f Filling) Total(s *variate.Xoroshiro, length, mean float64) float64 {
+	var count variate.Sampler
 	switch {
 	case length == 0:
 		return 0
 	case f.Variance > 0:
 		return mean + float64(math.Sqrt(f.Variance*length)*rand.New(s).NormFloat64()) //nolint:gosec // it is a simulation
 	case math.IsInf(f.Trials, 1):
-		count = draw.Poisson(mean)
+		count = variate.PoissonSampler(mean)
 	default:
-		count = draw.Binomial(f.Trials*length, mean/(f.Trials*length))
+		count = variate.BinomialSampler(f.Trials*length, mean/(f.Trials*length))
 	}
 	return float64(count.From(s))
 }
 
 // share draws how much of a stretch's total lies in a part of it.
-func (f Filling) share(s *draw.Stream, total, part, length float64) float64 {
+func (f Filling) share(s *variate.Xoroshiro, total, part, length float64) float64 {
 	switch {
 	case part >= length:
 		return total
 	case f.Variance > 0:
 		return f.Total(s, part*(length-part)/length, total*part/length)
 	case math.IsInf(f.Trials, 1):
-		count := draw.Binomial(total, part/length)
+		count := variate.BinomialSampler(total, part/length)
 		return float64(count.From(s))
 	}
-	return draw.Hypergeometric(s, total, f.Trials*part, f.Trials*length)
+	return variate.DrawHypergeometric(s, total, f.Trials*part, f.Trials*length)
 }
 
 const (
@@ -101,7 +101,7 @@ func (l *Line) OrIfCheaper(other *kernels.Plan) *kernels.Plan {
 type lineWorker struct {
 	*Line
 	seed   uint64
-	stream draw.Stream
+	stream variate.Xoroshiro
 	cuts   []float64
 	pieces []strip // between the cuts
 	halves []*strip
@@ -127,7 +127,7 @@ func (w *lineWorker) Tally(ctx context.Context, first, count int64, into *kernel
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		w.stream = draw.At(kernels.Address{Seed: w.seed, Purpose: kernels.ForSparse, Batch: uint64(replicate)})
+		w.stream = variate.XoroshiroAt(kernels.Address{Seed: w.seed, Purpose: kernels.ForSparse, Batch: uint64(replicate)})
 		w.cut()
 		w.fill()
 		into.Replicates++

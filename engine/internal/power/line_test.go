@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -65,7 +65,7 @@ func TestHalvingAgreesWithDrawingEveryCell(t *testing.T) {
 	} {
 		l := &c.Line
 		l.Cells = true
-		l.Totals = func(s *draw.Stream) (float64, float64) {
+		l.Totals = func(s *variate.Xoroshiro) (float64, float64) {
 			return l.Inside.Total(s, l.Cluster, l.Cluster*c.inside), l.Outside.Total(s, l.Length-l.Cluster, (l.Length-l.Cluster)*c.outside)
 		}
 		cell := func(inside bool) float64 {
@@ -91,7 +91,7 @@ func TestHalvingFindsTheClosestPair(t *testing.T) {
 	const replicates, points, length = 100_000, 4, 20.5
 	scattered := Filling{Trials: math.Inf(1)}
 	l := &Line{Length: length, Window: 1, Inside: scattered, Outside: scattered, Above: 1}
-	l.Totals = func(*draw.Stream) (float64, float64) { return 0, points }
+	l.Totals = func(*variate.Xoroshiro) (float64, float64) { return 0, points }
 	want := 1 - math.Pow(1-(points-1)/length, points)
 	if got := chanceOf(t, l, replicates); math.Abs(got-want) > 4*math.Sqrt(want*(1-want)/replicates) {
 		t.Errorf("got %v, want %v", got, want)

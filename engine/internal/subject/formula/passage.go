@@ -209,3 +209,8 @@ func (g *Grid) choosePassage() error {
 	}
 	return nil
 }
+
+// HasQuickRows reports that most thresholds take a closed form.
+func (g *Grid) HasQuickRows() bool {
+	return g.passage != nil && g.passage.wide != nil && g.passage.narrow == nil && !g.passage.wraps
+}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -86,17 +85,17 @@ func (l *localCases) isCrowded(cells []int32, total float64) bool {
 // drawFreely draws independent cells at a rate, and returns their total.
 func (l *localCases) drawFreely(s *variate.Stream, cells []int32, rate float64, values []int32) (total float64) {
 	const leastLogChance = -600 // which leaves a float64 room for the rest
-	r, other := l.recurrenceAt(rate), draw.At(kernels.Address{Seed: s.Uint64() >> 11})
+	r, other := l.recurrenceAt(rate), variate.XoroshiroAt(kernels.Address{Seed: s.Uint64() >> 11})
 	for i, cell := range cells {
 		var x float64
 		switch size := l.sizes[cell]; {
 		case rate*size <= mostInverted && r.logNone*size > leastLogChance:
 			x = r.invert(size, other.Uniform())
 		case l.kind == poissonKind:
-			law := draw.Poisson(rate * size)
+			law := variate.PoissonSampler(rate * size)
 			x = float64(law.From(&other))
 		case l.kind == binomialKind:
-			law := draw.Binomial(size, rate)
+			law := variate.BinomialSampler(size, rate)
 			x = float64(law.From(&other))
 		default:
 			law := l.free(size, rate)

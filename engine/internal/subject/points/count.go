@@ -5,10 +5,10 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/space"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // count is a binomial law or, with infinitely many trials, a Poisson law.
@@ -44,11 +44,11 @@ func (c count) beside(share float64, inside int) count {
 	return binomial(c.trials-float64(inside), c.chance*(1-share)/(1-c.chance*share))
 }
 
-func (c count) sampler() draw.Count {
+func (c count) sampler() variate.Sampler {
 	if c.isPoisson() {
-		return draw.Poisson(c.mean)
+		return variate.PoissonSampler(c.mean)
 	}
-	return draw.Binomial(c.trials, c.chance)
+	return variate.BinomialSampler(c.trials, c.chance)
 }
 
 // logNone returns ln P(0).

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -60,7 +60,7 @@ type lastWorker struct {
 func (w *lastWorker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
 	w.scanner.ctx = ctx
 	for replicate := first; replicate < first+count; replicate++ {
-		w.random = draw.At(kernels.Address{Seed: w.seed, Purpose: kernels.ForPatch, Batch: uint64(replicate)})
+		w.random = variate.XoroshiroAt(kernels.Address{Seed: w.seed, Purpose: kernels.ForPatch, Batch: uint64(replicate)})
 		origin, weight := w.proposal.draw(&w.pattern, w.scanner)
 		isLast := weight > 0 && w.isLast(&origin)
 		if err := ctx.Err(); err != nil {
@@ -225,7 +225,7 @@ func (w *lastWorker) exceedsLater(b *block, fringe []Point, core int) bool {
 }
 
 // newProposal also returns what a weight of 1 stands for. A proposal draws from the stream that it is given.
-func (p *Problem) newProposal(d *design, level int64, random *draw.Stream) (proposal, float64) {
+func (p *Problem) newProposal(d *design, level int64, random *variate.Xoroshiro) (proposal, float64) {
 	if d.round {
 		return p.newDiscProposal(d, level)
 	}

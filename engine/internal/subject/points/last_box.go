@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/space"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
 // boxProposal draws patterns in which no later box on the axes through the planted one holds k.
@@ -36,7 +36,7 @@ func walksOf(kind witnessKind, axis int) (ways [2]bool) {
 
 // newBoxProposal draws each kind of locked box in proportion to its mean number times a guess of its
 // chance to pass, so that weights are about 1. It also returns what that weight stands for.
-func (p *Problem) newBoxProposal(f *field, level int64, random *draw.Stream) (b *boxProposal, unit float64) {
+func (p *Problem) newBoxProposal(f *field, level int64, random *variate.Xoroshiro) (b *boxProposal, unit float64) {
 	all, last := p.witnessesIn(f, level), f.lastPosition()
 	b = &boxProposal{witnesses: &witnesses{k: all.k, tails: all.tails}, exponentials: rand.New(random)}
 	for _, kind := range all.kinds {
@@ -68,13 +68,13 @@ type surroundings struct {
 }
 
 // take draws how many of them lie in a further volume.
-func (s *surroundings) take(volume float64, random *draw.Stream) int {
+func (s *surroundings) take(volume float64, random *variate.Xoroshiro) int {
 	if volume <= 0 {
 		return 0
 	}
 	taken := s.points
 	if volume < s.volume*(1-1e-12) {
-		sampler := draw.Binomial(float64(s.points), volume/s.volume)
+		sampler := variate.BinomialSampler(float64(s.points), volume/s.volume)
 		taken = sampler.From(random)
 	}
 	s.points, s.volume = s.points-taken, s.volume-volume
@@ -120,7 +120,7 @@ func (b *boxProposal) draw(p *pattern, _ *scanner) (origin Point, weight float64
 
 // count draws the totals of an axis's walks several times, keeps one in proportion to its
 // chance of passing, and returns the mean of those chances.
-func (b *boxProposal) count(walks *[2]walk, loose int, outside *surroundings, random *draw.Stream) float64 {
+func (b *boxProposal) count(walks *[2]walk, loose int, outside *surroundings, random *variate.Xoroshiro) float64 {
 	tries := min(16, 3+b.k/16) // which cost a small share of a replicate
 	sum, before, tried := 0.0, *outside, *walks
 	for range tries {
@@ -179,7 +179,7 @@ func (b *boxProposal) lay(p *pattern, origin *Point, axis, n int, locked bool, w
 // arrange returns a uniform order of a walk's losses, −1, and gains, +1, among those whose sums are never
 // positive, and sets the times at which they come. With one more loss, the steps have 1 + lost − gained
 // rotations whose sums are all negative (Dvoretzky and Motzkin, 1947); each starts with a loss.
-func (b *boxProposal) arrange(w walk, random *draw.Stream) []int8 {
+func (b *boxProposal) arrange(w walk, random *variate.Xoroshiro) []int8 {
 	n := w.lost + 1 + w.gained
 	b.steps, b.times = slices.Grow(b.steps[:0], 2*n)[:2*n], slices.Grow(b.times[:0], n)[:n]
 	steps, gains, height, highest := b.steps, w.gained, 0, 0

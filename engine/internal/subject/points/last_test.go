@@ -3,10 +3,10 @@ package points
 import (
 	"testing"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/sweep"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -47,7 +47,7 @@ func TestLastPositionAndItsPartsEqualTheSweep(t *testing.T) {
 		w.scanner.ctx = t.Context()
 		const replicates = 400
 		for replicate := range uint64(replicates) {
-			w.random = draw.At(kernels.Address{Batch: replicate})
+			w.random = variate.XoroshiroAt(kernels.Address{Batch: replicate})
 			origin, weight := w.proposal.draw(&w.pattern, w.scanner)
 			if weight == 0 {
 				continue

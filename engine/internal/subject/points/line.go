@@ -103,3 +103,8 @@ func (d *Distribution) foldedJob(row *estimate.Row) (job *estimate.Job, own bool
 	}
 	return job, own, err
 }
+
+// HasQuickRows reports that most thresholds take a closed form.
+func (d *Distribution) HasQuickRows() bool {
+	return d.session.Method == estimate.Auto && d.lineMethod() == line.Passage
+}

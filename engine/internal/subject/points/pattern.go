@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/space"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -15,12 +15,12 @@ type pattern struct {
 	*field
 	region          *field // nil unless the field is a part of it, which each replicate picks
 	points          []Point
-	random          draw.Stream
+	random          variate.Xoroshiro
 	outside, inside countSampler
 }
 
 func (p *pattern) start(seed uint64, replicate int64) {
-	p.random = draw.At(kernels.Address{Seed: seed, Purpose: kernels.ForField, Batch: uint64(replicate)})
+	p.random = variate.XoroshiroAt(kernels.Address{Seed: seed, Purpose: kernels.ForField, Batch: uint64(replicate)})
 	p.points = p.points[:0]
 }
 

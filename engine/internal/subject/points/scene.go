@@ -3,9 +3,9 @@ package points
 import (
 	"math"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/power"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -67,11 +67,11 @@ func (p *Problem) asLine(c *Cluster, critical linear.Threshold) *power.Line {
 	scattered := power.Filling{Trials: math.Inf(1)}
 	line := &power.Line{Length: p.sides[0], Window: 1, Inside: scattered, Outside: scattered, Above: float64(critical.Level)}
 	if c == nil {
-		line.Totals = func(s *draw.Stream) (float64, float64) { return 0, p.total.from(s) }
+		line.Totals = func(s *variate.Xoroshiro) (float64, float64) { return 0, p.total.from(s) }
 		return line
 	}
 	line.Cluster, line.Skipped = c.shape.Size[0], c.region.sides[0]-p.sides[0]
-	line.Totals = func(s *draw.Stream) (float64, float64) {
+	line.Totals = func(s *variate.Xoroshiro) (float64, float64) {
 		inside := c.count.from(s)
 		return inside, c.around(&p.field, int(inside)).from(s)
 	}
@@ -79,12 +79,12 @@ func (p *Problem) asLine(c *Cluster, critical linear.Threshold) *power.Line {
 }
 
 // from draws the count.
-func (c count) from(s *draw.Stream) float64 {
-	var sampler draw.Count
+func (c count) from(s *variate.Xoroshiro) float64 {
+	var sampler variate.Sampler
 	if c.isPoisson() {
-		sampler = draw.Poisson(c.mean)
+		sampler = variate.PoissonSampler(c.mean)
 	} else {
-		sampler = draw.Binomial(c.trials, c.chance)
+		sampler = variate.BinomialSampler(c.trials, c.chance)
 	}
 	return float64(sampler.From(s))
 }

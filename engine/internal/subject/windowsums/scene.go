@@ -3,10 +3,10 @@ package windowsums
 import (
 	"slices"
 
-	"github.com/scanstat/scanstat/engine/internal/draw"
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/power"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -76,7 +76,7 @@ func (w *Subject) asLine(plan *kernels.Plan, inside *law.Law, critical linear.Th
 	if plan.Patch != nil {
 		line.Cluster, line.Skipped = float64(plan.Patch.Shape[axis]), float64(plan.Patch.Skipped[axis])
 	}
-	line.Totals = func(s *draw.Stream) (float64, float64) {
+	line.Totals = func(s *variate.Xoroshiro) (float64, float64) {
 		rest := line.Length - line.Cluster
 		return line.Inside.Total(s, line.Cluster, line.Cluster*inside.Mean), line.Outside.Total(s, rest, rest*outside.Mean)
 	}

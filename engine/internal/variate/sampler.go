@@ -1,10 +1,12 @@
-package draw
+package variate
 
 import "math"
 
-// Count draws a binomial or a Poisson number, in a time that does not grow with its mean. Large
-// means take Hörmann's (1993) transformed rejection, and small ones inversion.
-type Count struct {
+// Sampler draws a binomial or a Poisson number, in a time that does not grow with its mean. Large
+// means take Hörmann's (1993) transformed rejection, and small ones inversion. It is for hot loops, being several
+// times quicker than Count.Draw, whose numbers stored samples rest on.
+// Each float64(…) keeps a product from being fused, so that all machines draw the same.
+type Sampler struct {
 	trials, chance, mean float64
 	mirrored             bool // the failures are drawn
 
@@ -16,9 +18,9 @@ type Count struct {
 // leastForRejection is the mean from which Hörmann's constants hold.
 const leastForRejection = 10
 
-// Poisson returns the sampler of a mean.
-func Poisson(mean float64) Count {
-	c := Count{trials: math.Inf(1), mean: mean}
+// PoissonSampler returns the sampler of a mean.
+func PoissonSampler(mean float64) Sampler {
+	c := Sampler{trials: math.Inf(1), mean: mean}
 	if mean < leastForRejection {
 		c.none = math.Exp(-mean)
 		return c
@@ -29,9 +31,9 @@ func Poisson(mean float64) Count {
 	return c
 }
 
-// Binomial returns the sampler of some trials' successes.
-func Binomial(trials, chance float64) Count {
-	c := Count{trials: trials, chance: chance}
+// BinomialSampler returns the sampler of some trials' successes.
+func BinomialSampler(trials, chance float64) Sampler {
+	c := Sampler{trials: trials, chance: chance}
 	if chance > 0.5 {
 		c.chance, c.mirrored = max(0, 1-chance), true
 	}
@@ -48,7 +50,7 @@ func Binomial(trials, chance float64) Count {
 }
 
 // From draws a count.
-func (c *Count) From(s *Stream) int {
+func (c *Sampler) From(s *Xoroshiro) int {
 	var x float64
 	if c.none > 0 {
 		x = c.invert(s)
@@ -61,9 +63,9 @@ func (c *Count) From(s *Stream) int {
 	return int(x)
 }
 
-func (c *Count) isPoisson() bool { return c.trials > math.MaxFloat64 }
+func (c *Sampler) isPoisson() bool { return c.trials > math.MaxFloat64 }
 
-func (c *Count) invert(s *Stream) (x float64) {
+func (c *Sampler) invert(s *Xoroshiro) (x float64) {
 	// P(x + 1) / P(x) is (first − odds × x) / (x + 1).
 	first, odds := c.mean/(1-c.chance), c.chance/(1-c.chance)
 	const negligible = 1e-20 // below which only rounding has left some of the uniform number
@@ -74,7 +76,7 @@ func (c *Count) invert(s *Stream) (x float64) {
 	return x
 }
 
-func (c *Count) reject(s *Stream) float64 {
+func (c *Sampler) reject(s *Xoroshiro) float64 {
 	for {
 		u, v := s.Uniform()-0.5, s.Uniform()
 		edge := 0.5 - math.Abs(u)
@@ -89,33 +91,13 @@ func (c *Count) reject(s *Stream) float64 {
 }
 
 // LogMass returns ln P(x), less for a binomial law its value at the mode.
-func (c *Count) LogMass(x float64) float64 {
+func (c *Sampler) LogMass(x float64) float64 {
 	if c.isPoisson() {
-		return float64((x+0.5)*math.Log(c.mean/(x+1))) + (x + 1 - c.mean) - math.Log(2*math.Pi*c.mean)/2 - stirlingRest(x)
+		return float64((x+0.5)*math.Log(c.mean/(x+1))) + (x + 1 - c.mean) - math.Log(2*math.Pi*c.mean)/2 - stirlingRest(x+1)
 	}
 	n, mode, odds := c.trials, math.Floor((c.trials+1)*c.chance), c.chance/(1-c.chance)
 	return float64((mode+0.5)*math.Log((mode+1)/(odds*(n-mode+1)))) +
 		float64((n+1)*math.Log1p((x-mode)/(n-x+1))) +
 		float64((x+0.5)*math.Log(odds*(n-x+1)/(x+1))) +
-		stirlingRest(mode) + stirlingRest(n-mode) - stirlingRest(x) - stirlingRest(n-x)
+		stirlingRest(mode+1) + stirlingRest(n-mode+1) - stirlingRest(x+1) - stirlingRest(n-x+1)
 }
-
-// stirlingRest returns ln x! − ((x + ½) ln(x + 1) − (x + 1) + ½ ln 2π).
-func stirlingRest(x float64) float64 {
-	if x < float64(len(smallStirlingRests)) {
-		return smallStirlingRests[int(x)]
-	}
-	inverse := 1 / (x + 1)
-	square := inverse * inverse
-	return float64((1.0/12 - float64((1.0/360-float64(square*(1.0/1260)))*square)) * inverse)
-}
-
-// smallStirlingRests go as far as the series needs to be within 1e-14.
-var smallStirlingRests = func() (rests [40]float64) {
-	for i := range rests {
-		x := float64(i)
-		logFactorial, _ := math.Lgamma(x + 1)
-		rests[i] = logFactorial - (x+0.5)*math.Log(x+1) + x + 1 - math.Log(2*math.Pi)/2
-	}
-	return rests
-}()

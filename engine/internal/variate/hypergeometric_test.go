@@ -1,4 +1,4 @@
-package draw
+package variate
 
 import (
 	"math"
@@ -15,9 +15,9 @@ func TestHypergeometricFollowsItsLaw(t *testing.T) {
 	choose := combin.LogGeneralizedBinomial
 	for _, c := range [][3]float64{{0, 3, 5}, {1, 1, 2}, {2, 1, 5}, {3, 6, 7}, {5, 2, 5}, {9, 4, 11}, {50, 30, 100}, {700, 500, 1000}, {1000, 4e5, 1e6}} {
 		events, part, trials := c[0], c[1], c[2]
-		stream, counts := At(kernels.Address{Seed: 1}), map[float64]float64{}
+		stream, counts := XoroshiroAt(kernels.Address{Seed: 1}), map[float64]float64{}
 		for range draws {
-			counts[Hypergeometric(&stream, events, part, trials)]++
+			counts[DrawHypergeometric(&stream, events, part, trials)]++
 		}
 		gap, worst := 0.0, 0.0
 		for x := max(0, events-trials+part); x <= min(events, part); x++ {
