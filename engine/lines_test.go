@@ -90,3 +90,12 @@ func TestSearchCutShortGivesOnlyAnUpperBound(t *testing.T) {
 		t.Errorf("got %+v", result)
 	}
 }
+
+// Near 1 a formula's row may be only a lower bound, beside a simulated one that is more precise.
+func TestEveryRowOfALineTableConverges(t *testing.T) {
+	for _, row := range rowsOf(t, requestOf(t, `"model": "uniform-points:1000000", "region": "10.5", "window": "1", "at": "95400:95700:50"`)) {
+		if !row.Converged {
+			t.Errorf("t = %v: %v with %+v", row.T, row.SF, row.Accuracy)
+		}
+	}
+}

@@ -33,10 +33,15 @@ func (c Costs) Choose(s *estimate.Session, row *estimate.Row) Choice {
 	var choices []Choice
 	var forecasts []estimate.Forecast
 	if row.Method != estimate.Bounds || row.Underflows() {
-		if s.Accepts(&row.Estimate) {
+		// A row with no upper bound may yet be moved to that end, to agree with the next.
+		atWorst := row.Estimate
+		if row.Upper == 1 && !s.LowerTail {
+			atWorst.SF = 1
+		}
+		if s.Accepts(&atWorst) {
 			return ByFormula
 		}
-		choices, forecasts = []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: judged.Error() / judged.SF}}
+		choices, forecasts = []Choice{ByFormula}, []estimate.Forecast{{Cost: 1, Fixed: s.Judged(&atWorst).Error() / judged.SF}}
 	}
 	// Importance sampling has its variance relative to sf, whichever side is judged.
 	scale := math.Pow(row.SF/judged.SF, 2)
