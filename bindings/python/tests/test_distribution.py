@@ -76,8 +76,9 @@ def test_quantiles_at_and_beyond_the_ends(law):
     assert_array_equal(law.ppf(q), [np.nan, 0, WINDOW, np.nan, np.nan])
     assert_array_equal(law.isf(q), [np.nan, WINDOW, 0, np.nan, np.nan])
     assert_array_equal(ScanDistribution("normal:0,1", 9, 2).ppf([0, 1]), [-np.inf, np.inf])
-    with pytest.raises(ValueError, match=r"^q"):
-        law.ppf(1e-30)
+    assert law.ppf(1e-30) == 0
+    with pytest.raises(ValueError, match="at least 1e-250"):
+        law.ppf(1e-300)
 
 
 def test_critical_gives_the_true_size(law, exact_pmf):

@@ -1,5 +1,5 @@
 some_results <- function(seed) {
-  x <- matrix(sin(1:60), 6, 10)
+  x <- matrix(sin((1:60)^2), 6, 10)
   weights <- rbind(1:3, 0:2) / 7
   list(
     pscan(14:16, "poisson:1", c(20, 30), c(3, 2), seed = seed, iterations = 2000),

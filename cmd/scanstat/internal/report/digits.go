@@ -8,6 +8,9 @@ import (
 
 // probability shows p down to the second digit of its error, within 3 to 6 significant digits.
 func probability(p float64, halfWidth *float64) string {
+	if p == 0 && halfWidth != nil && *halfWidth > 0 { // it may be possible
+		return "<" + errorBound(halfWidth)
+	}
 	if p == 0 || p == 1 {
 		return allDigits(p)
 	}

@@ -11,6 +11,7 @@ func TestDigitsFollowTheError(t *testing.T) {
 		{probability(0.1234567, nil), "0.1235"},
 		{probability(1.234567e-100, new(1.1e-102)), "1.235e-100"},
 		{probability(0, new(0.0)), "0"},
+		{probability(0, new(2e-5)), "<2.0e-05"},
 		{complement(1, 1e-20, new(1e-22)), ">0.999999"},
 		{complement(0.99996, 4e-5, new(0.01)), "0.999960"},
 		{complement(1, 0, new(0.0)), "1"},
