@@ -2225,6 +2225,7 @@ TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x04, R8
 	JL     done38
@@ -2232,79 +2233,98 @@ TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
 loop38:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Y0, Y0
-	VPADDW       32(R9), Y1, Y1
-	VPMAXSW      Y1, Y0, Y2
+	VPADDW       (CX)(R9*1), Y0, Y3
+	VPADDW       32(CX)(R9*1), Y1, Y4
+	VPMAXSW      Y4, Y3, Y0
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
+	VPBROADCASTW (DI)(R9*2), Y1
+	VPSUBW       Y1, Y0, Y0
+	VPMAXSW      Y0, Y2, Y0
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Y3, Y5
+	VPADDW       32(CX)(R9*1), Y4, Y6
+	VPMAXSW      Y6, Y5, Y1
+	MOVWQZX      2(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y7
+	VPSUBW       Y7, Y1, Y1
+	VPMAXSW      Y1, Y0, Y0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Y5, Y7
+	VPADDW       32(CX)(R9*1), Y6, Y8
+	VPMAXSW      Y8, Y7, Y1
+	MOVWQZX      4(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y9
+	VPSUBW       Y9, Y1, Y1
+	VPMAXSW      Y1, Y0, Y9
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Y7, Y0
+	VPADDW       32(CX)(R9*1), Y8, Y1
+	VPMAXSW      Y1, Y0, Y10
+	MOVWQZX      6(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y11
+	VPSUBW       Y11, Y10, Y10
+	VPMAXSW      Y10, Y9, Y9
+	VPCMPGTW     Y2, Y9, Y9
+	VPTEST       Y9, Y9
 	JEQ          skip39
+	VPMAXSW      Y4, Y3, Y9
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Y10
+	VPSUBW       Y10, Y9, Y9
+	VPCMPGTW     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip40
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip39:
-	MOVLQZX      4(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Y0, Y0
-	VPADDW       32(R9), Y1, Y1
-	VPMAXSW      Y1, Y0, Y2
-	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip40
-	MOVQ         R8, R9
-	ADDQ         $+3, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip40:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Y0, Y0
-	VPADDW       32(R9), Y1, Y1
-	VPMAXSW      Y1, Y0, Y2
-	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
+	VPMAXSW      Y6, Y5, Y3
+	MOVWQZX      2(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
 	JEQ          skip41
 	MOVQ         R8, R9
-	ADDQ         $+2, R9
+	ADDQ         $+3, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip41:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Y0, Y0
-	VPADDW       32(R9), Y1, Y1
-	VPMAXSW      Y1, Y0, Y2
-	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
+	VPMAXSW      Y8, Y7, Y3
+	MOVWQZX      4(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
 	JEQ          skip42
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip42:
+	VPMAXSW      Y1, Y0, Y3
+	MOVWQZX      6(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip43
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2313,7 +2333,8 @@ skip41:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip42:
+skip43:
+skip39:
 	ADDQ $+16, BX
 	ADDQ $+8, SI
 	SUBQ $0x04, R8
@@ -2322,21 +2343,28 @@ skip42:
 done38:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done43
+	JL   done44
 
-loop43:
+loop44:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Y0, Y0
-	VPADDW       32(R9), Y1, Y1
-	VPMAXSW      Y1, Y0, Y2
+	VPADDW       (CX)(R9*1), Y0, Y0
+	VPADDW       32(CX)(R9*1), Y1, Y1
+	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip44
+	VPBROADCASTW (DI)(R9*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	VPMAXSW      Y3, Y2, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip45
+	VPMAXSW      Y1, Y0, Y3
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip46
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2345,13 +2373,14 @@ loop43:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip44:
+skip46:
+skip45:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop43
+	JGE  loop44
 
-done43:
+done44:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2369,163 +2398,154 @@ TEXT ·growBoth16AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x04, R9
-	JL     done45
+	JL     done47
 
-loop45:
+loop47:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Y0, Y0
-	VPADDW       32(R10), Y1, Y1
+	VPADDW       (CX)(R10*1), Y0, Y3
+	VPADDW       32(CX)(R10*1), Y1, Y4
+	VPMAXSW      Y4, Y3, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Y2
+	VPBROADCASTW (DI)(R10*2), Y1
+	VPSUBW       Y1, Y0, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Y3
-	VPMAXSW      Y1, Y0, Y4
-	VPSUBW       Y2, Y4, Y2
-	VPSUBW       Y0, Y3, Y4
-	VPSUBW       Y1, Y3, Y3
-	VPMAXSW      Y4, Y2, Y2
-	VPMAXSW      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip46
+	VPBROADCASTW (R8)(R10*2), Y1
+	VPSUBW       Y3, Y1, Y5
+	VPMAXSW      Y5, Y0, Y0
+	VPSUBW       Y4, Y1, Y1
+	VPMAXSW      Y1, Y0, Y0
+	VPMAXSW      Y0, Y2, Y0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Y3, Y5
+	VPADDW       32(CX)(R10*1), Y4, Y6
+	VPMAXSW      Y6, Y5, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y7
+	VPSUBW       Y7, Y1, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y7
+	VPSUBW       Y5, Y7, Y8
+	VPMAXSW      Y8, Y1, Y1
+	VPSUBW       Y6, Y7, Y7
+	VPMAXSW      Y7, Y1, Y1
+	VPMAXSW      Y1, Y0, Y0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Y5, Y7
+	VPADDW       32(CX)(R10*1), Y6, Y8
+	VPMAXSW      Y8, Y7, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y9
+	VPSUBW       Y9, Y1, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y9
+	VPSUBW       Y7, Y9, Y10
+	VPMAXSW      Y10, Y1, Y1
+	VPSUBW       Y8, Y9, Y9
+	VPMAXSW      Y9, Y1, Y1
+	VPMAXSW      Y1, Y0, Y9
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Y7, Y0
+	VPADDW       32(CX)(R10*1), Y8, Y1
+	VPMAXSW      Y1, Y0, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y11
+	VPSUBW       Y11, Y10, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y11
+	VPSUBW       Y0, Y11, Y12
+	VPMAXSW      Y12, Y10, Y10
+	VPSUBW       Y1, Y11, Y11
+	VPMAXSW      Y11, Y10, Y10
+	VPMAXSW      Y10, Y9, Y9
+	VPCMPGTW     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip48
+	VPMAXSW      Y4, Y3, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Y10
+	VPSUBW       Y10, Y9, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Y10
+	VPSUBW       Y3, Y10, Y11
+	VPMAXSW      Y11, Y9, Y9
+	VPSUBW       Y4, Y10, Y10
+	VPMAXSW      Y10, Y9, Y9
+	VPCMPGTW     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip49
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip46:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Y0, Y0
-	VPADDW       32(R10), Y1, Y1
-	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Y2
-	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Y3
-	VPMAXSW      Y1, Y0, Y4
-	VPSUBW       Y2, Y4, Y2
-	VPSUBW       Y0, Y3, Y4
-	VPSUBW       Y1, Y3, Y3
-	VPMAXSW      Y4, Y2, Y2
-	VPMAXSW      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip47
-	MOVQ         R9, R10
-	ADDQ         $+3, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip47:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Y0, Y0
-	VPADDW       32(R10), Y1, Y1
-	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Y2
-	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Y3
-	VPMAXSW      Y1, Y0, Y4
-	VPSUBW       Y2, Y4, Y2
-	VPSUBW       Y0, Y3, Y4
-	VPSUBW       Y1, Y3, Y3
-	VPMAXSW      Y4, Y2, Y2
-	VPMAXSW      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip48
-	MOVQ         R9, R10
-	ADDQ         $+2, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip48:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Y0, Y0
-	VPADDW       32(R10), Y1, Y1
-	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Y2
-	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Y3
-	VPMAXSW      Y1, Y0, Y4
-	VPSUBW       Y2, Y4, Y2
-	VPSUBW       Y0, Y3, Y4
-	VPSUBW       Y1, Y3, Y3
-	VPMAXSW      Y4, Y2, Y2
-	VPMAXSW      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip49
-	MOVQ         R9, R10
-	ADDQ         $+1, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip49:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop45
+	VPMAXSW      Y6, Y5, Y3
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y4
+	VPSUBW       Y5, Y4, Y9
+	VPMAXSW      Y9, Y3, Y3
+	VPSUBW       Y6, Y4, Y4
+	VPMAXSW      Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip50
+	MOVQ         R9, R10
+	ADDQ         $+3, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
 
-done45:
-	ADDQ $0x04, R9
-	SUBQ $0x01, R9
-	JL   done50
-
-loop50:
-	MOVLQZX      (BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Y0, Y0
-	VPADDW       32(R10), Y1, Y1
-	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Y2
-	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Y3
-	VPMAXSW      Y1, Y0, Y4
-	VPSUBW       Y2, Y4, Y2
-	VPSUBW       Y0, Y3, Y4
-	VPSUBW       Y1, Y3, Y3
-	VPMAXSW      Y4, Y2, Y2
-	VPMAXSW      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTW     Y3, Y2, Y2
-	VPTEST       Y2, Y2
+skip50:
+	VPMAXSW      Y8, Y7, Y3
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y4
+	VPSUBW       Y7, Y4, Y5
+	VPMAXSW      Y5, Y3, Y3
+	VPSUBW       Y8, Y4, Y4
+	VPMAXSW      Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
 	JEQ          skip51
+	MOVQ         R9, R10
+	ADDQ         $+2, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip51:
+	VPMAXSW      Y1, Y0, Y3
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y4
+	VPSUBW       Y0, Y4, Y5
+	VPMAXSW      Y5, Y3, Y3
+	VPSUBW       Y1, Y4, Y4
+	VPMAXSW      Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip52
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2534,13 +2554,66 @@ loop50:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip51:
+skip52:
+skip48:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R9
+	JGE  loop47
+
+done47:
+	ADDQ $0x04, R9
+	SUBQ $0x01, R9
+	JL   done53
+
+loop53:
+	MOVLQZX      (BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Y0, Y0
+	VPADDW       32(CX)(R10*1), Y1, Y1
+	VPMAXSW      Y1, Y0, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Y4
+	VPSUBW       Y0, Y4, Y5
+	VPMAXSW      Y5, Y3, Y3
+	VPSUBW       Y1, Y4, Y4
+	VPMAXSW      Y4, Y3, Y3
+	VPMAXSW      Y3, Y2, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip54
+	VPMAXSW      Y1, Y0, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Y4
+	VPSUBW       Y4, Y3, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Y4
+	VPSUBW       Y0, Y4, Y5
+	VPMAXSW      Y5, Y3, Y3
+	VPSUBW       Y1, Y4, Y4
+	VPMAXSW      Y4, Y3, Y3
+	VPCMPGTW     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip55
+	MOVQ         R9, R10
+	ADDQ         $+1, R10
+	MOVL         R10, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip55:
+skip54:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop50
+	JGE  loop53
 
-done50:
+done53:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2558,133 +2631,162 @@ TEXT ·growHigh32AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x04, R8
-	JL     done52
+	JL     done56
 
-loop52:
+loop56:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Y0, Y0
-	VPADDD       32(R9), Y1, Y1
-	VPMAXSD      Y1, Y0, Y2
+	VPADDD       (CX)(R9*1), Y0, Y3
+	VPADDD       32(CX)(R9*1), Y1, Y4
+	VPMAXSD      Y4, Y3, Y0
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip53
+	VPBROADCASTD (DI)(R9*4), Y1
+	VPSUBD       Y1, Y0, Y0
+	VPMAXSD      Y0, Y2, Y0
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Y3, Y5
+	VPADDD       32(CX)(R9*1), Y4, Y6
+	VPMAXSD      Y6, Y5, Y1
+	MOVWQZX      2(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y7
+	VPSUBD       Y7, Y1, Y1
+	VPMAXSD      Y1, Y0, Y0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Y5, Y7
+	VPADDD       32(CX)(R9*1), Y6, Y8
+	VPMAXSD      Y8, Y7, Y1
+	MOVWQZX      4(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y9
+	VPSUBD       Y9, Y1, Y1
+	VPMAXSD      Y1, Y0, Y9
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Y7, Y0
+	VPADDD       32(CX)(R9*1), Y8, Y1
+	VPMAXSD      Y1, Y0, Y10
+	MOVWQZX      6(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y11
+	VPSUBD       Y11, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	VPCMPGTD     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip57
+	VPMAXSD      Y4, Y3, Y9
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Y10
+	VPSUBD       Y10, Y9, Y9
+	VPCMPGTD     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip58
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip53:
-	MOVLQZX      4(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Y0, Y0
-	VPADDD       32(R9), Y1, Y1
-	VPMAXSD      Y1, Y0, Y2
-	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip54
-	MOVQ         R8, R9
-	ADDQ         $+3, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip54:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Y0, Y0
-	VPADDD       32(R9), Y1, Y1
-	VPMAXSD      Y1, Y0, Y2
-	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip55
-	MOVQ         R8, R9
-	ADDQ         $+2, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip55:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Y0, Y0
-	VPADDD       32(R9), Y1, Y1
-	VPMAXSD      Y1, Y0, Y2
-	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip56
-	MOVQ         R8, R9
-	ADDQ         $+1, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip56:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop52
-
-done52:
-	ADDQ $0x04, R8
-	SUBQ $0x01, R8
-	JL   done57
-
-loop57:
-	MOVLQZX      (BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Y0, Y0
-	VPADDD       32(R9), Y1, Y1
-	VPMAXSD      Y1, Y0, Y2
-	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip58
-	MOVQ         R8, R9
-	ADDQ         $+1, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip58:
+	VPMAXSD      Y6, Y5, Y3
+	MOVWQZX      2(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip59
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip59:
+	VPMAXSD      Y8, Y7, Y3
+	MOVWQZX      4(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip60
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip60:
+	VPMAXSD      Y1, Y0, Y3
+	MOVWQZX      6(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip61
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip61:
+skip57:
+	ADDQ $+16, BX
+	ADDQ $+8, SI
+	SUBQ $0x04, R8
+	JGE  loop56
+
+done56:
+	ADDQ $0x04, R8
+	SUBQ $0x01, R8
+	JL   done62
+
+loop62:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Y0, Y0
+	VPADDD       32(CX)(R9*1), Y1, Y1
+	VPMAXSD      Y1, Y0, Y3
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPMAXSD      Y3, Y2, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip63
+	VPMAXSD      Y1, Y0, Y3
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip64
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip64:
+skip63:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop57
+	JGE  loop62
 
-done57:
+done62:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2702,122 +2804,154 @@ TEXT ·growBoth32AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x04, R9
-	JL     done59
+	JL     done65
 
-loop59:
+loop65:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Y0, Y0
-	VPADDD       32(R10), Y1, Y1
+	VPADDD       (CX)(R10*1), Y0, Y3
+	VPADDD       32(CX)(R10*1), Y1, Y4
+	VPMAXSD      Y4, Y3, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Y2
+	VPBROADCASTD (DI)(R10*4), Y1
+	VPSUBD       Y1, Y0, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Y3
-	VPMAXSD      Y1, Y0, Y4
-	VPSUBD       Y2, Y4, Y2
-	VPSUBD       Y0, Y3, Y4
-	VPSUBD       Y1, Y3, Y3
-	VPMAXSD      Y4, Y2, Y2
-	VPMAXSD      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip60
+	VPBROADCASTD (R8)(R10*4), Y1
+	VPSUBD       Y3, Y1, Y5
+	VPMAXSD      Y5, Y0, Y0
+	VPSUBD       Y4, Y1, Y1
+	VPMAXSD      Y1, Y0, Y0
+	VPMAXSD      Y0, Y2, Y0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Y3, Y5
+	VPADDD       32(CX)(R10*1), Y4, Y6
+	VPMAXSD      Y6, Y5, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (DI)(R10*4), Y7
+	VPSUBD       Y7, Y1, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (R8)(R10*4), Y7
+	VPSUBD       Y5, Y7, Y8
+	VPMAXSD      Y8, Y1, Y1
+	VPSUBD       Y6, Y7, Y7
+	VPMAXSD      Y7, Y1, Y1
+	VPMAXSD      Y1, Y0, Y0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Y5, Y7
+	VPADDD       32(CX)(R10*1), Y6, Y8
+	VPMAXSD      Y8, Y7, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (DI)(R10*4), Y9
+	VPSUBD       Y9, Y1, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (R8)(R10*4), Y9
+	VPSUBD       Y7, Y9, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPSUBD       Y8, Y9, Y9
+	VPMAXSD      Y9, Y1, Y1
+	VPMAXSD      Y1, Y0, Y9
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Y7, Y0
+	VPADDD       32(CX)(R10*1), Y8, Y1
+	VPMAXSD      Y1, Y0, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (DI)(R10*4), Y11
+	VPSUBD       Y11, Y10, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (R8)(R10*4), Y11
+	VPSUBD       Y0, Y11, Y12
+	VPMAXSD      Y12, Y10, Y10
+	VPSUBD       Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	VPCMPGTD     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip66
+	VPMAXSD      Y4, Y3, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (DI)(R10*4), Y10
+	VPSUBD       Y10, Y9, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (R8)(R10*4), Y10
+	VPSUBD       Y3, Y10, Y11
+	VPMAXSD      Y11, Y9, Y9
+	VPSUBD       Y4, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	VPCMPGTD     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip67
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip60:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Y0, Y0
-	VPADDD       32(R10), Y1, Y1
+skip67:
+	VPMAXSD      Y6, Y5, Y3
 	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Y2
+	VPBROADCASTD (DI)(R10*4), Y4
+	VPSUBD       Y4, Y3, Y3
 	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Y3
-	VPMAXSD      Y1, Y0, Y4
-	VPSUBD       Y2, Y4, Y2
-	VPSUBD       Y0, Y3, Y4
-	VPSUBD       Y1, Y3, Y3
-	VPMAXSD      Y4, Y2, Y2
-	VPMAXSD      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip61
+	VPBROADCASTD (R8)(R10*4), Y4
+	VPSUBD       Y5, Y4, Y9
+	VPMAXSD      Y9, Y3, Y3
+	VPSUBD       Y6, Y4, Y4
+	VPMAXSD      Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip68
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip61:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Y0, Y0
-	VPADDD       32(R10), Y1, Y1
+skip68:
+	VPMAXSD      Y8, Y7, Y3
 	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Y2
+	VPBROADCASTD (DI)(R10*4), Y4
+	VPSUBD       Y4, Y3, Y3
 	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Y3
-	VPMAXSD      Y1, Y0, Y4
-	VPSUBD       Y2, Y4, Y2
-	VPSUBD       Y0, Y3, Y4
-	VPSUBD       Y1, Y3, Y3
-	VPMAXSD      Y4, Y2, Y2
-	VPMAXSD      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip62
+	VPBROADCASTD (R8)(R10*4), Y4
+	VPSUBD       Y7, Y4, Y5
+	VPMAXSD      Y5, Y3, Y3
+	VPSUBD       Y8, Y4, Y4
+	VPMAXSD      Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip69
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip62:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Y0, Y0
-	VPADDD       32(R10), Y1, Y1
+skip69:
+	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Y2
+	VPBROADCASTD (DI)(R10*4), Y4
+	VPSUBD       Y4, Y3, Y3
 	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Y3
-	VPMAXSD      Y1, Y0, Y4
-	VPSUBD       Y2, Y4, Y2
-	VPSUBD       Y0, Y3, Y4
-	VPSUBD       Y1, Y3, Y3
-	VPMAXSD      Y4, Y2, Y2
-	VPMAXSD      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip63
+	VPBROADCASTD (R8)(R10*4), Y4
+	VPSUBD       Y0, Y4, Y5
+	VPMAXSD      Y5, Y3, Y3
+	VPSUBD       Y1, Y4, Y4
+	VPMAXSD      Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip70
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2826,39 +2960,50 @@ skip62:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip63:
+skip70:
+skip66:
 	ADDQ $+16, BX
 	ADDQ $+8, SI
 	SUBQ $0x04, R9
-	JGE  loop59
+	JGE  loop65
 
-done59:
+done65:
 	ADDQ $0x04, R9
 	SUBQ $0x01, R9
-	JL   done64
+	JL   done71
 
-loop64:
+loop71:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Y0, Y0
-	VPADDD       32(R10), Y1, Y1
+	VPADDD       (CX)(R10*1), Y0, Y0
+	VPADDD       32(CX)(R10*1), Y1, Y1
+	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Y2
+	VPBROADCASTD (DI)(R10*4), Y4
+	VPSUBD       Y4, Y3, Y3
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Y3
-	VPMAXSD      Y1, Y0, Y4
-	VPSUBD       Y2, Y4, Y2
-	VPSUBD       Y0, Y3, Y4
-	VPSUBD       Y1, Y3, Y3
-	VPMAXSD      Y4, Y2, Y2
-	VPMAXSD      Y3, Y2, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTD     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip65
+	VPBROADCASTD (R8)(R10*4), Y4
+	VPSUBD       Y0, Y4, Y5
+	VPMAXSD      Y5, Y3, Y3
+	VPSUBD       Y1, Y4, Y4
+	VPMAXSD      Y4, Y3, Y3
+	VPMAXSD      Y3, Y2, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip72
+	VPMAXSD      Y1, Y0, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (DI)(R10*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (R8)(R10*4), Y4
+	VPSUBD       Y0, Y4, Y5
+	VPMAXSD      Y5, Y3, Y3
+	VPSUBD       Y1, Y4, Y4
+	VPMAXSD      Y4, Y3, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip73
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2867,13 +3012,14 @@ loop64:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip65:
+skip73:
+skip72:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop64
+	JGE  loop71
 
-done64:
+done71:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2891,90 +3037,118 @@ TEXT ·growHigh64AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x04, R8
-	JL     done66
+	JL     done74
 
-loop66:
+loop74:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Y0, Y0
-	VPADDQ       32(R9), Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y2
-	VPBLENDVB    Y2, Y0, Y1, Y2
+	VPADDQ       (CX)(R9*1), Y0, Y3
+	VPADDQ       32(CX)(R9*1), Y1, Y4
+	VPCMPGTQ     Y4, Y3, Y0
+	VPBLENDVB    Y0, Y3, Y4, Y0
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip67
+	VPBROADCASTQ (DI)(R9*8), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VPCMPGTQ     Y0, Y2, Y1
+	VPBLENDVB    Y1, Y2, Y0, Y0
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Y3, Y5
+	VPADDQ       32(CX)(R9*1), Y4, Y6
+	VPCMPGTQ     Y6, Y5, Y1
+	VPBLENDVB    Y1, Y5, Y6, Y1
+	MOVWQZX      2(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y7
+	VPSUBQ       Y7, Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y7
+	VPBLENDVB    Y7, Y0, Y1, Y0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Y5, Y7
+	VPADDQ       32(CX)(R9*1), Y6, Y8
+	VPCMPGTQ     Y8, Y7, Y1
+	VPBLENDVB    Y1, Y7, Y8, Y1
+	MOVWQZX      4(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y9
+	VPSUBQ       Y9, Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y9
+	VPBLENDVB    Y9, Y0, Y1, Y9
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Y7, Y0
+	VPADDQ       32(CX)(R9*1), Y8, Y1
+	VPCMPGTQ     Y1, Y0, Y10
+	VPBLENDVB    Y10, Y0, Y1, Y10
+	MOVWQZX      6(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y11
+	VPSUBQ       Y11, Y10, Y10
+	VPCMPGTQ     Y10, Y9, Y11
+	VPBLENDVB    Y11, Y9, Y10, Y9
+	VPCMPGTQ     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip75
+	VPCMPGTQ     Y4, Y3, Y9
+	VPBLENDVB    Y9, Y3, Y4, Y9
+	MOVWQZX      (SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y10
+	VPSUBQ       Y10, Y9, Y9
+	VPCMPGTQ     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip76
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip67:
-	MOVLQZX      4(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Y0, Y0
-	VPADDQ       32(R9), Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y2
-	VPBLENDVB    Y2, Y0, Y1, Y2
+skip76:
+	VPCMPGTQ     Y6, Y5, Y3
+	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip68
+	VPBROADCASTQ (DI)(R9*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip77
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip68:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Y0, Y0
-	VPADDQ       32(R9), Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y2
-	VPBLENDVB    Y2, Y0, Y1, Y2
+skip77:
+	VPCMPGTQ     Y8, Y7, Y3
+	VPBLENDVB    Y3, Y7, Y8, Y3
 	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip69
+	VPBROADCASTQ (DI)(R9*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip78
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip69:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Y0, Y0
-	VPADDQ       32(R9), Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y2
-	VPBLENDVB    Y2, Y0, Y1, Y2
+skip78:
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip70
+	VPBROADCASTQ (DI)(R9*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip79
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2983,31 +3157,41 @@ skip69:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip70:
+skip79:
+skip75:
 	ADDQ $+16, BX
 	ADDQ $+8, SI
 	SUBQ $0x04, R8
-	JGE  loop66
+	JGE  loop74
 
-done66:
+done74:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done71
+	JL   done80
 
-loop71:
+loop80:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Y0, Y0
-	VPADDQ       32(R9), Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y2
-	VPBLENDVB    Y2, Y0, Y1, Y2
+	VPADDQ       (CX)(R9*1), Y0, Y0
+	VPADDQ       32(CX)(R9*1), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip72
+	VPBROADCASTQ (DI)(R9*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPCMPGTQ     Y3, Y2, Y4
+	VPBLENDVB    Y4, Y2, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip81
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
+	MOVWQZX      (SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip82
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3016,13 +3200,14 @@ loop71:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip72:
+skip82:
+skip81:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop71
+	JGE  loop80
 
-done71:
+done80:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -3040,134 +3225,182 @@ TEXT ·growBoth64AVX2(SB), NOSPLIT, $0-168
 	MOVQ   low_base+144(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x04, R9
-	JL     done73
+	JL     done83
 
-loop73:
+loop83:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Y0, Y0
-	VPADDQ       32(R10), Y1, Y1
+	VPADDQ       (CX)(R10*1), Y0, Y3
+	VPADDQ       32(CX)(R10*1), Y1, Y4
+	VPCMPGTQ     Y4, Y3, Y0
+	VPBLENDVB    Y0, Y3, Y4, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Y2
+	VPBROADCASTQ (DI)(R10*8), Y1
+	VPSUBQ       Y1, Y0, Y0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Y3
-	VPCMPGTQ     Y1, Y0, Y4
-	VPBLENDVB    Y4, Y0, Y1, Y4
-	VPSUBQ       Y2, Y4, Y2
-	VPSUBQ       Y0, Y3, Y4
-	VPSUBQ       Y1, Y3, Y3
-	VPCMPGTQ     Y4, Y2, Y5
-	VPBLENDVB    Y5, Y2, Y4, Y2
-	VPCMPGTQ     Y3, Y2, Y4
-	VPBLENDVB    Y4, Y2, Y3, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip74
+	VPBROADCASTQ (R8)(R10*8), Y1
+	VPSUBQ       Y3, Y1, Y5
+	VPCMPGTQ     Y5, Y0, Y6
+	VPBLENDVB    Y6, Y0, Y5, Y0
+	VPSUBQ       Y4, Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y5
+	VPBLENDVB    Y5, Y0, Y1, Y0
+	VPCMPGTQ     Y0, Y2, Y1
+	VPBLENDVB    Y1, Y2, Y0, Y0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Y3, Y5
+	VPADDQ       32(CX)(R10*1), Y4, Y6
+	VPCMPGTQ     Y6, Y5, Y1
+	VPBLENDVB    Y1, Y5, Y6, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y7
+	VPSUBQ       Y7, Y1, Y1
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y7
+	VPSUBQ       Y5, Y7, Y8
+	VPCMPGTQ     Y8, Y1, Y9
+	VPBLENDVB    Y9, Y1, Y8, Y1
+	VPSUBQ       Y6, Y7, Y7
+	VPCMPGTQ     Y7, Y1, Y8
+	VPBLENDVB    Y8, Y1, Y7, Y1
+	VPCMPGTQ     Y1, Y0, Y7
+	VPBLENDVB    Y7, Y0, Y1, Y0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Y5, Y7
+	VPADDQ       32(CX)(R10*1), Y6, Y8
+	VPCMPGTQ     Y8, Y7, Y1
+	VPBLENDVB    Y1, Y7, Y8, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y9
+	VPSUBQ       Y9, Y1, Y1
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y9
+	VPSUBQ       Y7, Y9, Y10
+	VPCMPGTQ     Y10, Y1, Y11
+	VPBLENDVB    Y11, Y1, Y10, Y1
+	VPSUBQ       Y8, Y9, Y9
+	VPCMPGTQ     Y9, Y1, Y10
+	VPBLENDVB    Y10, Y1, Y9, Y1
+	VPCMPGTQ     Y1, Y0, Y9
+	VPBLENDVB    Y9, Y0, Y1, Y9
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Y7, Y0
+	VPADDQ       32(CX)(R10*1), Y8, Y1
+	VPCMPGTQ     Y1, Y0, Y10
+	VPBLENDVB    Y10, Y0, Y1, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y11
+	VPSUBQ       Y11, Y10, Y10
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y11
+	VPSUBQ       Y0, Y11, Y12
+	VPCMPGTQ     Y12, Y10, Y13
+	VPBLENDVB    Y13, Y10, Y12, Y10
+	VPSUBQ       Y1, Y11, Y11
+	VPCMPGTQ     Y11, Y10, Y12
+	VPBLENDVB    Y12, Y10, Y11, Y10
+	VPCMPGTQ     Y10, Y9, Y11
+	VPBLENDVB    Y11, Y9, Y10, Y9
+	VPCMPGTQ     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip84
+	VPCMPGTQ     Y4, Y3, Y9
+	VPBLENDVB    Y9, Y3, Y4, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y10
+	VPSUBQ       Y10, Y9, Y9
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y10
+	VPSUBQ       Y3, Y10, Y11
+	VPCMPGTQ     Y11, Y9, Y12
+	VPBLENDVB    Y12, Y9, Y11, Y9
+	VPSUBQ       Y4, Y10, Y10
+	VPCMPGTQ     Y10, Y9, Y11
+	VPBLENDVB    Y11, Y9, Y10, Y9
+	VPCMPGTQ     Y2, Y9, Y9
+	VPTEST       Y9, Y9
+	JEQ          skip85
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y3, (AX)
+	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip74:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Y0, Y0
-	VPADDQ       32(R10), Y1, Y1
+skip85:
+	VPCMPGTQ     Y6, Y5, Y3
+	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Y2
+	VPBROADCASTQ (DI)(R10*8), Y4
+	VPSUBQ       Y4, Y3, Y3
 	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Y3
-	VPCMPGTQ     Y1, Y0, Y4
-	VPBLENDVB    Y4, Y0, Y1, Y4
-	VPSUBQ       Y2, Y4, Y2
-	VPSUBQ       Y0, Y3, Y4
-	VPSUBQ       Y1, Y3, Y3
-	VPCMPGTQ     Y4, Y2, Y5
-	VPBLENDVB    Y5, Y2, Y4, Y2
-	VPCMPGTQ     Y3, Y2, Y4
-	VPBLENDVB    Y4, Y2, Y3, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip75
+	VPBROADCASTQ (R8)(R10*8), Y4
+	VPSUBQ       Y5, Y4, Y9
+	VPCMPGTQ     Y9, Y3, Y10
+	VPBLENDVB    Y10, Y3, Y9, Y3
+	VPSUBQ       Y6, Y4, Y4
+	VPCMPGTQ     Y4, Y3, Y9
+	VPBLENDVB    Y9, Y3, Y4, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip86
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y5, (AX)
+	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip75:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Y0, Y0
-	VPADDQ       32(R10), Y1, Y1
+skip86:
+	VPCMPGTQ     Y8, Y7, Y3
+	VPBLENDVB    Y3, Y7, Y8, Y3
 	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Y2
+	VPBROADCASTQ (DI)(R10*8), Y4
+	VPSUBQ       Y4, Y3, Y3
 	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Y3
-	VPCMPGTQ     Y1, Y0, Y4
-	VPBLENDVB    Y4, Y0, Y1, Y4
-	VPSUBQ       Y2, Y4, Y2
-	VPSUBQ       Y0, Y3, Y4
-	VPSUBQ       Y1, Y3, Y3
-	VPCMPGTQ     Y4, Y2, Y5
-	VPBLENDVB    Y5, Y2, Y4, Y2
-	VPCMPGTQ     Y3, Y2, Y4
-	VPBLENDVB    Y4, Y2, Y3, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip76
+	VPBROADCASTQ (R8)(R10*8), Y4
+	VPSUBQ       Y7, Y4, Y5
+	VPCMPGTQ     Y5, Y3, Y6
+	VPBLENDVB    Y6, Y3, Y5, Y3
+	VPSUBQ       Y8, Y4, Y4
+	VPCMPGTQ     Y4, Y3, Y5
+	VPBLENDVB    Y5, Y3, Y4, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip87
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y7, (AX)
+	VMOVDQU      Y8, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip76:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Y0, Y0
-	VPADDQ       32(R10), Y1, Y1
+skip87:
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Y2
+	VPBROADCASTQ (DI)(R10*8), Y4
+	VPSUBQ       Y4, Y3, Y3
 	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Y3
-	VPCMPGTQ     Y1, Y0, Y4
-	VPBLENDVB    Y4, Y0, Y1, Y4
-	VPSUBQ       Y2, Y4, Y2
-	VPSUBQ       Y0, Y3, Y4
-	VPSUBQ       Y1, Y3, Y3
-	VPCMPGTQ     Y4, Y2, Y5
-	VPBLENDVB    Y5, Y2, Y4, Y2
-	VPCMPGTQ     Y3, Y2, Y4
-	VPBLENDVB    Y4, Y2, Y3, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip77
+	VPBROADCASTQ (R8)(R10*8), Y4
+	VPSUBQ       Y0, Y4, Y5
+	VPCMPGTQ     Y5, Y3, Y6
+	VPBLENDVB    Y6, Y3, Y5, Y3
+	VPSUBQ       Y1, Y4, Y4
+	VPCMPGTQ     Y4, Y3, Y5
+	VPBLENDVB    Y5, Y3, Y4, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip88
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3176,42 +3409,57 @@ skip76:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip77:
+skip88:
+skip84:
 	ADDQ $+16, BX
 	ADDQ $+8, SI
 	SUBQ $0x04, R9
-	JGE  loop73
+	JGE  loop83
 
-done73:
+done83:
 	ADDQ $0x04, R9
 	SUBQ $0x01, R9
-	JL   done78
+	JL   done89
 
-loop78:
+loop89:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Y0, Y0
-	VPADDQ       32(R10), Y1, Y1
+	VPADDQ       (CX)(R10*1), Y0, Y0
+	VPADDQ       32(CX)(R10*1), Y1, Y1
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Y2
+	VPBROADCASTQ (DI)(R10*8), Y4
+	VPSUBQ       Y4, Y3, Y3
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Y3
-	VPCMPGTQ     Y1, Y0, Y4
-	VPBLENDVB    Y4, Y0, Y1, Y4
-	VPSUBQ       Y2, Y4, Y2
-	VPSUBQ       Y0, Y3, Y4
-	VPSUBQ       Y1, Y3, Y3
-	VPCMPGTQ     Y4, Y2, Y5
-	VPBLENDVB    Y5, Y2, Y4, Y2
+	VPBROADCASTQ (R8)(R10*8), Y4
+	VPSUBQ       Y0, Y4, Y5
+	VPCMPGTQ     Y5, Y3, Y6
+	VPBLENDVB    Y6, Y3, Y5, Y3
+	VPSUBQ       Y1, Y4, Y4
+	VPCMPGTQ     Y4, Y3, Y5
+	VPBLENDVB    Y5, Y3, Y4, Y3
 	VPCMPGTQ     Y3, Y2, Y4
-	VPBLENDVB    Y4, Y2, Y3, Y2
-	VXORPS       Y3, Y3, Y3
-	VPCMPGTQ     Y3, Y2, Y2
-	VPTEST       Y2, Y2
-	JEQ          skip79
+	VPBLENDVB    Y4, Y2, Y3, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip90
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y4
+	VPSUBQ       Y4, Y3, Y3
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y4
+	VPSUBQ       Y0, Y4, Y5
+	VPCMPGTQ     Y5, Y3, Y6
+	VPBLENDVB    Y6, Y3, Y5, Y3
+	VPSUBQ       Y1, Y4, Y4
+	VPCMPGTQ     Y4, Y3, Y5
+	VPBLENDVB    Y5, Y3, Y4, Y3
+	VPCMPGTQ     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip91
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3220,13 +3468,14 @@ loop78:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip79:
+skip91:
+skip90:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop78
+	JGE  loop89
 
-done78:
+done89:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -3240,9 +3489,9 @@ TEXT ·pickAVX2(SB), NOSPLIT, $0-72
 	MOVQ offsets_base+48(FP), DX
 	MOVQ offsets_len+56(FP), BX
 	SUBQ $0x01, BX
-	JL   done80
+	JL   done92
 
-loop80:
+loop92:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VMOVDQU (SI), Y0
@@ -3252,9 +3501,9 @@ loop80:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop80
+	JGE     loop92
 
-done80:
+done92:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3270,9 +3519,9 @@ TEXT ·scatter16AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done81
+	JL      done93
 
-loop81:
+loop93:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDW  (AX), Y0, Y2
@@ -3284,9 +3533,9 @@ loop81:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop81
+	JGE     loop93
 
-done81:
+done93:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3299,9 +3548,9 @@ TEXT ·peaks16AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done82
+	JL   done94
 
-loop82:
+loop94:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3309,9 +3558,9 @@ loop82:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done83
+	JL      done95
 
-loop83:
+loop95:
 	VMOVDQU (DI), Y2
 	VMOVDQU 32(DI), Y3
 	VPADDW  (SI), Y2, Y2
@@ -3321,18 +3570,18 @@ loop83:
 	ADDQ    $+64, DI
 	ADDQ    $+64, SI
 	SUBQ    $0x01, R8
-	JGE     loop83
+	JGE     loop95
 
-done83:
+done95:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop82
+	JGE     loop94
 
-done82:
+done94:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3356,9 +3605,9 @@ TEXT ·powers16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU (CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done84
+	JL      done96
 
-loop84:
+loop96:
 	VPMOVSXWD    (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3380,9 +3629,9 @@ loop84:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop84
+	JGE          loop96
 
-done84:
+done96:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, (AX)
@@ -3402,9 +3651,9 @@ done84:
 	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done85
+	JL      done97
 
-loop85:
+loop97:
 	VPMOVSXWD    16(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3426,9 +3675,9 @@ loop85:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop85
+	JGE          loop97
 
-done85:
+done97:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 32(AX)
@@ -3448,9 +3697,9 @@ done85:
 	VMOVDQU 64(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done86
+	JL      done98
 
-loop86:
+loop98:
 	VPMOVSXWD    32(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3472,9 +3721,9 @@ loop86:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop86
+	JGE          loop98
 
-done86:
+done98:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 64(AX)
@@ -3494,9 +3743,9 @@ done86:
 	VMOVDQU 96(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done87
+	JL      done99
 
-loop87:
+loop99:
 	VPMOVSXWD    48(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3518,9 +3767,9 @@ loop87:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop87
+	JGE          loop99
 
-done87:
+done99:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 96(AX)
@@ -3538,9 +3787,9 @@ TEXT ·scatter32AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done88
+	JL      done100
 
-loop88:
+loop100:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDD  (AX), Y0, Y2
@@ -3552,9 +3801,9 @@ loop88:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop88
+	JGE     loop100
 
-done88:
+done100:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3567,9 +3816,9 @@ TEXT ·peaks32AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done89
+	JL   done101
 
-loop89:
+loop101:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3577,9 +3826,9 @@ loop89:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done90
+	JL      done102
 
-loop90:
+loop102:
 	VMOVDQU (DI), Y2
 	VMOVDQU 32(DI), Y3
 	VPADDD  (SI), Y2, Y2
@@ -3589,18 +3838,18 @@ loop90:
 	ADDQ    $+64, DI
 	ADDQ    $+64, SI
 	SUBQ    $0x01, R8
-	JGE     loop90
+	JGE     loop102
 
-done90:
+done102:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop89
+	JGE     loop101
 
-done89:
+done101:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3624,9 +3873,9 @@ TEXT ·powers32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU (CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done91
+	JL      done103
 
-loop91:
+loop103:
 	VMOVDQU      (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3648,9 +3897,9 @@ loop91:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop91
+	JGE          loop103
 
-done91:
+done103:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, (AX)
@@ -3670,9 +3919,9 @@ done91:
 	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done92
+	JL      done104
 
-loop92:
+loop104:
 	VMOVDQU      32(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3694,9 +3943,9 @@ loop92:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop92
+	JGE          loop104
 
-done92:
+done104:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 32(AX)
@@ -3714,9 +3963,9 @@ TEXT ·scatter64AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done93
+	JL      done105
 
-loop93:
+loop105:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDQ  (AX), Y0, Y2
@@ -3728,9 +3977,9 @@ loop93:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop93
+	JGE     loop105
 
-done93:
+done105:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3743,9 +3992,9 @@ TEXT ·peaks64AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done94
+	JL   done106
 
-loop94:
+loop106:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3753,9 +4002,9 @@ loop94:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done95
+	JL      done107
 
-loop95:
+loop107:
 	VMOVDQU   (DI), Y2
 	VMOVDQU   32(DI), Y3
 	VPADDQ    (SI), Y2, Y2
@@ -3767,18 +4016,18 @@ loop95:
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop95
+	JGE       loop107
 
-done95:
+done107:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop94
+	JGE     loop106
 
-done94:
+done106:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3793,9 +4042,9 @@ TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done96
+	JL     done108
 
-loop96:
+loop108:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3824,14 +4073,14 @@ loop96:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop96
+	JGE     loop108
 
-done96:
+done108:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done97
+	JL   done109
 
-loop97:
+loop109:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3842,9 +4091,9 @@ loop97:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop97
+	JGE     loop109
 
-done97:
+done109:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3857,9 +4106,9 @@ TEXT ·total8AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done98
+	JL     done110
 
-loop98:
+loop110:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	VPADDB 64(AX), Y0, Y0
@@ -3870,21 +4119,21 @@ loop98:
 	VPADDB 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop98
+	JGE    loop110
 
-done98:
+done110:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done99
+	JL   done111
 
-loop99:
+loop111:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop99
+	JGE    loop111
 
-done99:
+done111:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -3902,9 +4151,9 @@ TEXT ·plainTaps8AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done100
+	JL      done112
 
-loop100:
+loop112:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -3916,9 +4165,9 @@ loop100:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done101
+	JL      done113
 
-loop101:
+loop113:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
@@ -3931,16 +4180,16 @@ loop101:
 	VPADDB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop101
+	JGE     loop113
 
-done101:
+done113:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done102
+	JL   done114
 
-loop102:
+loop114:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
@@ -3953,9 +4202,9 @@ loop102:
 	VPSUBB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop102
+	JGE     loop114
 
-done102:
+done114:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -3976,47 +4225,47 @@ done102:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop100
+	JGE     loop112
 
-done100:
+done112:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done103
+	JL   done115
 
-loop103:
+loop115:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done104
+	JL      done116
 
-loop104:
+loop116:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
 	VPADDB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop104
+	JGE     loop116
 
-done104:
+done116:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done105
+	JL   done117
 
-loop105:
+loop117:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
 	VPSUBB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop105
+	JGE     loop117
 
-done105:
+done117:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4025,9 +4274,9 @@ done105:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop103
+	JGE     loop115
 
-done103:
+done115:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4041,9 +4290,9 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done106
+	JL   done118
 
-loop106:
+loop118:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4051,9 +4300,9 @@ loop106:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done107
+	JL      done119
 
-loop107:
+loop119:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4080,14 +4329,14 @@ loop107:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop107
+	JGE      loop119
 
-done107:
+done119:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done108
+	JL   done120
 
-loop108:
+loop120:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4096,18 +4345,18 @@ loop108:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop108
+	JGE      loop120
 
-done108:
+done120:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop106
+	JGE     loop118
 
-done106:
+done118:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4122,9 +4371,9 @@ TEXT ·prefix16AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done109
+	JL     done121
 
-loop109:
+loop121:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4153,14 +4402,14 @@ loop109:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop109
+	JGE     loop121
 
-done109:
+done121:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done110
+	JL   done122
 
-loop110:
+loop122:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4171,9 +4420,9 @@ loop110:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop110
+	JGE     loop122
 
-done110:
+done122:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4186,9 +4435,9 @@ TEXT ·total16AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done111
+	JL     done123
 
-loop111:
+loop123:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	VPADDW 64(AX), Y0, Y0
@@ -4199,21 +4448,21 @@ loop111:
 	VPADDW 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop111
+	JGE    loop123
 
-done111:
+done123:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done112
+	JL   done124
 
-loop112:
+loop124:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop112
+	JGE    loop124
 
-done112:
+done124:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4231,9 +4480,9 @@ TEXT ·plainTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done113
+	JL      done125
 
-loop113:
+loop125:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4245,9 +4494,9 @@ loop113:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done114
+	JL      done126
 
-loop114:
+loop126:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
@@ -4260,16 +4509,16 @@ loop114:
 	VPADDW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop114
+	JGE     loop126
 
-done114:
+done126:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done115
+	JL   done127
 
-loop115:
+loop127:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
@@ -4282,9 +4531,9 @@ loop115:
 	VPSUBW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop115
+	JGE     loop127
 
-done115:
+done127:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4305,47 +4554,47 @@ done115:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop113
+	JGE     loop125
 
-done113:
+done125:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done116
+	JL   done128
 
-loop116:
+loop128:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done117
+	JL      done129
 
-loop117:
+loop129:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
 	VPADDW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop117
+	JGE     loop129
 
-done117:
+done129:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done118
+	JL   done130
 
-loop118:
+loop130:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
 	VPSUBW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop118
+	JGE     loop130
 
-done118:
+done130:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4354,9 +4603,9 @@ done118:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop116
+	JGE     loop128
 
-done116:
+done128:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4373,9 +4622,9 @@ TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done119
+	JL      done131
 
-loop119:
+loop131:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4388,9 +4637,9 @@ loop119:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done120
+	JL      done132
 
-loop120:
+loop132:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y10
@@ -4413,9 +4662,9 @@ loop120:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop120
+	JGE          loop132
 
-done120:
+done132:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4436,23 +4685,23 @@ done120:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop119
+	JGE     loop131
 
-done119:
+done131:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done121
+	JL   done133
 
-loop121:
+loop133:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done122
+	JL      done134
 
-loop122:
+loop134:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y4
@@ -4463,9 +4712,9 @@ loop122:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop122
+	JGE          loop134
 
-done122:
+done134:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4474,9 +4723,9 @@ done122:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop121
+	JGE     loop133
 
-done121:
+done133:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4490,9 +4739,9 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done123
+	JL   done135
 
-loop123:
+loop135:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4500,9 +4749,9 @@ loop123:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done124
+	JL      done136
 
-loop124:
+loop136:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4529,14 +4778,14 @@ loop124:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop124
+	JGE      loop136
 
-done124:
+done136:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done125
+	JL   done137
 
-loop125:
+loop137:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4545,18 +4794,18 @@ loop125:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop125
+	JGE      loop137
 
-done125:
+done137:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop123
+	JGE     loop135
 
-done123:
+done135:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4571,9 +4820,9 @@ TEXT ·prefix32AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done126
+	JL     done138
 
-loop126:
+loop138:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4602,14 +4851,14 @@ loop126:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop126
+	JGE     loop138
 
-done126:
+done138:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done127
+	JL   done139
 
-loop127:
+loop139:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4620,9 +4869,9 @@ loop127:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop127
+	JGE     loop139
 
-done127:
+done139:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4635,9 +4884,9 @@ TEXT ·total32AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done128
+	JL     done140
 
-loop128:
+loop140:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	VPADDD 64(AX), Y0, Y0
@@ -4648,21 +4897,21 @@ loop128:
 	VPADDD 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop128
+	JGE    loop140
 
-done128:
+done140:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done129
+	JL   done141
 
-loop129:
+loop141:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop129
+	JGE    loop141
 
-done129:
+done141:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4680,9 +4929,9 @@ TEXT ·plainTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done130
+	JL      done142
 
-loop130:
+loop142:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4694,9 +4943,9 @@ loop130:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done131
+	JL      done143
 
-loop131:
+loop143:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
@@ -4709,16 +4958,16 @@ loop131:
 	VPADDD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop131
+	JGE     loop143
 
-done131:
+done143:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done132
+	JL   done144
 
-loop132:
+loop144:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
@@ -4731,9 +4980,9 @@ loop132:
 	VPSUBD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop132
+	JGE     loop144
 
-done132:
+done144:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4754,47 +5003,47 @@ done132:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop130
+	JGE     loop142
 
-done130:
+done142:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done133
+	JL   done145
 
-loop133:
+loop145:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done134
+	JL      done146
 
-loop134:
+loop146:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
 	VPADDD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop134
+	JGE     loop146
 
-done134:
+done146:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done135
+	JL   done147
 
-loop135:
+loop147:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
 	VPSUBD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop135
+	JGE     loop147
 
-done135:
+done147:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4803,9 +5052,9 @@ done135:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop133
+	JGE     loop145
 
-done133:
+done145:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4822,9 +5071,9 @@ TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done136
+	JL      done148
 
-loop136:
+loop148:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4837,9 +5086,9 @@ loop136:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done137
+	JL      done149
 
-loop137:
+loop149:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y10
@@ -4862,9 +5111,9 @@ loop137:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop137
+	JGE          loop149
 
-done137:
+done149:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4885,23 +5134,23 @@ done137:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop136
+	JGE     loop148
 
-done136:
+done148:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done138
+	JL   done150
 
-loop138:
+loop150:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done139
+	JL      done151
 
-loop139:
+loop151:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y4
@@ -4912,9 +5161,9 @@ loop139:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop139
+	JGE          loop151
 
-done139:
+done151:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4923,9 +5172,9 @@ done139:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop138
+	JGE     loop150
 
-done138:
+done150:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4939,9 +5188,9 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done140
+	JL   done152
 
-loop140:
+loop152:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4949,9 +5198,9 @@ loop140:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done141
+	JL      done153
 
-loop141:
+loop153:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -4978,14 +5227,14 @@ loop141:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop141
+	JGE      loop153
 
-done141:
+done153:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done142
+	JL   done154
 
-loop142:
+loop154:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -4994,18 +5243,18 @@ loop142:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop142
+	JGE      loop154
 
-done142:
+done154:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop140
+	JGE     loop152
 
-done140:
+done152:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -5020,9 +5269,9 @@ TEXT ·prefix64AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done143
+	JL     done155
 
-loop143:
+loop155:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5051,14 +5300,14 @@ loop143:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop143
+	JGE     loop155
 
-done143:
+done155:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done144
+	JL   done156
 
-loop144:
+loop156:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5069,9 +5318,9 @@ loop144:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop144
+	JGE     loop156
 
-done144:
+done156:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -5084,9 +5333,9 @@ TEXT ·total64AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done145
+	JL     done157
 
-loop145:
+loop157:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	VPADDQ 64(AX), Y0, Y0
@@ -5097,21 +5346,21 @@ loop145:
 	VPADDQ 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop145
+	JGE    loop157
 
-done145:
+done157:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done146
+	JL   done158
 
-loop146:
+loop158:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop146
+	JGE    loop158
 
-done146:
+done158:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -5129,9 +5378,9 @@ TEXT ·plainTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done147
+	JL      done159
 
-loop147:
+loop159:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5143,9 +5392,9 @@ loop147:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done148
+	JL      done160
 
-loop148:
+loop160:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
@@ -5158,16 +5407,16 @@ loop148:
 	VPADDQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop148
+	JGE     loop160
 
-done148:
+done160:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done149
+	JL   done161
 
-loop149:
+loop161:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
@@ -5180,9 +5429,9 @@ loop149:
 	VPSUBQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop149
+	JGE     loop161
 
-done149:
+done161:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5211,47 +5460,47 @@ done149:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop147
+	JGE       loop159
 
-done147:
+done159:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done150
+	JL   done162
 
-loop150:
+loop162:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done151
+	JL      done163
 
-loop151:
+loop163:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
 	VPADDQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop151
+	JGE     loop163
 
-done151:
+done163:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done152
+	JL   done164
 
-loop152:
+loop164:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
 	VPSUBQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop152
+	JGE     loop164
 
-done152:
+done164:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5262,9 +5511,9 @@ done152:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop150
+	JGE       loop162
 
-done150:
+done162:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5281,9 +5530,9 @@ TEXT ·scaledTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done153
+	JL      done165
 
-loop153:
+loop165:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5296,9 +5545,9 @@ loop153:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done154
+	JL      done166
 
-loop154:
+loop166:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y10
@@ -5369,9 +5618,9 @@ loop154:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop154
+	JGE          loop166
 
-done154:
+done166:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5400,23 +5649,23 @@ done154:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop153
+	JGE       loop165
 
-done153:
+done165:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done155
+	JL   done167
 
-loop155:
+loop167:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done156
+	JL      done168
 
-loop156:
+loop168:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y4
@@ -5439,9 +5688,9 @@ loop156:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop156
+	JGE          loop168
 
-done156:
+done168:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5452,9 +5701,9 @@ done156:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop155
+	JGE       loop167
 
-done155:
+done167:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5468,9 +5717,9 @@ TEXT ·count64AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done157
+	JL   done169
 
-loop157:
+loop169:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -5478,9 +5727,9 @@ loop157:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done158
+	JL      done170
 
-loop158:
+loop170:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5507,14 +5756,14 @@ loop158:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop158
+	JGE      loop170
 
-done158:
+done170:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done159
+	JL   done171
 
-loop159:
+loop171:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5523,18 +5772,18 @@ loop159:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop159
+	JGE      loop171
 
-done159:
+done171:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop157
+	JGE     loop169
 
-done157:
+done169:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

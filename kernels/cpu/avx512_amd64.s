@@ -1665,104 +1665,175 @@ TEXT ·growHigh16AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
-	SUBQ       $0x04, R8
+	SUBQ       $0x08, R8
 	JL         done48
 
 loop48:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Z0, Z0
+	VPADDW       (CX)(R9*1), Z0, Z2
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Z1
-	VPCMPGTW     Z1, Z0, K1
-	KORTESTQ     K1, K1
-	JEQ          skip49
-	MOVQ         R8, R9
-	ADDQ         $+4, R9
-	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip49:
+	VPBROADCASTW (DI)(R9*2), Z0
+	VPSUBW       Z0, Z2, Z0
+	VPMAXSW      Z0, Z1, Z0
 	MOVLQZX      4(BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Z0, Z0
+	VPADDW       (CX)(R9*1), Z2, Z3
 	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Z1
-	VPCMPGTW     Z1, Z0, K1
+	VPBROADCASTW (DI)(R9*2), Z4
+	VPSUBW       Z4, Z3, Z4
+	VPMAXSW      Z4, Z0, Z0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z3, Z4
+	MOVWQZX      4(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z5
+	VPSUBW       Z5, Z4, Z5
+	VPMAXSW      Z5, Z0, Z0
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z4, Z5
+	MOVWQZX      6(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z6
+	VPSUBW       Z6, Z5, Z6
+	VPMAXSW      Z6, Z0, Z0
+	MOVLQZX      16(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z5, Z6
+	MOVWQZX      8(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z7
+	VPSUBW       Z7, Z6, Z7
+	VPMAXSW      Z7, Z0, Z0
+	MOVLQZX      20(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z6, Z7
+	MOVWQZX      10(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z8
+	VPSUBW       Z8, Z7, Z8
+	VPMAXSW      Z8, Z0, Z0
+	MOVLQZX      24(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z7, Z8
+	MOVWQZX      12(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z9
+	VPSUBW       Z9, Z8, Z9
+	VPMAXSW      Z9, Z0, Z9
+	MOVLQZX      28(BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z8, Z0
+	MOVWQZX      14(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z10
+	VPSUBW       Z10, Z0, Z10
+	VPMAXSW      Z10, Z9, Z9
+	VPCMPGTW     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip49
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Z9
+	VPSUBW       Z9, Z2, Z9
+	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
 	JEQ          skip50
 	MOVQ         R8, R9
-	ADDQ         $+3, R9
+	ADDQ         $+8, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z2, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip50:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Z0, Z0
-	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Z1
-	VPCMPGTW     Z1, Z0, K1
+	MOVWQZX      2(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z3, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
 	JEQ          skip51
 	MOVQ         R8, R9
-	ADDQ         $+2, R9
+	ADDQ         $+7, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z3, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip51:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Z0, Z0
-	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Z1
-	VPCMPGTW     Z1, Z0, K1
+	MOVWQZX      4(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z4, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
 	JEQ          skip52
 	MOVQ         R8, R9
-	ADDQ         $+1, R9
+	ADDQ         $+6, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z4, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
 skip52:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop48
+	MOVWQZX      6(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z5, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip53
+	MOVQ         R8, R9
+	ADDQ         $+5, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
 
-done48:
-	ADDQ $0x04, R8
-	SUBQ $0x01, R8
-	JL   done53
-
-loop53:
-	MOVLQZX      (BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDW       (R9), Z0, Z0
-	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*2), R9
-	VPBROADCASTW (R9), Z1
-	VPCMPGTW     Z1, Z0, K1
+skip53:
+	MOVWQZX      8(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z6, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
 	JEQ          skip54
+	MOVQ         R8, R9
+	ADDQ         $+4, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z6, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip54:
+	MOVWQZX      10(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z7, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip55
+	MOVQ         R8, R9
+	ADDQ         $+3, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z7, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip55:
+	MOVWQZX      12(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z8, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip56
+	MOVQ         R8, R9
+	ADDQ         $+2, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z8, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip56:
+	MOVWQZX      14(SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z0, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip57
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -1770,13 +1841,50 @@ loop53:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip54:
+skip57:
+skip49:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R8
+	JGE  loop48
+
+done48:
+	ADDQ $0x08, R8
+	SUBQ $0x01, R8
+	JL   done58
+
+loop58:
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	VPADDW       (CX)(R9*1), Z0, Z0
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z0, Z2
+	VPMAXSW      Z2, Z1, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip59
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Z2
+	VPSUBW       Z2, Z0, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip60
+	MOVQ         R8, R9
+	ADDQ         $+1, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip60:
+skip59:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop53
+	JGE  loop58
 
-done53:
+done58:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -1795,103 +1903,239 @@ TEXT ·growBoth16AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
-	SUBQ       $0x04, R9
-	JL         done55
+	SUBQ       $0x08, R9
+	JL         done61
 
-loop55:
+loop61:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Z0, Z0
+	VPADDW       (CX)(R10*1), Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Z1
+	VPBROADCASTW (DI)(R10*2), Z0
+	VPSUBW       Z0, Z2, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Z2
-	VPSUBW       Z1, Z0, Z1
-	VPSUBW       Z0, Z2, Z2
-	VPMAXSW      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTW     Z2, Z1, K1
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z2, Z3, Z3
+	VPMAXSW      Z3, Z0, Z0
+	VPMAXSW      Z0, Z1, Z0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z2, Z3
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z4
+	VPSUBW       Z4, Z3, Z4
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z5
+	VPSUBW       Z3, Z5, Z5
+	VPMAXSW      Z5, Z4, Z4
+	VPMAXSW      Z4, Z0, Z0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z3, Z4
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z5
+	VPSUBW       Z5, Z4, Z5
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z6
+	VPSUBW       Z4, Z6, Z6
+	VPMAXSW      Z6, Z5, Z5
+	VPMAXSW      Z5, Z0, Z0
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z4, Z5
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z6
+	VPSUBW       Z6, Z5, Z6
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z7
+	VPSUBW       Z5, Z7, Z7
+	VPMAXSW      Z7, Z6, Z6
+	VPMAXSW      Z6, Z0, Z0
+	MOVLQZX      16(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z5, Z6
+	MOVWQZX      8(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z7
+	VPSUBW       Z7, Z6, Z7
+	MOVWQZX      8(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z8
+	VPSUBW       Z6, Z8, Z8
+	VPMAXSW      Z8, Z7, Z7
+	VPMAXSW      Z7, Z0, Z0
+	MOVLQZX      20(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z6, Z7
+	MOVWQZX      10(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z8
+	VPSUBW       Z8, Z7, Z8
+	MOVWQZX      10(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z9
+	VPSUBW       Z7, Z9, Z9
+	VPMAXSW      Z9, Z8, Z8
+	VPMAXSW      Z8, Z0, Z0
+	MOVLQZX      24(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z7, Z8
+	MOVWQZX      12(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z9
+	VPSUBW       Z9, Z8, Z9
+	MOVWQZX      12(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z10
+	VPSUBW       Z8, Z10, Z10
+	VPMAXSW      Z10, Z9, Z9
+	VPMAXSW      Z9, Z0, Z9
+	MOVLQZX      28(BX), R10
+	SHLQ         $0x06, R10
+	VPADDW       (CX)(R10*1), Z8, Z0
+	MOVWQZX      14(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z10
+	VPSUBW       Z10, Z0, Z10
+	MOVWQZX      14(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z11
+	VPSUBW       Z0, Z11, Z11
+	VPMAXSW      Z11, Z10, Z10
+	VPMAXSW      Z10, Z9, Z9
+	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip56
+	JEQ          skip62
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Z9
+	VPSUBW       Z9, Z2, Z9
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Z10
+	VPSUBW       Z2, Z10, Z10
+	VPMAXSW      Z10, Z9, Z9
+	VPCMPGTW     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip63
+	MOVQ         R9, R10
+	ADDQ         $+8, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z2, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip63:
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z3, Z2
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z9
+	VPSUBW       Z3, Z9, Z9
+	VPMAXSW      Z9, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip64
+	MOVQ         R9, R10
+	ADDQ         $+7, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z3, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip64:
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z4, Z2
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z4, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip65
+	MOVQ         R9, R10
+	ADDQ         $+6, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z4, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip65:
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z5, Z2
+	MOVWQZX      6(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z5, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip66
+	MOVQ         R9, R10
+	ADDQ         $+5, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip66:
+	MOVWQZX      8(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z6, Z2
+	MOVWQZX      8(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z6, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip67
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z6, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip56:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Z0, Z0
-	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Z1
-	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Z2
-	VPSUBW       Z1, Z0, Z1
-	VPSUBW       Z0, Z2, Z2
-	VPMAXSW      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTW     Z2, Z1, K1
+skip67:
+	MOVWQZX      10(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z7, Z2
+	MOVWQZX      10(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z7, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip57
+	JEQ          skip68
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z7, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip57:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Z0, Z0
-	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Z1
-	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Z2
-	VPSUBW       Z1, Z0, Z1
-	VPSUBW       Z0, Z2, Z2
-	VPMAXSW      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTW     Z2, Z1, K1
+skip68:
+	MOVWQZX      12(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z8, Z2
+	MOVWQZX      12(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z8, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip58
+	JEQ          skip69
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z8, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip58:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Z0, Z0
-	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Z1
-	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Z2
-	VPSUBW       Z1, Z0, Z1
-	VPSUBW       Z0, Z2, Z2
-	VPMAXSW      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTW     Z2, Z1, K1
+skip69:
+	MOVWQZX      14(SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z0, Z2
+	MOVWQZX      14(SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z0, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip59
+	JEQ          skip70
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -1899,35 +2143,43 @@ skip58:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip59:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop55
+skip70:
+skip62:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R9
+	JGE  loop61
 
-done55:
-	ADDQ $0x04, R9
+done61:
+	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done60
+	JL   done71
 
-loop60:
+loop71:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDW       (R10), Z0, Z0
+	VPADDW       (CX)(R10*1), Z0, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*2), R10
-	VPBROADCASTW (R10), Z1
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*2), R10
-	VPBROADCASTW (R10), Z2
-	VPSUBW       Z1, Z0, Z1
-	VPSUBW       Z0, Z2, Z2
-	VPMAXSW      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTW     Z2, Z1, K1
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z0, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPMAXSW      Z2, Z1, Z2
+	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip61
+	JEQ          skip72
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Z2
+	VPSUBW       Z2, Z0, Z2
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Z3
+	VPSUBW       Z0, Z3, Z3
+	VPMAXSW      Z3, Z2, Z2
+	VPCMPGTW     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip73
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -1935,13 +2187,14 @@ loop60:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip61:
+skip73:
+skip72:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop60
+	JGE  loop71
 
-done60:
+done71:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -1960,75 +2213,175 @@ TEXT ·growHigh32AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
-	SUBQ       $0x04, R8
-	JL         done62
+	SUBQ       $0x08, R8
+	JL         done74
 
-loop62:
+loop74:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Z0, Z0
+	VPADDD       (CX)(R9*1), Z0, Z2
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Z1
-	VPCMPGTD     Z1, Z0, K1
+	VPBROADCASTD (DI)(R9*4), Z0
+	VPSUBD       Z0, Z2, Z0
+	VPMAXSD      Z0, Z1, Z0
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z2, Z3
+	MOVWQZX      2(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z4
+	VPSUBD       Z4, Z3, Z4
+	VPMAXSD      Z4, Z0, Z0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z3, Z4
+	MOVWQZX      4(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z5
+	VPSUBD       Z5, Z4, Z5
+	VPMAXSD      Z5, Z0, Z0
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z4, Z5
+	MOVWQZX      6(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z6
+	VPSUBD       Z6, Z5, Z6
+	VPMAXSD      Z6, Z0, Z0
+	MOVLQZX      16(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z5, Z6
+	MOVWQZX      8(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z7
+	VPSUBD       Z7, Z6, Z7
+	VPMAXSD      Z7, Z0, Z0
+	MOVLQZX      20(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z6, Z7
+	MOVWQZX      10(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z8
+	VPSUBD       Z8, Z7, Z8
+	VPMAXSD      Z8, Z0, Z0
+	MOVLQZX      24(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z7, Z8
+	MOVWQZX      12(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z9
+	VPSUBD       Z9, Z8, Z9
+	VPMAXSD      Z9, Z0, Z9
+	MOVLQZX      28(BX), R9
+	SHLQ         $0x06, R9
+	VPADDD       (CX)(R9*1), Z8, Z0
+	MOVWQZX      14(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z10
+	VPSUBD       Z10, Z0, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip63
+	JEQ          skip75
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Z9
+	VPSUBD       Z9, Z2, Z9
+	VPCMPGTD     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip76
+	MOVQ         R8, R9
+	ADDQ         $+8, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z2, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip76:
+	MOVWQZX      2(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z3, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip77
+	MOVQ         R8, R9
+	ADDQ         $+7, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z3, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip77:
+	MOVWQZX      4(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z4, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip78
+	MOVQ         R8, R9
+	ADDQ         $+6, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z4, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip78:
+	MOVWQZX      6(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z5, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip79
+	MOVQ         R8, R9
+	ADDQ         $+5, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip79:
+	MOVWQZX      8(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z6, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip80
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z6, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip63:
-	MOVLQZX      4(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Z0, Z0
-	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Z1
-	VPCMPGTD     Z1, Z0, K1
+skip80:
+	MOVWQZX      10(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z7, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip64
+	JEQ          skip81
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z7, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip64:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Z0, Z0
-	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Z1
-	VPCMPGTD     Z1, Z0, K1
+skip81:
+	MOVWQZX      12(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z8, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip65
+	JEQ          skip82
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z8, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip65:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Z0, Z0
-	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Z1
-	VPCMPGTD     Z1, Z0, K1
+skip82:
+	MOVWQZX      14(SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z0, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip66
+	JEQ          skip83
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2036,28 +2389,35 @@ skip65:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip66:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop62
+skip83:
+skip75:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R8
+	JGE  loop74
 
-done62:
-	ADDQ $0x04, R8
+done74:
+	ADDQ $0x08, R8
 	SUBQ $0x01, R8
-	JL   done67
+	JL   done84
 
-loop67:
+loop84:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDD       (R9), Z0, Z0
+	VPADDD       (CX)(R9*1), Z0, Z0
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*4), R9
-	VPBROADCASTD (R9), Z1
-	VPCMPGTD     Z1, Z0, K1
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z0, Z2
+	VPMAXSD      Z2, Z1, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip68
+	JEQ          skip85
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Z2
+	VPSUBD       Z2, Z0, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip86
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2065,13 +2425,14 @@ loop67:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip68:
+skip86:
+skip85:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop67
+	JGE  loop84
 
-done67:
+done84:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2090,103 +2451,239 @@ TEXT ·growBoth32AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
-	SUBQ       $0x04, R9
-	JL         done69
+	SUBQ       $0x08, R9
+	JL         done87
 
-loop69:
+loop87:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Z0, Z0
+	VPADDD       (CX)(R10*1), Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Z1
+	VPBROADCASTD (DI)(R10*4), Z0
+	VPSUBD       Z0, Z2, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Z2
-	VPSUBD       Z1, Z0, Z1
-	VPSUBD       Z0, Z2, Z2
-	VPMAXSD      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTD     Z2, Z1, K1
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z2, Z3, Z3
+	VPMAXSD      Z3, Z0, Z0
+	VPMAXSD      Z0, Z1, Z0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z2, Z3
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z4
+	VPSUBD       Z4, Z3, Z4
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z5
+	VPSUBD       Z3, Z5, Z5
+	VPMAXSD      Z5, Z4, Z4
+	VPMAXSD      Z4, Z0, Z0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z3, Z4
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z5
+	VPSUBD       Z5, Z4, Z5
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z6
+	VPSUBD       Z4, Z6, Z6
+	VPMAXSD      Z6, Z5, Z5
+	VPMAXSD      Z5, Z0, Z0
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z4, Z5
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z6
+	VPSUBD       Z6, Z5, Z6
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z7
+	VPSUBD       Z5, Z7, Z7
+	VPMAXSD      Z7, Z6, Z6
+	VPMAXSD      Z6, Z0, Z0
+	MOVLQZX      16(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z5, Z6
+	MOVWQZX      8(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z7
+	VPSUBD       Z7, Z6, Z7
+	MOVWQZX      8(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z8
+	VPSUBD       Z6, Z8, Z8
+	VPMAXSD      Z8, Z7, Z7
+	VPMAXSD      Z7, Z0, Z0
+	MOVLQZX      20(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z6, Z7
+	MOVWQZX      10(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z8
+	VPSUBD       Z8, Z7, Z8
+	MOVWQZX      10(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z9
+	VPSUBD       Z7, Z9, Z9
+	VPMAXSD      Z9, Z8, Z8
+	VPMAXSD      Z8, Z0, Z0
+	MOVLQZX      24(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z7, Z8
+	MOVWQZX      12(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z9
+	VPSUBD       Z9, Z8, Z9
+	MOVWQZX      12(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z10
+	VPSUBD       Z8, Z10, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPMAXSD      Z9, Z0, Z9
+	MOVLQZX      28(BX), R10
+	SHLQ         $0x06, R10
+	VPADDD       (CX)(R10*1), Z8, Z0
+	MOVWQZX      14(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z10
+	VPSUBD       Z10, Z0, Z10
+	MOVWQZX      14(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z11
+	VPSUBD       Z0, Z11, Z11
+	VPMAXSD      Z11, Z10, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip70
+	JEQ          skip88
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (DI)(R10*4), Z9
+	VPSUBD       Z9, Z2, Z9
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (R8)(R10*4), Z10
+	VPSUBD       Z2, Z10, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPCMPGTD     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip89
+	MOVQ         R9, R10
+	ADDQ         $+8, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z2, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip89:
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z3, Z2
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z9
+	VPSUBD       Z3, Z9, Z9
+	VPMAXSD      Z9, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip90
+	MOVQ         R9, R10
+	ADDQ         $+7, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z3, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip90:
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z4, Z2
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z4, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip91
+	MOVQ         R9, R10
+	ADDQ         $+6, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z4, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip91:
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z5, Z2
+	MOVWQZX      6(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z5, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip92
+	MOVQ         R9, R10
+	ADDQ         $+5, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip92:
+	MOVWQZX      8(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z6, Z2
+	MOVWQZX      8(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z6, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip93
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z6, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip70:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Z0, Z0
-	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Z1
-	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Z2
-	VPSUBD       Z1, Z0, Z1
-	VPSUBD       Z0, Z2, Z2
-	VPMAXSD      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTD     Z2, Z1, K1
+skip93:
+	MOVWQZX      10(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z7, Z2
+	MOVWQZX      10(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z7, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip71
+	JEQ          skip94
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z7, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip71:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Z0, Z0
-	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Z1
-	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Z2
-	VPSUBD       Z1, Z0, Z1
-	VPSUBD       Z0, Z2, Z2
-	VPMAXSD      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTD     Z2, Z1, K1
+skip94:
+	MOVWQZX      12(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z8, Z2
+	MOVWQZX      12(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z8, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip72
+	JEQ          skip95
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z8, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip72:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Z0, Z0
-	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Z1
-	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Z2
-	VPSUBD       Z1, Z0, Z1
-	VPSUBD       Z0, Z2, Z2
-	VPMAXSD      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTD     Z2, Z1, K1
+skip95:
+	MOVWQZX      14(SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z0, Z2
+	MOVWQZX      14(SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z0, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip73
+	JEQ          skip96
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2194,35 +2691,43 @@ skip72:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip73:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop69
+skip96:
+skip88:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R9
+	JGE  loop87
 
-done69:
-	ADDQ $0x04, R9
+done87:
+	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done74
+	JL   done97
 
-loop74:
+loop97:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDD       (R10), Z0, Z0
+	VPADDD       (CX)(R10*1), Z0, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*4), R10
-	VPBROADCASTD (R10), Z1
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*4), R10
-	VPBROADCASTD (R10), Z2
-	VPSUBD       Z1, Z0, Z1
-	VPSUBD       Z0, Z2, Z2
-	VPMAXSD      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTD     Z2, Z1, K1
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z0, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPMAXSD      Z2, Z1, Z2
+	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip75
+	JEQ          skip98
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (DI)(R10*4), Z2
+	VPSUBD       Z2, Z0, Z2
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (R8)(R10*4), Z3
+	VPSUBD       Z0, Z3, Z3
+	VPMAXSD      Z3, Z2, Z2
+	VPCMPGTD     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip99
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2230,13 +2735,14 @@ loop74:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip75:
+skip99:
+skip98:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop74
+	JGE  loop97
 
-done74:
+done97:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2255,75 +2761,175 @@ TEXT ·growHigh64AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
-	SUBQ       $0x04, R8
-	JL         done76
+	SUBQ       $0x08, R8
+	JL         done100
 
-loop76:
+loop100:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Z0, Z0
+	VPADDQ       (CX)(R9*1), Z0, Z2
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Z1
-	VPCMPGTQ     Z1, Z0, K1
+	VPBROADCASTQ (DI)(R9*8), Z0
+	VPSUBQ       Z0, Z2, Z0
+	VPMAXSQ      Z0, Z1, Z0
+	MOVLQZX      4(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z2, Z3
+	MOVWQZX      2(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z4
+	VPSUBQ       Z4, Z3, Z4
+	VPMAXSQ      Z4, Z0, Z0
+	MOVLQZX      8(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z3, Z4
+	MOVWQZX      4(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z5
+	VPSUBQ       Z5, Z4, Z5
+	VPMAXSQ      Z5, Z0, Z0
+	MOVLQZX      12(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z4, Z5
+	MOVWQZX      6(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z6
+	VPSUBQ       Z6, Z5, Z6
+	VPMAXSQ      Z6, Z0, Z0
+	MOVLQZX      16(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z5, Z6
+	MOVWQZX      8(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z7
+	VPSUBQ       Z7, Z6, Z7
+	VPMAXSQ      Z7, Z0, Z0
+	MOVLQZX      20(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z6, Z7
+	MOVWQZX      10(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z8
+	VPSUBQ       Z8, Z7, Z8
+	VPMAXSQ      Z8, Z0, Z0
+	MOVLQZX      24(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z7, Z8
+	MOVWQZX      12(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z9
+	VPSUBQ       Z9, Z8, Z9
+	VPMAXSQ      Z9, Z0, Z9
+	MOVLQZX      28(BX), R9
+	SHLQ         $0x06, R9
+	VPADDQ       (CX)(R9*1), Z8, Z0
+	MOVWQZX      14(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z10
+	VPSUBQ       Z10, Z0, Z10
+	VPMAXSQ      Z10, Z9, Z9
+	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip77
+	JEQ          skip101
+	MOVWQZX      (SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z9
+	VPSUBQ       Z9, Z2, Z9
+	VPCMPGTQ     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip102
+	MOVQ         R8, R9
+	ADDQ         $+8, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z2, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip102:
+	MOVWQZX      2(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z3, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip103
+	MOVQ         R8, R9
+	ADDQ         $+7, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z3, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip103:
+	MOVWQZX      4(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z4, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip104
+	MOVQ         R8, R9
+	ADDQ         $+6, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z4, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip104:
+	MOVWQZX      6(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z5, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip105
+	MOVQ         R8, R9
+	ADDQ         $+5, R9
+	MOVL         R9, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip105:
+	MOVWQZX      8(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z6, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip106
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z6, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip77:
-	MOVLQZX      4(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Z0, Z0
-	MOVWQZX      2(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Z1
-	VPCMPGTQ     Z1, Z0, K1
+skip106:
+	MOVWQZX      10(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z7, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip78
+	JEQ          skip107
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z7, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip78:
-	MOVLQZX      8(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Z0, Z0
-	MOVWQZX      4(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Z1
-	VPCMPGTQ     Z1, Z0, K1
+skip107:
+	MOVWQZX      12(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z8, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip79
+	JEQ          skip108
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z8, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip79:
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Z0, Z0
-	MOVWQZX      6(SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Z1
-	VPCMPGTQ     Z1, Z0, K1
+skip108:
+	MOVWQZX      14(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z0, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip80
+	JEQ          skip109
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2331,28 +2937,35 @@ skip79:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip80:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop76
+skip109:
+skip101:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R8
+	JGE  loop100
 
-done76:
-	ADDQ $0x04, R8
+done100:
+	ADDQ $0x08, R8
 	SUBQ $0x01, R8
-	JL   done81
+	JL   done110
 
-loop81:
+loop110:
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	LEAQ         (CX)(R9*1), R9
-	VPADDQ       (R9), Z0, Z0
+	VPADDQ       (CX)(R9*1), Z0, Z0
 	MOVWQZX      (SI), R9
-	LEAQ         (DI)(R9*8), R9
-	VPBROADCASTQ (R9), Z1
-	VPCMPGTQ     Z1, Z0, K1
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z0, Z2
+	VPMAXSQ      Z2, Z1, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip82
+	JEQ          skip111
+	MOVWQZX      (SI), R9
+	VPBROADCASTQ (DI)(R9*8), Z2
+	VPSUBQ       Z2, Z0, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip112
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2360,13 +2973,14 @@ loop81:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip82:
+skip112:
+skip111:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop81
+	JGE  loop110
 
-done81:
+done110:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2385,103 +2999,239 @@ TEXT ·growBoth64AVX512(SB), NOSPLIT, $0-168
 	MOVQ       high_base+120(FP), DI
 	MOVQ       low_base+144(FP), R8
 	VXORPS     Z0, Z0, Z0
+	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
-	SUBQ       $0x04, R9
-	JL         done83
+	SUBQ       $0x08, R9
+	JL         done113
 
-loop83:
+loop113:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Z0, Z0
+	VPADDQ       (CX)(R10*1), Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Z1
+	VPBROADCASTQ (DI)(R10*8), Z0
+	VPSUBQ       Z0, Z2, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Z2
-	VPSUBQ       Z1, Z0, Z1
-	VPSUBQ       Z0, Z2, Z2
-	VPMAXSQ      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTQ     Z2, Z1, K1
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z2, Z3, Z3
+	VPMAXSQ      Z3, Z0, Z0
+	VPMAXSQ      Z0, Z1, Z0
+	MOVLQZX      4(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z2, Z3
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z4
+	VPSUBQ       Z4, Z3, Z4
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z5
+	VPSUBQ       Z3, Z5, Z5
+	VPMAXSQ      Z5, Z4, Z4
+	VPMAXSQ      Z4, Z0, Z0
+	MOVLQZX      8(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z3, Z4
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z5
+	VPSUBQ       Z5, Z4, Z5
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z6
+	VPSUBQ       Z4, Z6, Z6
+	VPMAXSQ      Z6, Z5, Z5
+	VPMAXSQ      Z5, Z0, Z0
+	MOVLQZX      12(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z4, Z5
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z6
+	VPSUBQ       Z6, Z5, Z6
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z7
+	VPSUBQ       Z5, Z7, Z7
+	VPMAXSQ      Z7, Z6, Z6
+	VPMAXSQ      Z6, Z0, Z0
+	MOVLQZX      16(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z5, Z6
+	MOVWQZX      8(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z7
+	VPSUBQ       Z7, Z6, Z7
+	MOVWQZX      8(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z8
+	VPSUBQ       Z6, Z8, Z8
+	VPMAXSQ      Z8, Z7, Z7
+	VPMAXSQ      Z7, Z0, Z0
+	MOVLQZX      20(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z6, Z7
+	MOVWQZX      10(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z8
+	VPSUBQ       Z8, Z7, Z8
+	MOVWQZX      10(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z9
+	VPSUBQ       Z7, Z9, Z9
+	VPMAXSQ      Z9, Z8, Z8
+	VPMAXSQ      Z8, Z0, Z0
+	MOVLQZX      24(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z7, Z8
+	MOVWQZX      12(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z9
+	VPSUBQ       Z9, Z8, Z9
+	MOVWQZX      12(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z10
+	VPSUBQ       Z8, Z10, Z10
+	VPMAXSQ      Z10, Z9, Z9
+	VPMAXSQ      Z9, Z0, Z9
+	MOVLQZX      28(BX), R10
+	SHLQ         $0x06, R10
+	VPADDQ       (CX)(R10*1), Z8, Z0
+	MOVWQZX      14(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z10
+	VPSUBQ       Z10, Z0, Z10
+	MOVWQZX      14(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z11
+	VPSUBQ       Z0, Z11, Z11
+	VPMAXSQ      Z11, Z10, Z10
+	VPMAXSQ      Z10, Z9, Z9
+	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip84
+	JEQ          skip114
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z9
+	VPSUBQ       Z9, Z2, Z9
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z10
+	VPSUBQ       Z2, Z10, Z10
+	VPMAXSQ      Z10, Z9, Z9
+	VPCMPGTQ     Z1, Z9, K1
+	KORTESTQ     K1, K1
+	JEQ          skip115
+	MOVQ         R9, R10
+	ADDQ         $+8, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z2, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip115:
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z3, Z2
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z9
+	VPSUBQ       Z3, Z9, Z9
+	VPMAXSQ      Z9, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip116
+	MOVQ         R9, R10
+	ADDQ         $+7, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z3, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip116:
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z4, Z2
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z4, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip117
+	MOVQ         R9, R10
+	ADDQ         $+6, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z4, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip117:
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z5, Z2
+	MOVWQZX      6(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z5, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip118
+	MOVQ         R9, R10
+	ADDQ         $+5, R10
+	MOVL         R10, (DX)
+	VMOVDQU64    Z5, (AX)
+	ADDQ         $+4, DX
+	ADDQ         $+64, AX
+
+skip118:
+	MOVWQZX      8(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z6, Z2
+	MOVWQZX      8(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z6, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip119
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z6, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip84:
-	MOVLQZX      4(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Z0, Z0
-	MOVWQZX      2(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Z1
-	MOVWQZX      2(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Z2
-	VPSUBQ       Z1, Z0, Z1
-	VPSUBQ       Z0, Z2, Z2
-	VPMAXSQ      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTQ     Z2, Z1, K1
+skip119:
+	MOVWQZX      10(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z7, Z2
+	MOVWQZX      10(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z7, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip85
+	JEQ          skip120
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z7, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip85:
-	MOVLQZX      8(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Z0, Z0
-	MOVWQZX      4(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Z1
-	MOVWQZX      4(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Z2
-	VPSUBQ       Z1, Z0, Z1
-	VPSUBQ       Z0, Z2, Z2
-	VPMAXSQ      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTQ     Z2, Z1, K1
+skip120:
+	MOVWQZX      12(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z8, Z2
+	MOVWQZX      12(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z8, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip86
+	JEQ          skip121
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
-	VMOVDQU64    Z0, (AX)
+	VMOVDQU64    Z8, (AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip86:
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Z0, Z0
-	MOVWQZX      6(SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Z1
-	MOVWQZX      6(SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Z2
-	VPSUBQ       Z1, Z0, Z1
-	VPSUBQ       Z0, Z2, Z2
-	VPMAXSQ      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTQ     Z2, Z1, K1
+skip121:
+	MOVWQZX      14(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z0, Z2
+	MOVWQZX      14(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z0, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip87
+	JEQ          skip122
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2489,35 +3239,43 @@ skip86:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip87:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop83
+skip122:
+skip114:
+	ADDQ $+32, BX
+	ADDQ $+16, SI
+	SUBQ $0x08, R9
+	JGE  loop113
 
-done83:
-	ADDQ $0x04, R9
+done113:
+	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done88
+	JL   done123
 
-loop88:
+loop123:
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	LEAQ         (CX)(R10*1), R10
-	VPADDQ       (R10), Z0, Z0
+	VPADDQ       (CX)(R10*1), Z0, Z0
 	MOVWQZX      (SI), R10
-	LEAQ         (DI)(R10*8), R10
-	VPBROADCASTQ (R10), Z1
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z0, Z2
 	MOVWQZX      (SI), R10
-	LEAQ         (R8)(R10*8), R10
-	VPBROADCASTQ (R10), Z2
-	VPSUBQ       Z1, Z0, Z1
-	VPSUBQ       Z0, Z2, Z2
-	VPMAXSQ      Z2, Z1, Z1
-	VXORPS       Z2, Z2, Z2
-	VPCMPGTQ     Z2, Z1, K1
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z0, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPMAXSQ      Z2, Z1, Z2
+	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip89
+	JEQ          skip124
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (DI)(R10*8), Z2
+	VPSUBQ       Z2, Z0, Z2
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (R8)(R10*8), Z3
+	VPSUBQ       Z0, Z3, Z3
+	VPMAXSQ      Z3, Z2, Z2
+	VPCMPGTQ     Z1, Z2, K1
+	KORTESTQ     K1, K1
+	JEQ          skip125
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2525,13 +3283,14 @@ loop88:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip89:
+skip125:
+skip124:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop88
+	JGE  loop123
 
-done88:
+done123:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2547,9 +3306,9 @@ TEXT ·pickAVX512(SB), NOSPLIT, $0-72
 	MOVQ       offsets_base+48(FP), DX
 	MOVQ       offsets_len+56(FP), BX
 	SUBQ       $0x01, BX
-	JL         done90
+	JL         done126
 
-loop90:
+loop126:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VMOVDQU64 (SI), Z0
@@ -2557,9 +3316,9 @@ loop90:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop90
+	JGE       loop126
 
-done90:
+done126:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2576,9 +3335,9 @@ TEXT ·scatter16AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done91
+	JL         done127
 
-loop91:
+loop127:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDW    (AX), Z0, Z1
@@ -2587,9 +3346,9 @@ loop91:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop91
+	JGE       loop127
 
-done91:
+done127:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2604,35 +3363,35 @@ TEXT ·peaks16AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done92
+	JL         done128
 
-loop92:
+loop128:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done93
+	JL        done129
 
-loop93:
+loop129:
 	VMOVDQU64 (DI), Z1
 	VPADDW    (SI), Z1, Z1
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop93
+	JGE       loop129
 
-done93:
+done129:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop92
+	JGE       loop128
 
-done92:
+done128:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2658,9 +3417,9 @@ TEXT ·powers16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  (CX), Z9
 	MOVQ       shares_len+104(FP), CX
 	SUBQ       $0x01, CX
-	JL         done94
+	JL         done130
 
-loop94:
+loop130:
 	VPMOVSXWD    (AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -2682,9 +3441,9 @@ loop94:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop94
+	JGE          loop130
 
-done94:
+done130:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, (AX)
@@ -2704,9 +3463,9 @@ done94:
 	VMOVDQU64 64(CX), Z9
 	MOVQ      shares_len+104(FP), CX
 	SUBQ      $0x01, CX
-	JL        done95
+	JL        done131
 
-loop95:
+loop131:
 	VPMOVSXWD    32(AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -2728,9 +3487,9 @@ loop95:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop95
+	JGE          loop131
 
-done95:
+done131:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, 64(AX)
@@ -2749,9 +3508,9 @@ TEXT ·scatter32AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done96
+	JL         done132
 
-loop96:
+loop132:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDD    (AX), Z0, Z1
@@ -2760,9 +3519,9 @@ loop96:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop96
+	JGE       loop132
 
-done96:
+done132:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2777,35 +3536,35 @@ TEXT ·peaks32AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done97
+	JL         done133
 
-loop97:
+loop133:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done98
+	JL        done134
 
-loop98:
+loop134:
 	VMOVDQU64 (DI), Z1
 	VPADDD    (SI), Z1, Z1
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop98
+	JGE       loop134
 
-done98:
+done134:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop97
+	JGE       loop133
 
-done97:
+done133:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2831,9 +3590,9 @@ TEXT ·powers32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  (CX), Z9
 	MOVQ       shares_len+104(FP), CX
 	SUBQ       $0x01, CX
-	JL         done99
+	JL         done135
 
-loop99:
+loop135:
 	VMOVDQU64    (AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -2855,9 +3614,9 @@ loop99:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop99
+	JGE          loop135
 
-done99:
+done135:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, (AX)
@@ -2876,9 +3635,9 @@ TEXT ·scatter64AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done100
+	JL         done136
 
-loop100:
+loop136:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDQ    (AX), Z0, Z1
@@ -2887,9 +3646,9 @@ loop100:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop100
+	JGE       loop136
 
-done100:
+done136:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2904,35 +3663,35 @@ TEXT ·peaks64AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done101
+	JL         done137
 
-loop101:
+loop137:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done102
+	JL        done138
 
-loop102:
+loop138:
 	VMOVDQU64 (DI), Z1
 	VPADDQ    (SI), Z1, Z1
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop102
+	JGE       loop138
 
-done102:
+done138:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop101
+	JGE       loop137
 
-done101:
+done137:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -2948,9 +3707,9 @@ TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done103
+	JL         done139
 
-loop103:
+loop139:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2979,14 +3738,14 @@ loop103:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop103
+	JGE       loop139
 
-done103:
+done139:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done104
+	JL   done140
 
-loop104:
+loop140:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -2997,14 +3756,14 @@ loop104:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop104
+	JGE       loop140
 
-done104:
+done140:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done105
+	JL   done141
 
-loop105:
+loop141:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3012,9 +3771,9 @@ loop105:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop105
+	JGE       loop141
 
-done105:
+done141:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3028,9 +3787,9 @@ TEXT ·total8AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done106
+	JL         done142
 
-loop106:
+loop142:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	VPADDB 128(AX), Z0, Z0
@@ -3041,32 +3800,32 @@ loop106:
 	VPADDB 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop106
+	JGE    loop142
 
-done106:
+done142:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done107
+	JL   done143
 
-loop107:
+loop143:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop107
+	JGE    loop143
 
-done107:
+done143:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done108
+	JL   done144
 
-loop108:
+loop144:
 	VPADDB (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop108
+	JGE    loop144
 
-done108:
+done144:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3084,9 +3843,9 @@ TEXT ·plainTaps8AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done109
+	JL         done145
 
-loop109:
+loop145:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3098,9 +3857,9 @@ loop109:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done110
+	JL        done146
 
-loop110:
+loop146:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
@@ -3113,16 +3872,16 @@ loop110:
 	VPADDB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop110
+	JGE     loop146
 
-done110:
+done146:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done111
+	JL   done147
 
-loop111:
+loop147:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
@@ -3135,9 +3894,9 @@ loop111:
 	VPSUBB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop111
+	JGE     loop147
 
-done111:
+done147:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3158,47 +3917,47 @@ done111:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop109
+	JGE       loop145
 
-done109:
+done145:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done112
+	JL   done148
 
-loop112:
+loop148:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done113
+	JL        done149
 
-loop113:
+loop149:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	VPADDB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop113
+	JGE     loop149
 
-done113:
+done149:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done114
+	JL   done150
 
-loop114:
+loop150:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	VPSUBB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop114
+	JGE     loop150
 
-done114:
+done150:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3207,53 +3966,53 @@ done114:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop112
+	JGE       loop148
 
-done112:
+done148:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done115
+	JL   done151
 
-loop115:
+loop151:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done116
+	JL        done152
 
-loop116:
+loop152:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop116
+	JGE     loop152
 
-done116:
+done152:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done117
+	JL   done153
 
-loop117:
+loop153:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop117
+	JGE     loop153
 
-done117:
+done153:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSB   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop115
+	JGE       loop151
 
-done115:
+done151:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3268,17 +4027,17 @@ TEXT ·count8AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done118
+	JL         done154
 
-loop118:
+loop154:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done119
+	JL        done155
 
-loop119:
+loop155:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -3305,14 +4064,14 @@ loop119:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop119
+	JGE       loop155
 
-done119:
+done155:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done120
+	JL   done156
 
-loop120:
+loop156:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -3321,30 +4080,30 @@ loop120:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop120
+	JGE       loop156
 
-done120:
+done156:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done121
+	JL   done157
 
-loop121:
+loop157:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop121
+	JGE       loop157
 
-done121:
+done157:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop118
+	JGE       loop154
 
-done118:
+done154:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3360,9 +4119,9 @@ TEXT ·prefix16AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done122
+	JL         done158
 
-loop122:
+loop158:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3391,14 +4150,14 @@ loop122:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop122
+	JGE       loop158
 
-done122:
+done158:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done123
+	JL   done159
 
-loop123:
+loop159:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3409,14 +4168,14 @@ loop123:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop123
+	JGE       loop159
 
-done123:
+done159:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done124
+	JL   done160
 
-loop124:
+loop160:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3424,9 +4183,9 @@ loop124:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop124
+	JGE       loop160
 
-done124:
+done160:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3440,9 +4199,9 @@ TEXT ·total16AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done125
+	JL         done161
 
-loop125:
+loop161:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	VPADDW 128(AX), Z0, Z0
@@ -3453,32 +4212,32 @@ loop125:
 	VPADDW 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop125
+	JGE    loop161
 
-done125:
+done161:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done126
+	JL   done162
 
-loop126:
+loop162:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop126
+	JGE    loop162
 
-done126:
+done162:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done127
+	JL   done163
 
-loop127:
+loop163:
 	VPADDW (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop127
+	JGE    loop163
 
-done127:
+done163:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3496,9 +4255,9 @@ TEXT ·plainTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done128
+	JL         done164
 
-loop128:
+loop164:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3510,9 +4269,9 @@ loop128:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done129
+	JL        done165
 
-loop129:
+loop165:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
@@ -3525,16 +4284,16 @@ loop129:
 	VPADDW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop129
+	JGE     loop165
 
-done129:
+done165:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done130
+	JL   done166
 
-loop130:
+loop166:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
@@ -3547,9 +4306,9 @@ loop130:
 	VPSUBW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop130
+	JGE     loop166
 
-done130:
+done166:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3570,47 +4329,47 @@ done130:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop128
+	JGE       loop164
 
-done128:
+done164:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done131
+	JL   done167
 
-loop131:
+loop167:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done132
+	JL        done168
 
-loop132:
+loop168:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	VPADDW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop132
+	JGE     loop168
 
-done132:
+done168:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done133
+	JL   done169
 
-loop133:
+loop169:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	VPSUBW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop133
+	JGE     loop169
 
-done133:
+done169:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3619,53 +4378,53 @@ done133:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop131
+	JGE       loop167
 
-done131:
+done167:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done134
+	JL   done170
 
-loop134:
+loop170:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done135
+	JL        done171
 
-loop135:
+loop171:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop135
+	JGE     loop171
 
-done135:
+done171:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done136
+	JL   done172
 
-loop136:
+loop172:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop136
+	JGE     loop172
 
-done136:
+done172:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop134
+	JGE       loop170
 
-done134:
+done170:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3682,9 +4441,9 @@ TEXT ·scaledTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done137
+	JL         done173
 
-loop137:
+loop173:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3697,9 +4456,9 @@ loop137:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done138
+	JL        done174
 
-loop138:
+loop174:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z9
@@ -3722,9 +4481,9 @@ loop138:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop138
+	JGE          loop174
 
-done138:
+done174:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3745,23 +4504,23 @@ done138:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop137
+	JGE       loop173
 
-done137:
+done173:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done139
+	JL   done175
 
-loop139:
+loop175:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done140
+	JL        done176
 
-loop140:
+loop176:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z3
@@ -3772,9 +4531,9 @@ loop140:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop140
+	JGE          loop176
 
-done140:
+done176:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3783,22 +4542,22 @@ done140:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop139
+	JGE       loop175
 
-done139:
+done175:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done141
+	JL   done177
 
-loop141:
+loop177:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done142
+	JL        done178
 
-loop142:
+loop178:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z2
@@ -3807,18 +4566,18 @@ loop142:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop142
+	JGE          loop178
 
-done142:
+done178:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop141
+	JGE       loop177
 
-done141:
+done177:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -3833,17 +4592,17 @@ TEXT ·count16AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done143
+	JL         done179
 
-loop143:
+loop179:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done144
+	JL        done180
 
-loop144:
+loop180:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -3870,14 +4629,14 @@ loop144:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop144
+	JGE       loop180
 
-done144:
+done180:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done145
+	JL   done181
 
-loop145:
+loop181:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -3886,30 +4645,30 @@ loop145:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop145
+	JGE       loop181
 
-done145:
+done181:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done146
+	JL   done182
 
-loop146:
+loop182:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop146
+	JGE       loop182
 
-done146:
+done182:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop143
+	JGE       loop179
 
-done143:
+done179:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -3925,9 +4684,9 @@ TEXT ·prefix32AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done147
+	JL         done183
 
-loop147:
+loop183:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3956,14 +4715,14 @@ loop147:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop147
+	JGE       loop183
 
-done147:
+done183:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done148
+	JL   done184
 
-loop148:
+loop184:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3974,14 +4733,14 @@ loop148:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop148
+	JGE       loop184
 
-done148:
+done184:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done149
+	JL   done185
 
-loop149:
+loop185:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3989,9 +4748,9 @@ loop149:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop149
+	JGE       loop185
 
-done149:
+done185:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4005,9 +4764,9 @@ TEXT ·total32AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done150
+	JL         done186
 
-loop150:
+loop186:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	VPADDD 128(AX), Z0, Z0
@@ -4018,32 +4777,32 @@ loop150:
 	VPADDD 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop150
+	JGE    loop186
 
-done150:
+done186:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done151
+	JL   done187
 
-loop151:
+loop187:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop151
+	JGE    loop187
 
-done151:
+done187:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done152
+	JL   done188
 
-loop152:
+loop188:
 	VPADDD (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop152
+	JGE    loop188
 
-done152:
+done188:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -4061,9 +4820,9 @@ TEXT ·plainTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done153
+	JL         done189
 
-loop153:
+loop189:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4075,9 +4834,9 @@ loop153:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done154
+	JL        done190
 
-loop154:
+loop190:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
@@ -4090,16 +4849,16 @@ loop154:
 	VPADDD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop154
+	JGE     loop190
 
-done154:
+done190:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done155
+	JL   done191
 
-loop155:
+loop191:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
@@ -4112,9 +4871,9 @@ loop155:
 	VPSUBD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop155
+	JGE     loop191
 
-done155:
+done191:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4135,47 +4894,47 @@ done155:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop153
+	JGE       loop189
 
-done153:
+done189:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done156
+	JL   done192
 
-loop156:
+loop192:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done157
+	JL        done193
 
-loop157:
+loop193:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	VPADDD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop157
+	JGE     loop193
 
-done157:
+done193:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done158
+	JL   done194
 
-loop158:
+loop194:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	VPSUBD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop158
+	JGE     loop194
 
-done158:
+done194:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4184,53 +4943,53 @@ done158:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop156
+	JGE       loop192
 
-done156:
+done192:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done159
+	JL   done195
 
-loop159:
+loop195:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done160
+	JL        done196
 
-loop160:
+loop196:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop160
+	JGE     loop196
 
-done160:
+done196:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done161
+	JL   done197
 
-loop161:
+loop197:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop161
+	JGE     loop197
 
-done161:
+done197:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop159
+	JGE       loop195
 
-done159:
+done195:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4247,9 +5006,9 @@ TEXT ·scaledTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done162
+	JL         done198
 
-loop162:
+loop198:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4262,9 +5021,9 @@ loop162:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done163
+	JL        done199
 
-loop163:
+loop199:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z9
@@ -4287,9 +5046,9 @@ loop163:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop163
+	JGE          loop199
 
-done163:
+done199:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4310,23 +5069,23 @@ done163:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop162
+	JGE       loop198
 
-done162:
+done198:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done164
+	JL   done200
 
-loop164:
+loop200:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done165
+	JL        done201
 
-loop165:
+loop201:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z3
@@ -4337,9 +5096,9 @@ loop165:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop165
+	JGE          loop201
 
-done165:
+done201:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4348,22 +5107,22 @@ done165:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop164
+	JGE       loop200
 
-done164:
+done200:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done166
+	JL   done202
 
-loop166:
+loop202:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done167
+	JL        done203
 
-loop167:
+loop203:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z2
@@ -4372,18 +5131,18 @@ loop167:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop167
+	JGE          loop203
 
-done167:
+done203:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop166
+	JGE       loop202
 
-done166:
+done202:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4398,17 +5157,17 @@ TEXT ·count32AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done168
+	JL         done204
 
-loop168:
+loop204:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done169
+	JL        done205
 
-loop169:
+loop205:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -4435,14 +5194,14 @@ loop169:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop169
+	JGE       loop205
 
-done169:
+done205:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done170
+	JL   done206
 
-loop170:
+loop206:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -4451,30 +5210,30 @@ loop170:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop170
+	JGE       loop206
 
-done170:
+done206:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done171
+	JL   done207
 
-loop171:
+loop207:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop171
+	JGE       loop207
 
-done171:
+done207:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop168
+	JGE       loop204
 
-done168:
+done204:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4490,9 +5249,9 @@ TEXT ·prefix64AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done172
+	JL         done208
 
-loop172:
+loop208:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4521,14 +5280,14 @@ loop172:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop172
+	JGE       loop208
 
-done172:
+done208:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done173
+	JL   done209
 
-loop173:
+loop209:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4539,14 +5298,14 @@ loop173:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop173
+	JGE       loop209
 
-done173:
+done209:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done174
+	JL   done210
 
-loop174:
+loop210:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4554,9 +5313,9 @@ loop174:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop174
+	JGE       loop210
 
-done174:
+done210:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4570,9 +5329,9 @@ TEXT ·total64AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done175
+	JL         done211
 
-loop175:
+loop211:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	VPADDQ 128(AX), Z0, Z0
@@ -4583,32 +5342,32 @@ loop175:
 	VPADDQ 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop175
+	JGE    loop211
 
-done175:
+done211:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done176
+	JL   done212
 
-loop176:
+loop212:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop176
+	JGE    loop212
 
-done176:
+done212:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done177
+	JL   done213
 
-loop177:
+loop213:
 	VPADDQ (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop177
+	JGE    loop213
 
-done177:
+done213:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -4626,9 +5385,9 @@ TEXT ·plainTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done178
+	JL         done214
 
-loop178:
+loop214:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4640,9 +5399,9 @@ loop178:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done179
+	JL        done215
 
-loop179:
+loop215:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
@@ -4655,16 +5414,16 @@ loop179:
 	VPADDQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop179
+	JGE     loop215
 
-done179:
+done215:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done180
+	JL   done216
 
-loop180:
+loop216:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
@@ -4677,9 +5436,9 @@ loop180:
 	VPSUBQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop180
+	JGE     loop216
 
-done180:
+done216:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4700,47 +5459,47 @@ done180:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop178
+	JGE       loop214
 
-done178:
+done214:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done181
+	JL   done217
 
-loop181:
+loop217:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done182
+	JL        done218
 
-loop182:
+loop218:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	VPADDQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop182
+	JGE     loop218
 
-done182:
+done218:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done183
+	JL   done219
 
-loop183:
+loop219:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	VPSUBQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop183
+	JGE     loop219
 
-done183:
+done219:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4749,53 +5508,53 @@ done183:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop181
+	JGE       loop217
 
-done181:
+done217:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done184
+	JL   done220
 
-loop184:
+loop220:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done185
+	JL        done221
 
-loop185:
+loop221:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop185
+	JGE     loop221
 
-done185:
+done221:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done186
+	JL   done222
 
-loop186:
+loop222:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop186
+	JGE     loop222
 
-done186:
+done222:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop184
+	JGE       loop220
 
-done184:
+done220:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4812,9 +5571,9 @@ TEXT ·scaledTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done187
+	JL         done223
 
-loop187:
+loop223:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4827,9 +5586,9 @@ loop187:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done188
+	JL        done224
 
-loop188:
+loop224:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z9
@@ -4852,9 +5611,9 @@ loop188:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop188
+	JGE          loop224
 
-done188:
+done224:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4875,23 +5634,23 @@ done188:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop187
+	JGE       loop223
 
-done187:
+done223:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done189
+	JL   done225
 
-loop189:
+loop225:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done190
+	JL        done226
 
-loop190:
+loop226:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z3
@@ -4902,9 +5661,9 @@ loop190:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop190
+	JGE          loop226
 
-done190:
+done226:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4913,22 +5672,22 @@ done190:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop189
+	JGE       loop225
 
-done189:
+done225:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done191
+	JL   done227
 
-loop191:
+loop227:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done192
+	JL        done228
 
-loop192:
+loop228:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z2
@@ -4937,18 +5696,18 @@ loop192:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop192
+	JGE          loop228
 
-done192:
+done228:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop191
+	JGE       loop227
 
-done191:
+done227:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4963,17 +5722,17 @@ TEXT ·count64AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done193
+	JL         done229
 
-loop193:
+loop229:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done194
+	JL        done230
 
-loop194:
+loop230:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -5000,14 +5759,14 @@ loop194:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop194
+	JGE       loop230
 
-done194:
+done230:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done195
+	JL   done231
 
-loop195:
+loop231:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -5016,30 +5775,30 @@ loop195:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop195
+	JGE       loop231
 
-done195:
+done231:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done196
+	JL   done232
 
-loop196:
+loop232:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop196
+	JGE       loop232
 
-done196:
+done232:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop193
+	JGE       loop229
 
-done193:
+done229:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

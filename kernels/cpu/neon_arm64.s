@@ -3474,124 +3474,169 @@ TEXT ·growHigh16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $4, R6
 	BLT done51
 loop51:
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	WORD $0x4e616404 // smax v4, v0, v1
-	WORD $0x4e626485 // smax v5, v4, v2
-	WORD $0x4e6364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F5
+	WORD $0x4e658406 // add v6, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4e658427 // add v7, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4e658448 // add v8, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4e658469 // add v9, v3, v5
+	WORD $0x4e6764c5 // smax v5, v6, v7
+	WORD $0x4e6864aa // smax v10, v5, v8
+	WORD $0x4e696545 // smax v5, v10, v9
 	MOVHU 0(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.H8]
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip52
-	MOVD R6, R7
-	ADD $4, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip52:
+	VLD1R (R8), [V10.H8]
+	WORD $0x6e6a84ab // sub v11, v5, v10
+	WORD $0x4e6b6485 // smax v5, v4, v11
 	MOVWU 4(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	WORD $0x4e616404 // smax v4, v0, v1
-	WORD $0x4e626485 // smax v5, v4, v2
-	WORD $0x4e6364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F10
+	WORD $0x4e6a84cb // add v11, v6, v10
+	FMOVQ 16(R7), F10
+	WORD $0x4e6a84ec // add v12, v7, v10
+	FMOVQ 32(R7), F10
+	WORD $0x4e6a850d // add v13, v8, v10
+	FMOVQ 48(R7), F10
+	WORD $0x4e6a852e // add v14, v9, v10
+	WORD $0x4e6c656a // smax v10, v11, v12
+	WORD $0x4e6d654f // smax v15, v10, v13
+	WORD $0x4e6e65ea // smax v10, v15, v14
 	MOVHU 2(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.H8]
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip53
-	MOVD R6, R7
-	ADD $3, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip53:
+	VLD1R (R8), [V15.H8]
+	WORD $0x6e6f8550 // sub v16, v10, v15
+	WORD $0x4e7064aa // smax v10, v5, v16
 	MOVWU 8(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	WORD $0x4e616404 // smax v4, v0, v1
-	WORD $0x4e626485 // smax v5, v4, v2
-	WORD $0x4e6364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F5
+	WORD $0x4e65856f // add v15, v11, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4e658590 // add v16, v12, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4e6585b1 // add v17, v13, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4e6585d2 // add v18, v14, v5
+	WORD $0x4e7065e5 // smax v5, v15, v16
+	WORD $0x4e7164b3 // smax v19, v5, v17
+	WORD $0x4e726665 // smax v5, v19, v18
 	MOVHU 4(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.H8]
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip54
-	MOVD R6, R7
-	ADD $2, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip54:
+	VLD1R (R8), [V19.H8]
+	WORD $0x6e7384b4 // sub v20, v5, v19
+	WORD $0x4e746545 // smax v5, v10, v20
 	MOVWU 12(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	WORD $0x4e616404 // smax v4, v0, v1
-	WORD $0x4e626485 // smax v5, v4, v2
-	WORD $0x4e6364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F10
+	WORD $0x4e6a85e0 // add v0, v15, v10
+	FMOVQ 16(R7), F10
+	WORD $0x4e6a8601 // add v1, v16, v10
+	FMOVQ 32(R7), F10
+	WORD $0x4e6a8622 // add v2, v17, v10
+	FMOVQ 48(R7), F10
+	WORD $0x4e6a8643 // add v3, v18, v10
+	WORD $0x4e61640a // smax v10, v0, v1
+	WORD $0x4e626553 // smax v19, v10, v2
+	WORD $0x4e63666a // smax v10, v19, v3
 	MOVHU 6(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.H8]
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
+	VLD1R (R8), [V19.H8]
+	WORD $0x6e738554 // sub v20, v10, v19
+	WORD $0x4e7464aa // smax v10, v5, v20
+	WORD $0x4e643545 // cmgt v5, v10, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
+	CBZW R7, skip52
+	WORD $0x4e6764c5 // smax v5, v6, v7
+	WORD $0x4e6864aa // smax v10, v5, v8
+	WORD $0x4e696545 // smax v5, v10, v9
+	MOVHU 0(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V10.H8]
+	WORD $0x6e6a84b3 // sub v19, v5, v10
+	WORD $0x4e643665 // cmgt v5, v19, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
+	CBZW R7, skip53
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip53:
+	WORD $0x4e6c6565 // smax v5, v11, v12
+	WORD $0x4e6d64a6 // smax v6, v5, v13
+	WORD $0x4e6e64c5 // smax v5, v6, v14
+	MOVHU 2(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	WORD $0x4e6434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip54
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip54:
+	WORD $0x4e7065e5 // smax v5, v15, v16
+	WORD $0x4e7164a6 // smax v6, v5, v17
+	WORD $0x4e7264c5 // smax v5, v6, v18
+	MOVHU 4(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	WORD $0x4e6434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
 	CBZW R7, skip55
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F15, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip55:
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
+	MOVHU 6(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	WORD $0x4e6434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip56
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -3601,7 +3646,8 @@ skip54:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip55:
+skip56:
+skip52:
 	ADD $16, R3
 	ADD $8, R4
 	SUBS $4, R6
@@ -3609,29 +3655,43 @@ skip55:
 done51:
 	ADD $4, R6
 	SUBS $1, R6
-	BLT done56
-loop56:
+	BLT done57
+loop57:
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	WORD $0x4e616404 // smax v4, v0, v1
-	WORD $0x4e626485 // smax v5, v4, v2
-	WORD $0x4e6364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F5
+	WORD $0x4e658400 // add v0, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4e658421 // add v1, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4e658442 // add v2, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4e658463 // add v3, v3, v5
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
 	MOVHU 0(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.H8]
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip57
+	VLD1R (R8), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	WORD $0x4e676485 // smax v5, v4, v7
+	WORD $0x4e6434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R7
+	CBZW R7, skip58
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R7
+	ADD R7<<1, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	WORD $0x4e6434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip59
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -3641,12 +3701,13 @@ loop56:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip57:
+skip59:
+skip58:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop56
-done56:
+	BGE loop57
+done57:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -3663,234 +3724,265 @@ TEXT ·growBoth16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $4, R7
-	BLT done58
-loop58:
+	BLT done60
+loop60:
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4e648463 // add v3, v3, v4
+	FMOVQ 0(R8), F5
+	WORD $0x4e658406 // add v6, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4e658427 // add v7, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4e658448 // add v8, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4e658469 // add v9, v3, v5
+	WORD $0x4e6764c5 // smax v5, v6, v7
+	WORD $0x4e6864aa // smax v10, v5, v8
+	WORD $0x4e696545 // smax v5, v10, v9
 	MOVHU 0(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.H8]
+	VLD1R (R9), [V10.H8]
+	WORD $0x6e6a84ab // sub v11, v5, v10
 	MOVHU 0(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.H8]
-	WORD $0x4e616406 // smax v6, v0, v1
-	WORD $0x4e6264c7 // smax v7, v6, v2
-	WORD $0x4e6364e6 // smax v6, v7, v3
-	WORD $0x6e6484c7 // sub v7, v6, v4
-	WORD $0x6e6084a4 // sub v4, v5, v0
-	WORD $0x6e6184a6 // sub v6, v5, v1
-	WORD $0x6e6284a8 // sub v8, v5, v2
-	WORD $0x6e6384a9 // sub v9, v5, v3
-	WORD $0x4e6464e5 // smax v5, v7, v4
-	WORD $0x4e6664a4 // smax v4, v5, v6
-	WORD $0x4e686485 // smax v5, v4, v8
-	WORD $0x4e6964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip59
+	WORD $0x6e6684aa // sub v10, v5, v6
+	WORD $0x4e6a656c // smax v12, v11, v10
+	WORD $0x6e6784aa // sub v10, v5, v7
+	WORD $0x4e6a658b // smax v11, v12, v10
+	WORD $0x6e6884aa // sub v10, v5, v8
+	WORD $0x4e6a656c // smax v12, v11, v10
+	WORD $0x6e6984aa // sub v10, v5, v9
+	WORD $0x4e6a6585 // smax v5, v12, v10
+	WORD $0x4e65648a // smax v10, v4, v5
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4e6584cb // add v11, v6, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4e6584ec // add v12, v7, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4e65850d // add v13, v8, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4e65852e // add v14, v9, v5
+	WORD $0x4e6c6565 // smax v5, v11, v12
+	WORD $0x4e6d64af // smax v15, v5, v13
+	WORD $0x4e6e65e5 // smax v5, v15, v14
+	MOVHU 2(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.H8]
+	WORD $0x6e6f84b0 // sub v16, v5, v15
+	MOVHU 2(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6b84af // sub v15, v5, v11
+	WORD $0x4e6f6611 // smax v17, v16, v15
+	WORD $0x6e6c84af // sub v15, v5, v12
+	WORD $0x4e6f6630 // smax v16, v17, v15
+	WORD $0x6e6d84af // sub v15, v5, v13
+	WORD $0x4e6f6611 // smax v17, v16, v15
+	WORD $0x6e6e84af // sub v15, v5, v14
+	WORD $0x4e6f6625 // smax v5, v17, v15
+	WORD $0x4e65654f // smax v15, v10, v5
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4e65856a // add v10, v11, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4e658590 // add v16, v12, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4e6585b1 // add v17, v13, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4e6585d2 // add v18, v14, v5
+	WORD $0x4e706545 // smax v5, v10, v16
+	WORD $0x4e7164b3 // smax v19, v5, v17
+	WORD $0x4e726665 // smax v5, v19, v18
+	MOVHU 4(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V19.H8]
+	WORD $0x6e7384b4 // sub v20, v5, v19
+	MOVHU 4(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6a84b3 // sub v19, v5, v10
+	WORD $0x4e736695 // smax v21, v20, v19
+	WORD $0x6e7084b3 // sub v19, v5, v16
+	WORD $0x4e7366b4 // smax v20, v21, v19
+	WORD $0x6e7184b3 // sub v19, v5, v17
+	WORD $0x4e736695 // smax v21, v20, v19
+	WORD $0x6e7284b3 // sub v19, v5, v18
+	WORD $0x4e7366a5 // smax v5, v21, v19
+	WORD $0x4e6565f3 // smax v19, v15, v5
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4e658540 // add v0, v10, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4e658601 // add v1, v16, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4e658622 // add v2, v17, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4e658643 // add v3, v18, v5
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264af // smax v15, v5, v2
+	WORD $0x4e6365e5 // smax v5, v15, v3
+	MOVHU 6(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.H8]
+	WORD $0x6e6f84b4 // sub v20, v5, v15
+	MOVHU 6(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6084af // sub v15, v5, v0
+	WORD $0x4e6f6695 // smax v21, v20, v15
+	WORD $0x6e6184af // sub v15, v5, v1
+	WORD $0x4e6f66b4 // smax v20, v21, v15
+	WORD $0x6e6284af // sub v15, v5, v2
+	WORD $0x4e6f6695 // smax v21, v20, v15
+	WORD $0x6e6384af // sub v15, v5, v3
+	WORD $0x4e6f66a5 // smax v5, v21, v15
+	WORD $0x4e65666f // smax v15, v19, v5
+	WORD $0x4e6435e5 // cmgt v5, v15, v4
+	WORD $0x6e30a8af // umaxv v15, v5
+	FMOVS F15, R8
+	CBZW R8, skip61
+	WORD $0x4e6764c5 // smax v5, v6, v7
+	WORD $0x4e6864af // smax v15, v5, v8
+	WORD $0x4e6965e5 // smax v5, v15, v9
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.H8]
+	WORD $0x6e6f84b3 // sub v19, v5, v15
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6684af // sub v15, v5, v6
+	WORD $0x4e6f6674 // smax v20, v19, v15
+	WORD $0x6e6784af // sub v15, v5, v7
+	WORD $0x4e6f6693 // smax v19, v20, v15
+	WORD $0x6e6884af // sub v15, v5, v8
+	WORD $0x4e6f6674 // smax v20, v19, v15
+	WORD $0x6e6984af // sub v15, v5, v9
+	WORD $0x4e6f6685 // smax v5, v20, v15
+	WORD $0x4e6434af // cmgt v15, v5, v4
+	WORD $0x6e30a9e5 // umaxv v5, v15
+	FMOVS F5, R8
+	CBZW R8, skip62
 	MOVD R7, R8
 	ADD $4, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip59:
-	MOVWU 4(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	MOVHU 2(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V4.H8]
-	MOVHU 2(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x4e616406 // smax v6, v0, v1
-	WORD $0x4e6264c7 // smax v7, v6, v2
-	WORD $0x4e6364e6 // smax v6, v7, v3
-	WORD $0x6e6484c7 // sub v7, v6, v4
-	WORD $0x6e6084a4 // sub v4, v5, v0
-	WORD $0x6e6184a6 // sub v6, v5, v1
-	WORD $0x6e6284a8 // sub v8, v5, v2
-	WORD $0x6e6384a9 // sub v9, v5, v3
-	WORD $0x4e6464e5 // smax v5, v7, v4
-	WORD $0x4e6664a4 // smax v4, v5, v6
-	WORD $0x4e686485 // smax v5, v4, v8
-	WORD $0x4e6964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip60
-	MOVD R7, R8
-	ADD $3, R8
-	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip60:
-	MOVWU 8(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	MOVHU 4(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V4.H8]
-	MOVHU 4(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x4e616406 // smax v6, v0, v1
-	WORD $0x4e6264c7 // smax v7, v6, v2
-	WORD $0x4e6364e6 // smax v6, v7, v3
-	WORD $0x6e6484c7 // sub v7, v6, v4
-	WORD $0x6e6084a4 // sub v4, v5, v0
-	WORD $0x6e6184a6 // sub v6, v5, v1
-	WORD $0x6e6284a8 // sub v8, v5, v2
-	WORD $0x6e6384a9 // sub v9, v5, v3
-	WORD $0x4e6464e5 // smax v5, v7, v4
-	WORD $0x4e6664a4 // smax v4, v5, v6
-	WORD $0x4e686485 // smax v5, v4, v8
-	WORD $0x4e6964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip61
-	MOVD R7, R8
-	ADD $2, R8
-	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip61:
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	MOVHU 6(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V4.H8]
-	MOVHU 6(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x4e616406 // smax v6, v0, v1
-	WORD $0x4e6264c7 // smax v7, v6, v2
-	WORD $0x4e6364e6 // smax v6, v7, v3
-	WORD $0x6e6484c7 // sub v7, v6, v4
-	WORD $0x6e6084a4 // sub v4, v5, v0
-	WORD $0x6e6184a6 // sub v6, v5, v1
-	WORD $0x6e6284a8 // sub v8, v5, v2
-	WORD $0x6e6384a9 // sub v9, v5, v3
-	WORD $0x4e6464e5 // smax v5, v7, v4
-	WORD $0x4e6664a4 // smax v4, v5, v6
-	WORD $0x4e686485 // smax v5, v4, v8
-	WORD $0x4e6964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip62
-	MOVD R7, R8
-	ADD $1, R8
-	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
 skip62:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R7
-	BGE loop58
-done58:
-	ADD $4, R7
-	SUBS $1, R7
-	BLT done63
-loop63:
-	MOVWU 0(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e648400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4e648421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4e648442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4e648463 // add v3, v3, v4
-	MOVHU 0(R4), R8
+	WORD $0x4e6c6565 // smax v5, v11, v12
+	WORD $0x4e6d64a6 // smax v6, v5, v13
+	WORD $0x4e6e64c5 // smax v5, v6, v14
+	MOVHU 2(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.H8]
-	MOVHU 0(R4), R8
+	VLD1R (R9), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	MOVHU 2(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.H8]
-	WORD $0x4e616406 // smax v6, v0, v1
-	WORD $0x4e6264c7 // smax v7, v6, v2
-	WORD $0x4e6364e6 // smax v6, v7, v3
-	WORD $0x6e6484c7 // sub v7, v6, v4
-	WORD $0x6e6084a4 // sub v4, v5, v0
-	WORD $0x6e6184a6 // sub v6, v5, v1
-	WORD $0x6e6284a8 // sub v8, v5, v2
-	WORD $0x6e6384a9 // sub v9, v5, v3
-	WORD $0x4e6464e5 // smax v5, v7, v4
-	WORD $0x4e6664a4 // smax v4, v5, v6
-	WORD $0x4e686485 // smax v5, v4, v8
-	WORD $0x4e6964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4e653486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
+	WORD $0x6e6b84a6 // sub v6, v5, v11
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6c84a6 // sub v6, v5, v12
+	WORD $0x4e666507 // smax v7, v8, v6
+	WORD $0x6e6d84a6 // sub v6, v5, v13
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6e84a6 // sub v6, v5, v14
+	WORD $0x4e666505 // smax v5, v8, v6
+	WORD $0x4e6434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip63
+	MOVD R7, R8
+	ADD $3, R8
+	MOVW R8, (R2)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip63:
+	WORD $0x4e706545 // smax v5, v10, v16
+	WORD $0x4e7164a6 // smax v6, v5, v17
+	WORD $0x4e7264c5 // smax v5, v6, v18
+	MOVHU 4(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	MOVHU 4(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6a84a6 // sub v6, v5, v10
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e7084a6 // sub v6, v5, v16
+	WORD $0x4e666507 // smax v7, v8, v6
+	WORD $0x6e7184a6 // sub v6, v5, v17
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e7284a6 // sub v6, v5, v18
+	WORD $0x4e666505 // smax v5, v8, v6
+	WORD $0x4e6434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
 	CBZW R8, skip64
+	MOVD R7, R8
+	ADD $2, R8
+	MOVW R8, (R2)
+	FMOVQ F10, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip64:
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
+	MOVHU 6(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	MOVHU 6(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6084a6 // sub v6, v5, v0
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x4e666507 // smax v7, v8, v6
+	WORD $0x6e6284a6 // sub v6, v5, v2
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6384a6 // sub v6, v5, v3
+	WORD $0x4e666505 // smax v5, v8, v6
+	WORD $0x4e6434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip65
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -3900,12 +3992,92 @@ loop63:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip64:
+skip65:
+skip61:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R7
+	BGE loop60
+done60:
+	ADD $4, R7
+	SUBS $1, R7
+	BLT done66
+loop66:
+	MOVWU 0(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4e658400 // add v0, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4e658421 // add v1, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4e658442 // add v2, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4e658463 // add v3, v3, v5
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6084a6 // sub v6, v5, v0
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x4e666507 // smax v7, v8, v6
+	WORD $0x6e6284a6 // sub v6, v5, v2
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6384a6 // sub v6, v5, v3
+	WORD $0x4e666505 // smax v5, v8, v6
+	WORD $0x4e656486 // smax v6, v4, v5
+	WORD $0x4e6434c5 // cmgt v5, v6, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip67
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V6.H8]
+	WORD $0x6e6684a7 // sub v7, v5, v6
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.H8]
+	WORD $0x6e6084a6 // sub v6, v5, v0
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6184a6 // sub v6, v5, v1
+	WORD $0x4e666507 // smax v7, v8, v6
+	WORD $0x6e6284a6 // sub v6, v5, v2
+	WORD $0x4e6664e8 // smax v8, v7, v6
+	WORD $0x6e6384a6 // sub v6, v5, v3
+	WORD $0x4e666505 // smax v5, v8, v6
+	WORD $0x4e6434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip68
+	MOVD R7, R8
+	ADD $1, R8
+	MOVW R8, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip68:
+skip67:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop63
-done63:
+	BGE loop66
+done66:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -3922,164 +4094,169 @@ TEXT ·growHigh32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $4, R6
-	BLT done65
-loop65:
+	BLT done69
+loop69:
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ea48463 // add v3, v3, v4
-	WORD $0x4ea16404 // smax v4, v0, v1
-	WORD $0x4ea26485 // smax v5, v4, v2
-	WORD $0x4ea364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F5
+	WORD $0x4ea58406 // add v6, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ea58427 // add v7, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ea58448 // add v8, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ea58469 // add v9, v3, v5
+	WORD $0x4ea764c5 // smax v5, v6, v7
+	WORD $0x4ea864aa // smax v10, v5, v8
+	WORD $0x4ea96545 // smax v5, v10, v9
 	MOVHU 0(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.S4]
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip66
-	MOVD R6, R7
-	ADD $4, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip66:
+	VLD1R (R8), [V10.S4]
+	WORD $0x6eaa84ab // sub v11, v5, v10
+	WORD $0x4eab6485 // smax v5, v4, v11
 	MOVWU 4(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ea48463 // add v3, v3, v4
-	WORD $0x4ea16404 // smax v4, v0, v1
-	WORD $0x4ea26485 // smax v5, v4, v2
-	WORD $0x4ea364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F10
+	WORD $0x4eaa84cb // add v11, v6, v10
+	FMOVQ 16(R7), F10
+	WORD $0x4eaa84ec // add v12, v7, v10
+	FMOVQ 32(R7), F10
+	WORD $0x4eaa850d // add v13, v8, v10
+	FMOVQ 48(R7), F10
+	WORD $0x4eaa852e // add v14, v9, v10
+	WORD $0x4eac656a // smax v10, v11, v12
+	WORD $0x4ead654f // smax v15, v10, v13
+	WORD $0x4eae65ea // smax v10, v15, v14
 	MOVHU 2(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.S4]
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip67
-	MOVD R6, R7
-	ADD $3, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip67:
+	VLD1R (R8), [V15.S4]
+	WORD $0x6eaf8550 // sub v16, v10, v15
+	WORD $0x4eb064aa // smax v10, v5, v16
 	MOVWU 8(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ea48463 // add v3, v3, v4
-	WORD $0x4ea16404 // smax v4, v0, v1
-	WORD $0x4ea26485 // smax v5, v4, v2
-	WORD $0x4ea364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F5
+	WORD $0x4ea5856f // add v15, v11, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ea58590 // add v16, v12, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ea585b1 // add v17, v13, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ea585d2 // add v18, v14, v5
+	WORD $0x4eb065e5 // smax v5, v15, v16
+	WORD $0x4eb164b3 // smax v19, v5, v17
+	WORD $0x4eb26665 // smax v5, v19, v18
 	MOVHU 4(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.S4]
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip68
-	MOVD R6, R7
-	ADD $2, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip68:
+	VLD1R (R8), [V19.S4]
+	WORD $0x6eb384b4 // sub v20, v5, v19
+	WORD $0x4eb46545 // smax v5, v10, v20
 	MOVWU 12(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ea48463 // add v3, v3, v4
-	WORD $0x4ea16404 // smax v4, v0, v1
-	WORD $0x4ea26485 // smax v5, v4, v2
-	WORD $0x4ea364a4 // smax v4, v5, v3
+	FMOVQ 0(R7), F10
+	WORD $0x4eaa85e0 // add v0, v15, v10
+	FMOVQ 16(R7), F10
+	WORD $0x4eaa8601 // add v1, v16, v10
+	FMOVQ 32(R7), F10
+	WORD $0x4eaa8622 // add v2, v17, v10
+	FMOVQ 48(R7), F10
+	WORD $0x4eaa8643 // add v3, v18, v10
+	WORD $0x4ea1640a // smax v10, v0, v1
+	WORD $0x4ea26553 // smax v19, v10, v2
+	WORD $0x4ea3666a // smax v10, v19, v3
 	MOVHU 6(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.S4]
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip69
-	MOVD R6, R7
-	ADD $1, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip69:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R6
-	BGE loop65
-done65:
-	ADD $4, R6
-	SUBS $1, R6
-	BLT done70
-loop70:
-	MOVWU 0(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ea48463 // add v3, v3, v4
-	WORD $0x4ea16404 // smax v4, v0, v1
-	WORD $0x4ea26485 // smax v5, v4, v2
-	WORD $0x4ea364a4 // smax v4, v5, v3
+	VLD1R (R8), [V19.S4]
+	WORD $0x6eb38554 // sub v20, v10, v19
+	WORD $0x4eb464aa // smax v10, v5, v20
+	WORD $0x4ea43545 // cmgt v5, v10, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
+	CBZW R7, skip70
+	WORD $0x4ea764c5 // smax v5, v6, v7
+	WORD $0x4ea864aa // smax v10, v5, v8
+	WORD $0x4ea96545 // smax v5, v10, v9
 	MOVHU 0(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.S4]
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
+	VLD1R (R8), [V10.S4]
+	WORD $0x6eaa84b3 // sub v19, v5, v10
+	WORD $0x4ea43665 // cmgt v5, v19, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
 	CBZW R7, skip71
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip71:
+	WORD $0x4eac6565 // smax v5, v11, v12
+	WORD $0x4ead64a6 // smax v6, v5, v13
+	WORD $0x4eae64c5 // smax v5, v6, v14
+	MOVHU 2(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip72
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip72:
+	WORD $0x4eb065e5 // smax v5, v15, v16
+	WORD $0x4eb164a6 // smax v6, v5, v17
+	WORD $0x4eb264c5 // smax v5, v6, v18
+	MOVHU 4(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip73
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F15, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip73:
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
+	MOVHU 6(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip74
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4089,12 +4266,68 @@ loop70:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip71:
+skip74:
+skip70:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R6
+	BGE loop69
+done69:
+	ADD $4, R6
+	SUBS $1, R6
+	BLT done75
+loop75:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F5
+	WORD $0x4ea58400 // add v0, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ea58421 // add v1, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ea58442 // add v2, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ea58463 // add v3, v3, v5
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea76485 // smax v5, v4, v7
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R7
+	CBZW R7, skip76
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip77
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip77:
+skip76:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop70
-done70:
+	BGE loop75
+done75:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -4111,180 +4344,265 @@ TEXT ·growBoth32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $4, R7
-	BLT done72
-loop72:
+	BLT done78
+loop78:
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ea48463 // add v3, v3, v4
+	FMOVQ 0(R8), F5
+	WORD $0x4ea58406 // add v6, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ea58427 // add v7, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ea58448 // add v8, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ea58469 // add v9, v3, v5
+	WORD $0x4ea764c5 // smax v5, v6, v7
+	WORD $0x4ea864aa // smax v10, v5, v8
+	WORD $0x4ea96545 // smax v5, v10, v9
 	MOVHU 0(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.S4]
+	VLD1R (R9), [V10.S4]
+	WORD $0x6eaa84ab // sub v11, v5, v10
 	MOVHU 0(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
-	WORD $0x4ea16406 // smax v6, v0, v1
-	WORD $0x4ea264c7 // smax v7, v6, v2
-	WORD $0x4ea364e6 // smax v6, v7, v3
-	WORD $0x6ea484c7 // sub v7, v6, v4
-	WORD $0x6ea084a4 // sub v4, v5, v0
-	WORD $0x6ea184a6 // sub v6, v5, v1
-	WORD $0x6ea284a8 // sub v8, v5, v2
-	WORD $0x6ea384a9 // sub v9, v5, v3
-	WORD $0x4ea464e5 // smax v5, v7, v4
-	WORD $0x4ea664a4 // smax v4, v5, v6
-	WORD $0x4ea86485 // smax v5, v4, v8
-	WORD $0x4ea964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip73
+	WORD $0x6ea684aa // sub v10, v5, v6
+	WORD $0x4eaa656c // smax v12, v11, v10
+	WORD $0x6ea784aa // sub v10, v5, v7
+	WORD $0x4eaa658b // smax v11, v12, v10
+	WORD $0x6ea884aa // sub v10, v5, v8
+	WORD $0x4eaa656c // smax v12, v11, v10
+	WORD $0x6ea984aa // sub v10, v5, v9
+	WORD $0x4eaa6585 // smax v5, v12, v10
+	WORD $0x4ea5648a // smax v10, v4, v5
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ea584cb // add v11, v6, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ea584ec // add v12, v7, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ea5850d // add v13, v8, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ea5852e // add v14, v9, v5
+	WORD $0x4eac6565 // smax v5, v11, v12
+	WORD $0x4ead64af // smax v15, v5, v13
+	WORD $0x4eae65e5 // smax v5, v15, v14
+	MOVHU 2(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.S4]
+	WORD $0x6eaf84b0 // sub v16, v5, v15
+	MOVHU 2(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x6eab84af // sub v15, v5, v11
+	WORD $0x4eaf6611 // smax v17, v16, v15
+	WORD $0x6eac84af // sub v15, v5, v12
+	WORD $0x4eaf6630 // smax v16, v17, v15
+	WORD $0x6ead84af // sub v15, v5, v13
+	WORD $0x4eaf6611 // smax v17, v16, v15
+	WORD $0x6eae84af // sub v15, v5, v14
+	WORD $0x4eaf6625 // smax v5, v17, v15
+	WORD $0x4ea5654f // smax v15, v10, v5
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ea5856a // add v10, v11, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ea58590 // add v16, v12, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ea585b1 // add v17, v13, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ea585d2 // add v18, v14, v5
+	WORD $0x4eb06545 // smax v5, v10, v16
+	WORD $0x4eb164b3 // smax v19, v5, v17
+	WORD $0x4eb26665 // smax v5, v19, v18
+	MOVHU 4(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V19.S4]
+	WORD $0x6eb384b4 // sub v20, v5, v19
+	MOVHU 4(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x6eaa84b3 // sub v19, v5, v10
+	WORD $0x4eb36695 // smax v21, v20, v19
+	WORD $0x6eb084b3 // sub v19, v5, v16
+	WORD $0x4eb366b4 // smax v20, v21, v19
+	WORD $0x6eb184b3 // sub v19, v5, v17
+	WORD $0x4eb36695 // smax v21, v20, v19
+	WORD $0x6eb284b3 // sub v19, v5, v18
+	WORD $0x4eb366a5 // smax v5, v21, v19
+	WORD $0x4ea565f3 // smax v19, v15, v5
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ea58540 // add v0, v10, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ea58601 // add v1, v16, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ea58622 // add v2, v17, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ea58643 // add v3, v18, v5
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264af // smax v15, v5, v2
+	WORD $0x4ea365e5 // smax v5, v15, v3
+	MOVHU 6(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.S4]
+	WORD $0x6eaf84b4 // sub v20, v5, v15
+	MOVHU 6(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x6ea084af // sub v15, v5, v0
+	WORD $0x4eaf6695 // smax v21, v20, v15
+	WORD $0x6ea184af // sub v15, v5, v1
+	WORD $0x4eaf66b4 // smax v20, v21, v15
+	WORD $0x6ea284af // sub v15, v5, v2
+	WORD $0x4eaf6695 // smax v21, v20, v15
+	WORD $0x6ea384af // sub v15, v5, v3
+	WORD $0x4eaf66a5 // smax v5, v21, v15
+	WORD $0x4ea5666f // smax v15, v19, v5
+	WORD $0x4ea435e5 // cmgt v5, v15, v4
+	WORD $0x6e30a8af // umaxv v15, v5
+	FMOVS F15, R8
+	CBZW R8, skip79
+	WORD $0x4ea764c5 // smax v5, v6, v7
+	WORD $0x4ea864af // smax v15, v5, v8
+	WORD $0x4ea965e5 // smax v5, v15, v9
+	MOVHU 0(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V15.S4]
+	WORD $0x6eaf84b3 // sub v19, v5, v15
+	MOVHU 0(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x6ea684af // sub v15, v5, v6
+	WORD $0x4eaf6674 // smax v20, v19, v15
+	WORD $0x6ea784af // sub v15, v5, v7
+	WORD $0x4eaf6693 // smax v19, v20, v15
+	WORD $0x6ea884af // sub v15, v5, v8
+	WORD $0x4eaf6674 // smax v20, v19, v15
+	WORD $0x6ea984af // sub v15, v5, v9
+	WORD $0x4eaf6685 // smax v5, v20, v15
+	WORD $0x4ea434af // cmgt v15, v5, v4
+	WORD $0x6e30a9e5 // umaxv v5, v15
+	FMOVS F5, R8
+	CBZW R8, skip80
 	MOVD R7, R8
 	ADD $4, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip73:
-	MOVWU 4(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ea48463 // add v3, v3, v4
+skip80:
+	WORD $0x4eac6565 // smax v5, v11, v12
+	WORD $0x4ead64a6 // smax v6, v5, v13
+	WORD $0x4eae64c5 // smax v5, v6, v14
 	MOVHU 2(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.S4]
+	VLD1R (R9), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
 	MOVHU 2(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
-	WORD $0x4ea16406 // smax v6, v0, v1
-	WORD $0x4ea264c7 // smax v7, v6, v2
-	WORD $0x4ea364e6 // smax v6, v7, v3
-	WORD $0x6ea484c7 // sub v7, v6, v4
-	WORD $0x6ea084a4 // sub v4, v5, v0
-	WORD $0x6ea184a6 // sub v6, v5, v1
-	WORD $0x6ea284a8 // sub v8, v5, v2
-	WORD $0x6ea384a9 // sub v9, v5, v3
-	WORD $0x4ea464e5 // smax v5, v7, v4
-	WORD $0x4ea664a4 // smax v4, v5, v6
-	WORD $0x4ea86485 // smax v5, v4, v8
-	WORD $0x4ea964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip74
+	WORD $0x6eab84a6 // sub v6, v5, v11
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6eac84a6 // sub v6, v5, v12
+	WORD $0x4ea66507 // smax v7, v8, v6
+	WORD $0x6ead84a6 // sub v6, v5, v13
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6eae84a6 // sub v6, v5, v14
+	WORD $0x4ea66505 // smax v5, v8, v6
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip81
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip74:
-	MOVWU 8(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ea48463 // add v3, v3, v4
+skip81:
+	WORD $0x4eb06545 // smax v5, v10, v16
+	WORD $0x4eb164a6 // smax v6, v5, v17
+	WORD $0x4eb264c5 // smax v5, v6, v18
 	MOVHU 4(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.S4]
+	VLD1R (R9), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
 	MOVHU 4(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
-	WORD $0x4ea16406 // smax v6, v0, v1
-	WORD $0x4ea264c7 // smax v7, v6, v2
-	WORD $0x4ea364e6 // smax v6, v7, v3
-	WORD $0x6ea484c7 // sub v7, v6, v4
-	WORD $0x6ea084a4 // sub v4, v5, v0
-	WORD $0x6ea184a6 // sub v6, v5, v1
-	WORD $0x6ea284a8 // sub v8, v5, v2
-	WORD $0x6ea384a9 // sub v9, v5, v3
-	WORD $0x4ea464e5 // smax v5, v7, v4
-	WORD $0x4ea664a4 // smax v4, v5, v6
-	WORD $0x4ea86485 // smax v5, v4, v8
-	WORD $0x4ea964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip75
+	WORD $0x6eaa84a6 // sub v6, v5, v10
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6eb084a6 // sub v6, v5, v16
+	WORD $0x4ea66507 // smax v7, v8, v6
+	WORD $0x6eb184a6 // sub v6, v5, v17
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6eb284a6 // sub v6, v5, v18
+	WORD $0x4ea66505 // smax v5, v8, v6
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip82
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F10, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip75:
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ea48463 // add v3, v3, v4
+skip82:
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
 	MOVHU 6(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.S4]
+	VLD1R (R9), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
 	MOVHU 6(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
-	WORD $0x4ea16406 // smax v6, v0, v1
-	WORD $0x4ea264c7 // smax v7, v6, v2
-	WORD $0x4ea364e6 // smax v6, v7, v3
-	WORD $0x6ea484c7 // sub v7, v6, v4
-	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea084a6 // sub v6, v5, v0
+	WORD $0x4ea664e8 // smax v8, v7, v6
 	WORD $0x6ea184a6 // sub v6, v5, v1
-	WORD $0x6ea284a8 // sub v8, v5, v2
-	WORD $0x6ea384a9 // sub v9, v5, v3
-	WORD $0x4ea464e5 // smax v5, v7, v4
-	WORD $0x4ea664a4 // smax v4, v5, v6
-	WORD $0x4ea86485 // smax v5, v4, v8
-	WORD $0x4ea964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip76
+	WORD $0x4ea66507 // smax v7, v8, v6
+	WORD $0x6ea284a6 // sub v6, v5, v2
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6ea384a6 // sub v6, v5, v3
+	WORD $0x4ea66505 // smax v5, v8, v6
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip83
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4294,51 +4612,76 @@ skip75:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip76:
+skip83:
+skip79:
 	ADD $16, R3
 	ADD $8, R4
 	SUBS $4, R7
-	BGE loop72
-done72:
+	BGE loop78
+done78:
 	ADD $4, R7
 	SUBS $1, R7
-	BLT done77
-loop77:
+	BLT done84
+loop84:
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ea48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ea48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ea48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ea48463 // add v3, v3, v4
+	FMOVQ 0(R8), F5
+	WORD $0x4ea58400 // add v0, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ea58421 // add v1, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ea58442 // add v2, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ea58463 // add v3, v3, v5
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
 	MOVHU 0(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.S4]
+	VLD1R (R9), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
 	MOVHU 0(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
-	WORD $0x4ea16406 // smax v6, v0, v1
-	WORD $0x4ea264c7 // smax v7, v6, v2
-	WORD $0x4ea364e6 // smax v6, v7, v3
-	WORD $0x6ea484c7 // sub v7, v6, v4
-	WORD $0x6ea084a4 // sub v4, v5, v0
+	WORD $0x6ea084a6 // sub v6, v5, v0
+	WORD $0x4ea664e8 // smax v8, v7, v6
 	WORD $0x6ea184a6 // sub v6, v5, v1
-	WORD $0x6ea284a8 // sub v8, v5, v2
-	WORD $0x6ea384a9 // sub v9, v5, v3
-	WORD $0x4ea464e5 // smax v5, v7, v4
-	WORD $0x4ea664a4 // smax v4, v5, v6
-	WORD $0x4ea86485 // smax v5, v4, v8
-	WORD $0x4ea964a4 // smax v4, v5, v9
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ea53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip78
+	WORD $0x4ea66507 // smax v7, v8, v6
+	WORD $0x6ea284a6 // sub v6, v5, v2
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6ea384a6 // sub v6, v5, v3
+	WORD $0x4ea66505 // smax v5, v8, v6
+	WORD $0x4ea56486 // smax v6, v4, v5
+	WORD $0x4ea434c5 // cmgt v5, v6, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip85
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	MOVHU 0(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.S4]
+	WORD $0x6ea084a6 // sub v6, v5, v0
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6ea184a6 // sub v6, v5, v1
+	WORD $0x4ea66507 // smax v7, v8, v6
+	WORD $0x6ea284a6 // sub v6, v5, v2
+	WORD $0x4ea664e8 // smax v8, v7, v6
+	WORD $0x6ea384a6 // sub v6, v5, v3
+	WORD $0x4ea66505 // smax v5, v8, v6
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R8
+	CBZW R8, skip86
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4348,12 +4691,13 @@ loop77:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip78:
+skip86:
+skip85:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop77
-done77:
+	BGE loop84
+done84:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4370,194 +4714,225 @@ TEXT ·growHigh64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $4, R6
-	BLT done79
-loop79:
+	BLT done87
+loop87:
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ee48463 // add v3, v3, v4
-	WORD $0x4ee13404 // cmgt v4, v0, v1
-	WORD $0x6e611c04 // bsl v4, v0, v1
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee234a4 // cmgt v4, v5, v2
-	WORD $0x6e621ca4 // bsl v4, v5, v2
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee334a4 // cmgt v4, v5, v3
-	WORD $0x6e631ca4 // bsl v4, v5, v3
-	WORD $0x4ea41c85 // orr v5, v4, v4
+	FMOVQ 0(R7), F5
+	WORD $0x4ee58406 // add v6, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ee58427 // add v7, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ee58448 // add v8, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ee58469 // add v9, v3, v5
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee83545 // cmgt v5, v10, v8
+	WORD $0x6e681d45 // bsl v5, v10, v8
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee93545 // cmgt v5, v10, v9
+	WORD $0x6e691d45 // bsl v5, v10, v9
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVHU 0(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V4.D2]
-	WORD $0x4ee434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip80
-	MOVD R6, R7
-	ADD $4, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip80:
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee5854b // sub v11, v10, v5
+	WORD $0x4eeb3485 // cmgt v5, v4, v11
+	WORD $0x6e6b1c85 // bsl v5, v4, v11
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVWU 4(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ee48463 // add v3, v3, v4
-	WORD $0x4ee13404 // cmgt v4, v0, v1
-	WORD $0x6e611c04 // bsl v4, v0, v1
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee234a4 // cmgt v4, v5, v2
-	WORD $0x6e621ca4 // bsl v4, v5, v2
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee334a4 // cmgt v4, v5, v3
-	WORD $0x6e631ca4 // bsl v4, v5, v3
-	WORD $0x4ea41c85 // orr v5, v4, v4
+	FMOVQ 0(R7), F5
+	WORD $0x4ee584cb // add v11, v6, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ee584ec // add v12, v7, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ee5850d // add v13, v8, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ee5852e // add v14, v9, v5
+	WORD $0x4eec3565 // cmgt v5, v11, v12
+	WORD $0x6e6c1d65 // bsl v5, v11, v12
+	WORD $0x4ea51caf // orr v15, v5, v5
+	WORD $0x4eed35e5 // cmgt v5, v15, v13
+	WORD $0x6e6d1de5 // bsl v5, v15, v13
+	WORD $0x4ea51caf // orr v15, v5, v5
+	WORD $0x4eee35e5 // cmgt v5, v15, v14
+	WORD $0x6e6e1de5 // bsl v5, v15, v14
+	WORD $0x4ea51caf // orr v15, v5, v5
 	MOVHU 2(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V4.D2]
-	WORD $0x4ee434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip81
-	MOVD R6, R7
-	ADD $3, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip81:
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee585f0 // sub v16, v15, v5
+	WORD $0x4ef03545 // cmgt v5, v10, v16
+	WORD $0x6e701d45 // bsl v5, v10, v16
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVWU 8(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ee48463 // add v3, v3, v4
-	WORD $0x4ee13404 // cmgt v4, v0, v1
-	WORD $0x6e611c04 // bsl v4, v0, v1
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee234a4 // cmgt v4, v5, v2
-	WORD $0x6e621ca4 // bsl v4, v5, v2
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee334a4 // cmgt v4, v5, v3
-	WORD $0x6e631ca4 // bsl v4, v5, v3
-	WORD $0x4ea41c85 // orr v5, v4, v4
+	FMOVQ 0(R7), F5
+	WORD $0x4ee5856f // add v15, v11, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ee58590 // add v16, v12, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ee585b1 // add v17, v13, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ee585d2 // add v18, v14, v5
+	WORD $0x4ef035e5 // cmgt v5, v15, v16
+	WORD $0x6e701de5 // bsl v5, v15, v16
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef13665 // cmgt v5, v19, v17
+	WORD $0x6e711e65 // bsl v5, v19, v17
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef23665 // cmgt v5, v19, v18
+	WORD $0x6e721e65 // bsl v5, v19, v18
+	WORD $0x4ea51cb3 // orr v19, v5, v5
 	MOVHU 4(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V4.D2]
-	WORD $0x4ee434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip82
-	MOVD R6, R7
-	ADD $2, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip82:
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee58674 // sub v20, v19, v5
+	WORD $0x4ef43545 // cmgt v5, v10, v20
+	WORD $0x6e741d45 // bsl v5, v10, v20
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVWU 12(R3), R7
 	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ee48463 // add v3, v3, v4
-	WORD $0x4ee13404 // cmgt v4, v0, v1
-	WORD $0x6e611c04 // bsl v4, v0, v1
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee234a4 // cmgt v4, v5, v2
-	WORD $0x6e621ca4 // bsl v4, v5, v2
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee334a4 // cmgt v4, v5, v3
-	WORD $0x6e631ca4 // bsl v4, v5, v3
-	WORD $0x4ea41c85 // orr v5, v4, v4
+	FMOVQ 0(R7), F5
+	WORD $0x4ee585e0 // add v0, v15, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ee58601 // add v1, v16, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ee58622 // add v2, v17, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ee58643 // add v3, v18, v5
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ee23665 // cmgt v5, v19, v2
+	WORD $0x6e621e65 // bsl v5, v19, v2
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ee33665 // cmgt v5, v19, v3
+	WORD $0x6e631e65 // bsl v5, v19, v3
+	WORD $0x4ea51cb3 // orr v19, v5, v5
 	MOVHU 6(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V4.D2]
-	WORD $0x4ee434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip83
-	MOVD R6, R7
-	ADD $1, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip83:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R6
-	BGE loop79
-done79:
-	ADD $4, R6
-	SUBS $1, R6
-	BLT done84
-loop84:
-	MOVWU 0(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R7), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R7), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R7), F4
-	WORD $0x4ee48463 // add v3, v3, v4
-	WORD $0x4ee13404 // cmgt v4, v0, v1
-	WORD $0x6e611c04 // bsl v4, v0, v1
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee234a4 // cmgt v4, v5, v2
-	WORD $0x6e621ca4 // bsl v4, v5, v2
-	WORD $0x4ea41c85 // orr v5, v4, v4
-	WORD $0x4ee334a4 // cmgt v4, v5, v3
-	WORD $0x6e631ca4 // bsl v4, v5, v3
-	WORD $0x4ea41c85 // orr v5, v4, v4
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee58674 // sub v20, v19, v5
+	WORD $0x4ef43545 // cmgt v5, v10, v20
+	WORD $0x6e741d45 // bsl v5, v10, v20
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee43545 // cmgt v5, v10, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
+	CBZW R7, skip88
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee83545 // cmgt v5, v10, v8
+	WORD $0x6e681d45 // bsl v5, v10, v8
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee93545 // cmgt v5, v10, v9
+	WORD $0x6e691d45 // bsl v5, v10, v9
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVHU 0(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V4.D2]
-	WORD $0x4ee434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R7
-	CBZW R7, skip85
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee58553 // sub v19, v10, v5
+	WORD $0x4ee43665 // cmgt v5, v19, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R7
+	CBZW R7, skip89
+	MOVD R6, R7
+	ADD $4, R7
+	MOVW R7, (R2)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip89:
+	WORD $0x4eec3565 // cmgt v5, v11, v12
+	WORD $0x6e6c1d65 // bsl v5, v11, v12
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eed34c5 // cmgt v5, v6, v13
+	WORD $0x6e6d1cc5 // bsl v5, v6, v13
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eee34c5 // cmgt v5, v6, v14
+	WORD $0x6e6e1cc5 // bsl v5, v6, v14
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 2(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	WORD $0x4ee434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip90
+	MOVD R6, R7
+	ADD $3, R7
+	MOVW R7, (R2)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip90:
+	WORD $0x4ef035e5 // cmgt v5, v15, v16
+	WORD $0x6e701de5 // bsl v5, v15, v16
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ef134c5 // cmgt v5, v6, v17
+	WORD $0x6e711cc5 // bsl v5, v6, v17
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ef234c5 // cmgt v5, v6, v18
+	WORD $0x6e721cc5 // bsl v5, v6, v18
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 4(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	WORD $0x4ee434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip91
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F15, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip91:
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 6(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	WORD $0x4ee434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip92
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4567,12 +4942,82 @@ loop84:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip85:
+skip92:
+skip88:
+	ADD $16, R3
+	ADD $8, R4
+	SUBS $4, R6
+	BGE loop87
+done87:
+	ADD $4, R6
+	SUBS $1, R6
+	BLT done93
+loop93:
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F5
+	WORD $0x4ee58400 // add v0, v0, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4ee58421 // add v1, v1, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4ee58442 // add v2, v2, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4ee58463 // add v3, v3, v5
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 0(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	WORD $0x4ee73485 // cmgt v5, v4, v7
+	WORD $0x6e671c85 // bsl v5, v4, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip94
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 0(R4), R7
+	ADD R7<<3, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	WORD $0x4ee434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip95
+	MOVD R6, R7
+	ADD $1, R7
+	MOVW R7, (R2)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip95:
+skip94:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop84
-done84:
+	BGE loop93
+done93:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -4589,236 +5034,385 @@ TEXT ·growBoth64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e401 // movi #0 v1
 	WORD $0x4f00e402 // movi #0 v2
 	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $4, R7
-	BLT done86
-loop86:
+	BLT done96
+loop96:
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ee48463 // add v3, v3, v4
+	FMOVQ 0(R8), F5
+	WORD $0x4ee58406 // add v6, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ee58427 // add v7, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ee58448 // add v8, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ee58469 // add v9, v3, v5
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee83545 // cmgt v5, v10, v8
+	WORD $0x6e681d45 // bsl v5, v10, v8
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee93545 // cmgt v5, v10, v9
+	WORD $0x6e691d45 // bsl v5, v10, v9
+	WORD $0x4ea51caa // orr v10, v5, v5
 	MOVHU 0(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.D2]
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee5854b // sub v11, v10, v5
 	MOVHU 0(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x4ee13406 // cmgt v6, v0, v1
-	WORD $0x6e611c06 // bsl v6, v0, v1
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee234e6 // cmgt v6, v7, v2
-	WORD $0x6e621ce6 // bsl v6, v7, v2
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee334e6 // cmgt v6, v7, v3
-	WORD $0x6e631ce6 // bsl v6, v7, v3
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x6ee484e6 // sub v6, v7, v4
-	WORD $0x6ee084a4 // sub v4, v5, v0
-	WORD $0x6ee184a7 // sub v7, v5, v1
-	WORD $0x6ee284a8 // sub v8, v5, v2
-	WORD $0x6ee384a9 // sub v9, v5, v3
-	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e641cc5 // bsl v5, v6, v4
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee73485 // cmgt v5, v4, v7
-	WORD $0x6e671c85 // bsl v5, v4, v7
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee83485 // cmgt v5, v4, v8
-	WORD $0x6e681c85 // bsl v5, v4, v8
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee93485 // cmgt v5, v4, v9
-	WORD $0x6e691c85 // bsl v5, v4, v9
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ee53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip87
+	WORD $0x6ee684aa // sub v10, v5, v6
+	WORD $0x4eea356c // cmgt v12, v11, v10
+	WORD $0x6e6a1d6c // bsl v12, v11, v10
+	WORD $0x4eac1d8a // orr v10, v12, v12
+	WORD $0x6ee784ab // sub v11, v5, v7
+	WORD $0x4eeb354c // cmgt v12, v10, v11
+	WORD $0x6e6b1d4c // bsl v12, v10, v11
+	WORD $0x4eac1d8a // orr v10, v12, v12
+	WORD $0x6ee884ab // sub v11, v5, v8
+	WORD $0x4eeb354c // cmgt v12, v10, v11
+	WORD $0x6e6b1d4c // bsl v12, v10, v11
+	WORD $0x4eac1d8a // orr v10, v12, v12
+	WORD $0x6ee984ab // sub v11, v5, v9
+	WORD $0x4eeb3545 // cmgt v5, v10, v11
+	WORD $0x6e6b1d45 // bsl v5, v10, v11
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4eea3485 // cmgt v5, v4, v10
+	WORD $0x6e6a1c85 // bsl v5, v4, v10
+	WORD $0x4ea51caa // orr v10, v5, v5
+	MOVWU 4(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ee584cb // add v11, v6, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ee584ec // add v12, v7, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ee5850d // add v13, v8, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ee5852e // add v14, v9, v5
+	WORD $0x4eec3565 // cmgt v5, v11, v12
+	WORD $0x6e6c1d65 // bsl v5, v11, v12
+	WORD $0x4ea51caf // orr v15, v5, v5
+	WORD $0x4eed35e5 // cmgt v5, v15, v13
+	WORD $0x6e6d1de5 // bsl v5, v15, v13
+	WORD $0x4ea51caf // orr v15, v5, v5
+	WORD $0x4eee35e5 // cmgt v5, v15, v14
+	WORD $0x6e6e1de5 // bsl v5, v15, v14
+	WORD $0x4ea51caf // orr v15, v5, v5
+	MOVHU 2(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee585f0 // sub v16, v15, v5
+	MOVHU 2(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6eeb84af // sub v15, v5, v11
+	WORD $0x4eef3611 // cmgt v17, v16, v15
+	WORD $0x6e6f1e11 // bsl v17, v16, v15
+	WORD $0x4eb11e2f // orr v15, v17, v17
+	WORD $0x6eec84b0 // sub v16, v5, v12
+	WORD $0x4ef035f1 // cmgt v17, v15, v16
+	WORD $0x6e701df1 // bsl v17, v15, v16
+	WORD $0x4eb11e2f // orr v15, v17, v17
+	WORD $0x6eed84b0 // sub v16, v5, v13
+	WORD $0x4ef035f1 // cmgt v17, v15, v16
+	WORD $0x6e701df1 // bsl v17, v15, v16
+	WORD $0x4eb11e2f // orr v15, v17, v17
+	WORD $0x6eee84b0 // sub v16, v5, v14
+	WORD $0x4ef035e5 // cmgt v5, v15, v16
+	WORD $0x6e701de5 // bsl v5, v15, v16
+	WORD $0x4ea51caf // orr v15, v5, v5
+	WORD $0x4eef3545 // cmgt v5, v10, v15
+	WORD $0x6e6f1d45 // bsl v5, v10, v15
+	WORD $0x4ea51caa // orr v10, v5, v5
+	MOVWU 8(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ee5856f // add v15, v11, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ee58590 // add v16, v12, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ee585b1 // add v17, v13, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ee585d2 // add v18, v14, v5
+	WORD $0x4ef035e5 // cmgt v5, v15, v16
+	WORD $0x6e701de5 // bsl v5, v15, v16
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef13665 // cmgt v5, v19, v17
+	WORD $0x6e711e65 // bsl v5, v19, v17
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef23665 // cmgt v5, v19, v18
+	WORD $0x6e721e65 // bsl v5, v19, v18
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	MOVHU 4(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee58674 // sub v20, v19, v5
+	MOVHU 4(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6eef84b3 // sub v19, v5, v15
+	WORD $0x4ef33695 // cmgt v21, v20, v19
+	WORD $0x6e731e95 // bsl v21, v20, v19
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ef084b4 // sub v20, v5, v16
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ef184b4 // sub v20, v5, v17
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ef284b4 // sub v20, v5, v18
+	WORD $0x4ef43665 // cmgt v5, v19, v20
+	WORD $0x6e741e65 // bsl v5, v19, v20
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef33545 // cmgt v5, v10, v19
+	WORD $0x6e731d45 // bsl v5, v10, v19
+	WORD $0x4ea51caa // orr v10, v5, v5
+	MOVWU 12(R3), R8
+	ADD R8<<6, R1, R8
+	FMOVQ 0(R8), F5
+	WORD $0x4ee585e0 // add v0, v15, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ee58601 // add v1, v16, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ee58622 // add v2, v17, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ee58643 // add v3, v18, v5
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ee23665 // cmgt v5, v19, v2
+	WORD $0x6e621e65 // bsl v5, v19, v2
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ee33665 // cmgt v5, v19, v3
+	WORD $0x6e631e65 // bsl v5, v19, v3
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	MOVHU 6(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee58674 // sub v20, v19, v5
+	MOVHU 6(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee084b3 // sub v19, v5, v0
+	WORD $0x4ef33695 // cmgt v21, v20, v19
+	WORD $0x6e731e95 // bsl v21, v20, v19
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ee184b4 // sub v20, v5, v1
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ee284b4 // sub v20, v5, v2
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6ee384b4 // sub v20, v5, v3
+	WORD $0x4ef43665 // cmgt v5, v19, v20
+	WORD $0x6e741e65 // bsl v5, v19, v20
+	WORD $0x4ea51cb3 // orr v19, v5, v5
+	WORD $0x4ef33545 // cmgt v5, v10, v19
+	WORD $0x6e731d45 // bsl v5, v10, v19
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee43545 // cmgt v5, v10, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R8
+	CBZW R8, skip97
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee83545 // cmgt v5, v10, v8
+	WORD $0x6e681d45 // bsl v5, v10, v8
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee93545 // cmgt v5, v10, v9
+	WORD $0x6e691d45 // bsl v5, v10, v9
+	WORD $0x4ea51caa // orr v10, v5, v5
+	MOVHU 0(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee58553 // sub v19, v10, v5
+	MOVHU 0(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee684aa // sub v10, v5, v6
+	WORD $0x4eea3674 // cmgt v20, v19, v10
+	WORD $0x6e6a1e74 // bsl v20, v19, v10
+	WORD $0x4eb41e8a // orr v10, v20, v20
+	WORD $0x6ee784b3 // sub v19, v5, v7
+	WORD $0x4ef33554 // cmgt v20, v10, v19
+	WORD $0x6e731d54 // bsl v20, v10, v19
+	WORD $0x4eb41e8a // orr v10, v20, v20
+	WORD $0x6ee884b3 // sub v19, v5, v8
+	WORD $0x4ef33554 // cmgt v20, v10, v19
+	WORD $0x6e731d54 // bsl v20, v10, v19
+	WORD $0x4eb41e8a // orr v10, v20, v20
+	WORD $0x6ee984b3 // sub v19, v5, v9
+	WORD $0x4ef33545 // cmgt v5, v10, v19
+	WORD $0x6e731d45 // bsl v5, v10, v19
+	WORD $0x4ea51caa // orr v10, v5, v5
+	WORD $0x4ee43545 // cmgt v5, v10, v4
+	WORD $0x6e30a8aa // umaxv v10, v5
+	FMOVS F10, R8
+	CBZW R8, skip98
 	MOVD R7, R8
 	ADD $4, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip87:
-	MOVWU 4(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ee48463 // add v3, v3, v4
+skip98:
+	WORD $0x4eec3565 // cmgt v5, v11, v12
+	WORD $0x6e6c1d65 // bsl v5, v11, v12
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eed34c5 // cmgt v5, v6, v13
+	WORD $0x6e6d1cc5 // bsl v5, v6, v13
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eee34c5 // cmgt v5, v6, v14
+	WORD $0x6e6e1cc5 // bsl v5, v6, v14
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 2(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.D2]
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
 	MOVHU 2(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x4ee13406 // cmgt v6, v0, v1
-	WORD $0x6e611c06 // bsl v6, v0, v1
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee234e6 // cmgt v6, v7, v2
-	WORD $0x6e621ce6 // bsl v6, v7, v2
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee334e6 // cmgt v6, v7, v3
-	WORD $0x6e631ce6 // bsl v6, v7, v3
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x6ee484e6 // sub v6, v7, v4
-	WORD $0x6ee084a4 // sub v4, v5, v0
-	WORD $0x6ee184a7 // sub v7, v5, v1
-	WORD $0x6ee284a8 // sub v8, v5, v2
-	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x6eeb84a6 // sub v6, v5, v11
+	WORD $0x4ee634e8 // cmgt v8, v7, v6
+	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6eec84a7 // sub v7, v5, v12
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6eed84a7 // sub v7, v5, v13
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6eee84a7 // sub v7, v5, v14
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e641cc5 // bsl v5, v6, v4
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee73485 // cmgt v5, v4, v7
-	WORD $0x6e671c85 // bsl v5, v4, v7
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee83485 // cmgt v5, v4, v8
-	WORD $0x6e681c85 // bsl v5, v4, v8
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee93485 // cmgt v5, v4, v9
-	WORD $0x6e691c85 // bsl v5, v4, v9
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ee53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip88
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip99
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F11, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip88:
-	MOVWU 8(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ee48463 // add v3, v3, v4
+skip99:
+	WORD $0x4ef035e5 // cmgt v5, v15, v16
+	WORD $0x6e701de5 // bsl v5, v15, v16
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ef134c5 // cmgt v5, v6, v17
+	WORD $0x6e711cc5 // bsl v5, v6, v17
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ef234c5 // cmgt v5, v6, v18
+	WORD $0x6e721cc5 // bsl v5, v6, v18
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 4(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.D2]
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
 	MOVHU 4(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x4ee13406 // cmgt v6, v0, v1
-	WORD $0x6e611c06 // bsl v6, v0, v1
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee234e6 // cmgt v6, v7, v2
-	WORD $0x6e621ce6 // bsl v6, v7, v2
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee334e6 // cmgt v6, v7, v3
-	WORD $0x6e631ce6 // bsl v6, v7, v3
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x6ee484e6 // sub v6, v7, v4
-	WORD $0x6ee084a4 // sub v4, v5, v0
-	WORD $0x6ee184a7 // sub v7, v5, v1
-	WORD $0x6ee284a8 // sub v8, v5, v2
-	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x6eef84a6 // sub v6, v5, v15
+	WORD $0x4ee634e8 // cmgt v8, v7, v6
+	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ef084a7 // sub v7, v5, v16
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ef184a7 // sub v7, v5, v17
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ef284a7 // sub v7, v5, v18
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e641cc5 // bsl v5, v6, v4
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee73485 // cmgt v5, v4, v7
-	WORD $0x6e671c85 // bsl v5, v4, v7
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee83485 // cmgt v5, v4, v8
-	WORD $0x6e681c85 // bsl v5, v4, v8
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee93485 // cmgt v5, v4, v9
-	WORD $0x6e691c85 // bsl v5, v4, v9
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ee53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip89
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip100
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
+	FMOVQ F15, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F17, 32(R0)
+	FMOVQ F18, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip89:
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ee48463 // add v3, v3, v4
+skip100:
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 6(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.D2]
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
 	MOVHU 6(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x4ee13406 // cmgt v6, v0, v1
-	WORD $0x6e611c06 // bsl v6, v0, v1
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee234e6 // cmgt v6, v7, v2
-	WORD $0x6e621ce6 // bsl v6, v7, v2
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee334e6 // cmgt v6, v7, v3
-	WORD $0x6e631ce6 // bsl v6, v7, v3
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x6ee484e6 // sub v6, v7, v4
-	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee084a6 // sub v6, v5, v0
+	WORD $0x4ee634e8 // cmgt v8, v7, v6
+	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
 	WORD $0x6ee184a7 // sub v7, v5, v1
-	WORD $0x6ee284a8 // sub v8, v5, v2
-	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee284a7 // sub v7, v5, v2
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee384a7 // sub v7, v5, v3
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e641cc5 // bsl v5, v6, v4
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee73485 // cmgt v5, v4, v7
-	WORD $0x6e671c85 // bsl v5, v4, v7
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee83485 // cmgt v5, v4, v8
-	WORD $0x6e681c85 // bsl v5, v4, v8
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee93485 // cmgt v5, v4, v9
-	WORD $0x6e691c85 // bsl v5, v4, v9
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ee53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip90
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip101
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4828,65 +5422,106 @@ skip89:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip90:
+skip101:
+skip97:
 	ADD $16, R3
 	ADD $8, R4
 	SUBS $4, R7
-	BGE loop86
-done86:
+	BGE loop96
+done96:
 	ADD $4, R7
 	SUBS $1, R7
-	BLT done91
-loop91:
+	BLT done102
+loop102:
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4ee48400 // add v0, v0, v4
-	FMOVQ 16(R8), F4
-	WORD $0x4ee48421 // add v1, v1, v4
-	FMOVQ 32(R8), F4
-	WORD $0x4ee48442 // add v2, v2, v4
-	FMOVQ 48(R8), F4
-	WORD $0x4ee48463 // add v3, v3, v4
+	FMOVQ 0(R8), F5
+	WORD $0x4ee58400 // add v0, v0, v5
+	FMOVQ 16(R8), F5
+	WORD $0x4ee58421 // add v1, v1, v5
+	FMOVQ 32(R8), F5
+	WORD $0x4ee58442 // add v2, v2, v5
+	FMOVQ 48(R8), F5
+	WORD $0x4ee58463 // add v3, v3, v5
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 0(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V4.D2]
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
 	MOVHU 0(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x4ee13406 // cmgt v6, v0, v1
-	WORD $0x6e611c06 // bsl v6, v0, v1
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee234e6 // cmgt v6, v7, v2
-	WORD $0x6e621ce6 // bsl v6, v7, v2
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x4ee334e6 // cmgt v6, v7, v3
-	WORD $0x6e631ce6 // bsl v6, v7, v3
-	WORD $0x4ea61cc7 // orr v7, v6, v6
-	WORD $0x6ee484e6 // sub v6, v7, v4
-	WORD $0x6ee084a4 // sub v4, v5, v0
+	WORD $0x6ee084a6 // sub v6, v5, v0
+	WORD $0x4ee634e8 // cmgt v8, v7, v6
+	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
 	WORD $0x6ee184a7 // sub v7, v5, v1
-	WORD $0x6ee284a8 // sub v8, v5, v2
-	WORD $0x6ee384a9 // sub v9, v5, v3
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee284a7 // sub v7, v5, v2
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee384a7 // sub v7, v5, v3
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee63485 // cmgt v5, v4, v6
+	WORD $0x6e661c85 // bsl v5, v4, v6
+	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e641cc5 // bsl v5, v6, v4
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee73485 // cmgt v5, v4, v7
-	WORD $0x6e671c85 // bsl v5, v4, v7
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee83485 // cmgt v5, v4, v8
-	WORD $0x6e681c85 // bsl v5, v4, v8
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4ee93485 // cmgt v5, v4, v9
-	WORD $0x6e691c85 // bsl v5, v4, v9
-	WORD $0x4ea51ca4 // orr v4, v5, v5
-	WORD $0x4f00e405 // movi #0 v5
-	WORD $0x4ee53486 // cmgt v6, v4, v5
-	WORD $0x6e30a8c4 // umaxv v4, v6
-	FMOVS F4, R8
-	CBZW R8, skip92
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip103
+	WORD $0x4ee13405 // cmgt v5, v0, v1
+	WORD $0x6e611c05 // bsl v5, v0, v1
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee234c5 // cmgt v5, v6, v2
+	WORD $0x6e621cc5 // bsl v5, v6, v2
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee334c5 // cmgt v5, v6, v3
+	WORD $0x6e631cc5 // bsl v5, v6, v3
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	MOVHU 0(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee584c7 // sub v7, v6, v5
+	MOVHU 0(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V5.D2]
+	WORD $0x6ee084a6 // sub v6, v5, v0
+	WORD $0x4ee634e8 // cmgt v8, v7, v6
+	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee184a7 // sub v7, v5, v1
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee284a7 // sub v7, v5, v2
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6ee384a7 // sub v7, v5, v3
+	WORD $0x4ee734c5 // cmgt v5, v6, v7
+	WORD $0x6e671cc5 // bsl v5, v6, v7
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4ee434c5 // cmgt v5, v6, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R8
+	CBZW R8, skip104
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4896,12 +5531,13 @@ loop91:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip92:
+skip104:
+skip103:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop91
-done91:
+	BGE loop102
+done102:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4912,8 +5548,8 @@ TEXT ·pickNEON(SB), NOSPLIT, $0-72
 	MOVD offsets_base+48(FP), R2
 	MOVD offsets_len+56(FP), R3
 	SUBS $1, R3
-	BLT done93
-loop93:
+	BLT done105
+loop105:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R4), F0
@@ -4927,8 +5563,8 @@ loop93:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop93
-done93:
+	BGE loop105
+done105:
 	ADD $1, R3
 	RET
 
@@ -4943,8 +5579,8 @@ TEXT ·scatter16NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done94
-loop94:
+	BLT done106
+loop106:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -4970,8 +5606,8 @@ loop94:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop94
-done94:
+	BGE loop106
+done106:
 	ADD $1, R3
 	RET
 
@@ -4981,8 +5617,8 @@ TEXT ·peaks16NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done95
-loop95:
+	BLT done107
+loop107:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -4992,8 +5628,8 @@ loop95:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done96
-loop96:
+	BLT done108
+loop108:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5013,8 +5649,8 @@ loop96:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop96
-done96:
+	BGE loop108
+done108:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5023,8 +5659,8 @@ done96:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop95
-done95:
+	BGE loop107
+done107:
 	ADD $1, R3
 	RET
 
@@ -5045,8 +5681,8 @@ TEXT ·powers16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done97
-loop97:
+	BLT done109
+loop109:
 	FMOVD 0(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5075,8 +5711,8 @@ loop97:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop97
-done97:
+	BGE loop109
+done109:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 0(R0)
@@ -5096,8 +5732,8 @@ done97:
 	FMOVQ 16(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done98
-loop98:
+	BLT done110
+loop110:
 	FMOVD 8(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5126,8 +5762,8 @@ loop98:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop98
-done98:
+	BGE loop110
+done110:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 16(R0)
@@ -5147,8 +5783,8 @@ done98:
 	FMOVQ 32(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done99
-loop99:
+	BLT done111
+loop111:
 	FMOVD 16(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5177,8 +5813,8 @@ loop99:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop99
-done99:
+	BGE loop111
+done111:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 32(R0)
@@ -5198,8 +5834,8 @@ done99:
 	FMOVQ 48(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done100
-loop100:
+	BLT done112
+loop112:
 	FMOVD 24(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5228,8 +5864,8 @@ loop100:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop100
-done100:
+	BGE loop112
+done112:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 48(R0)
@@ -5249,8 +5885,8 @@ done100:
 	FMOVQ 64(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done101
-loop101:
+	BLT done113
+loop113:
 	FMOVD 32(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5279,8 +5915,8 @@ loop101:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop101
-done101:
+	BGE loop113
+done113:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 64(R0)
@@ -5300,8 +5936,8 @@ done101:
 	FMOVQ 80(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done102
-loop102:
+	BLT done114
+loop114:
 	FMOVD 40(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5330,8 +5966,8 @@ loop102:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop102
-done102:
+	BGE loop114
+done114:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 80(R0)
@@ -5351,8 +5987,8 @@ done102:
 	FMOVQ 96(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done103
-loop103:
+	BLT done115
+loop115:
 	FMOVD 48(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5381,8 +6017,8 @@ loop103:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop103
-done103:
+	BGE loop115
+done115:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 96(R0)
@@ -5402,8 +6038,8 @@ done103:
 	FMOVQ 112(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done104
-loop104:
+	BLT done116
+loop116:
 	FMOVD 56(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5432,8 +6068,8 @@ loop104:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop104
-done104:
+	BGE loop116
+done116:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 112(R0)
@@ -5450,8 +6086,8 @@ TEXT ·scatter32NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done105
-loop105:
+	BLT done117
+loop117:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -5477,8 +6113,8 @@ loop105:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop105
-done105:
+	BGE loop117
+done117:
 	ADD $1, R3
 	RET
 
@@ -5488,8 +6124,8 @@ TEXT ·peaks32NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done106
-loop106:
+	BLT done118
+loop118:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -5499,8 +6135,8 @@ loop106:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done107
-loop107:
+	BLT done119
+loop119:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5520,8 +6156,8 @@ loop107:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop107
-done107:
+	BGE loop119
+done119:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5530,8 +6166,8 @@ done107:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop106
-done106:
+	BGE loop118
+done118:
 	ADD $1, R3
 	RET
 
@@ -5552,8 +6188,8 @@ TEXT ·powers32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done108
-loop108:
+	BLT done120
+loop120:
 	FMOVQ 0(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5581,8 +6217,8 @@ loop108:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop108
-done108:
+	BGE loop120
+done120:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 0(R0)
@@ -5602,8 +6238,8 @@ done108:
 	FMOVQ 16(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done109
-loop109:
+	BLT done121
+loop121:
 	FMOVQ 16(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5631,8 +6267,8 @@ loop109:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop109
-done109:
+	BGE loop121
+done121:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 16(R0)
@@ -5652,8 +6288,8 @@ done109:
 	FMOVQ 32(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done110
-loop110:
+	BLT done122
+loop122:
 	FMOVQ 32(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5681,8 +6317,8 @@ loop110:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop110
-done110:
+	BGE loop122
+done122:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 32(R0)
@@ -5702,8 +6338,8 @@ done110:
 	FMOVQ 48(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done111
-loop111:
+	BLT done123
+loop123:
 	FMOVQ 48(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5731,8 +6367,8 @@ loop111:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop111
-done111:
+	BGE loop123
+done123:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 48(R0)
@@ -5749,8 +6385,8 @@ TEXT ·scatter64NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done112
-loop112:
+	BLT done124
+loop124:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -5776,8 +6412,8 @@ loop112:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop112
-done112:
+	BGE loop124
+done124:
 	ADD $1, R3
 	RET
 
@@ -5787,8 +6423,8 @@ TEXT ·peaks64NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done113
-loop113:
+	BLT done125
+loop125:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -5798,8 +6434,8 @@ loop113:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done114
-loop114:
+	BLT done126
+loop126:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5827,8 +6463,8 @@ loop114:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop114
-done114:
+	BGE loop126
+done126:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5837,8 +6473,8 @@ done114:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop113
-done113:
+	BGE loop125
+done125:
 	ADD $1, R3
 	RET
 
@@ -5852,8 +6488,8 @@ TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done115
-loop115:
+	BLT done127
+loop127:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5938,12 +6574,12 @@ loop115:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop115
-done115:
+	BGE loop127
+done127:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done116
-loop116:
+	BLT done128
+loop128:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -5968,8 +6604,8 @@ loop116:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop116
-done116:
+	BGE loop128
+done128:
 	ADD $1, R3
 	RET
 
@@ -5981,8 +6617,8 @@ TEXT ·total8NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done117
-loop117:
+	BLT done129
+loop129:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6017,12 +6653,12 @@ loop117:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop117
-done117:
+	BGE loop129
+done129:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done118
-loop118:
+	BLT done130
+loop130:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6033,8 +6669,8 @@ loop118:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop118
-done118:
+	BGE loop130
+done130:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6053,8 +6689,8 @@ TEXT ·plainTaps8NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done119
-loop119:
+	BLT done131
+loop131:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6074,8 +6710,8 @@ loop119:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done120
-loop120:
+	BLT done132
+loop132:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6112,14 +6748,14 @@ loop120:
 	WORD $0x4e348673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop120
-done120:
+	BGE loop132
+done132:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done121
-loop121:
+	BLT done133
+loop133:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6156,8 +6792,8 @@ loop121:
 	WORD $0x6e348673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop121
-done121:
+	BGE loop133
+done133:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6194,12 +6830,12 @@ done121:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop119
-done119:
+	BGE loop131
+done131:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done122
-loop122:
+	BLT done134
+loop134:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6207,8 +6843,8 @@ loop122:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done123
-loop123:
+	BLT done135
+loop135:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6221,14 +6857,14 @@ loop123:
 	WORD $0x4e2884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop123
-done123:
+	BGE loop135
+done135:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done124
-loop124:
+	BLT done136
+loop136:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6241,8 +6877,8 @@ loop124:
 	WORD $0x6e2884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop124
-done124:
+	BGE loop136
+done136:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6255,8 +6891,8 @@ done124:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop122
-done122:
+	BGE loop134
+done134:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6269,8 +6905,8 @@ TEXT ·count8NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done125
-loop125:
+	BLT done137
+loop137:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6282,8 +6918,8 @@ loop125:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done126
-loop126:
+	BLT done138
+loop138:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6334,12 +6970,12 @@ loop126:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop126
-done126:
+	BGE loop138
+done138:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done127
-loop127:
+	BLT done139
+loop139:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6354,8 +6990,8 @@ loop127:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop127
-done127:
+	BGE loop139
+done139:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6364,8 +7000,8 @@ done127:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop125
-done125:
+	BGE loop137
+done137:
 	ADD $1, R2
 	RET
 
@@ -6379,8 +7015,8 @@ TEXT ·prefix16NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done128
-loop128:
+	BLT done140
+loop140:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6465,12 +7101,12 @@ loop128:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop128
-done128:
+	BGE loop140
+done140:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done129
-loop129:
+	BLT done141
+loop141:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6495,8 +7131,8 @@ loop129:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop129
-done129:
+	BGE loop141
+done141:
 	ADD $1, R3
 	RET
 
@@ -6508,8 +7144,8 @@ TEXT ·total16NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done130
-loop130:
+	BLT done142
+loop142:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6544,12 +7180,12 @@ loop130:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop130
-done130:
+	BGE loop142
+done142:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done131
-loop131:
+	BLT done143
+loop143:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6560,8 +7196,8 @@ loop131:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop131
-done131:
+	BGE loop143
+done143:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6580,8 +7216,8 @@ TEXT ·plainTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done132
-loop132:
+	BLT done144
+loop144:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6601,8 +7237,8 @@ loop132:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done133
-loop133:
+	BLT done145
+loop145:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6639,14 +7275,14 @@ loop133:
 	WORD $0x4e748673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop133
-done133:
+	BGE loop145
+done145:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done134
-loop134:
+	BLT done146
+loop146:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6683,8 +7319,8 @@ loop134:
 	WORD $0x6e748673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop134
-done134:
+	BGE loop146
+done146:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6721,12 +7357,12 @@ done134:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop132
-done132:
+	BGE loop144
+done144:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done135
-loop135:
+	BLT done147
+loop147:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6734,8 +7370,8 @@ loop135:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done136
-loop136:
+	BLT done148
+loop148:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6748,14 +7384,14 @@ loop136:
 	WORD $0x4e6884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop136
-done136:
+	BGE loop148
+done148:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done137
-loop137:
+	BLT done149
+loop149:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6768,8 +7404,8 @@ loop137:
 	WORD $0x6e6884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop137
-done137:
+	BGE loop149
+done149:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6782,8 +7418,8 @@ done137:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop135
-done135:
+	BGE loop147
+done147:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6801,8 +7437,8 @@ TEXT ·scaledTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done138
-loop138:
+	BLT done150
+loop150:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6823,8 +7459,8 @@ loop138:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done139
-loop139:
+	BLT done151
+loop151:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6880,8 +7516,8 @@ loop139:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop139
-done139:
+	BGE loop151
+done151:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6918,12 +7554,12 @@ done139:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop138
-done138:
+	BGE loop150
+done150:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done140
-loop140:
+	BLT done152
+loop152:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6932,8 +7568,8 @@ loop140:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done141
-loop141:
+	BLT done153
+loop153:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -6953,8 +7589,8 @@ loop141:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop141
-done141:
+	BGE loop153
+done153:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6967,8 +7603,8 @@ done141:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop140
-done140:
+	BGE loop152
+done152:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6981,8 +7617,8 @@ TEXT ·count16NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done142
-loop142:
+	BLT done154
+loop154:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6994,8 +7630,8 @@ loop142:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done143
-loop143:
+	BLT done155
+loop155:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7046,12 +7682,12 @@ loop143:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop143
-done143:
+	BGE loop155
+done155:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done144
-loop144:
+	BLT done156
+loop156:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7066,8 +7702,8 @@ loop144:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop144
-done144:
+	BGE loop156
+done156:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7076,8 +7712,8 @@ done144:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop142
-done142:
+	BGE loop154
+done154:
 	ADD $1, R2
 	RET
 
@@ -7091,8 +7727,8 @@ TEXT ·prefix32NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done145
-loop145:
+	BLT done157
+loop157:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7177,12 +7813,12 @@ loop145:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop145
-done145:
+	BGE loop157
+done157:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done146
-loop146:
+	BLT done158
+loop158:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7207,8 +7843,8 @@ loop146:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop146
-done146:
+	BGE loop158
+done158:
 	ADD $1, R3
 	RET
 
@@ -7220,8 +7856,8 @@ TEXT ·total32NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done147
-loop147:
+	BLT done159
+loop159:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7256,12 +7892,12 @@ loop147:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop147
-done147:
+	BGE loop159
+done159:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done148
-loop148:
+	BLT done160
+loop160:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7272,8 +7908,8 @@ loop148:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop148
-done148:
+	BGE loop160
+done160:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -7292,8 +7928,8 @@ TEXT ·plainTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done149
-loop149:
+	BLT done161
+loop161:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7313,8 +7949,8 @@ loop149:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done150
-loop150:
+	BLT done162
+loop162:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7351,14 +7987,14 @@ loop150:
 	WORD $0x4eb48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop150
-done150:
+	BGE loop162
+done162:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done151
-loop151:
+	BLT done163
+loop163:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7395,8 +8031,8 @@ loop151:
 	WORD $0x6eb48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop151
-done151:
+	BGE loop163
+done163:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7433,12 +8069,12 @@ done151:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop149
-done149:
+	BGE loop161
+done161:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done152
-loop152:
+	BLT done164
+loop164:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7446,8 +8082,8 @@ loop152:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done153
-loop153:
+	BLT done165
+loop165:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7460,14 +8096,14 @@ loop153:
 	WORD $0x4ea884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop153
-done153:
+	BGE loop165
+done165:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done154
-loop154:
+	BLT done166
+loop166:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7480,8 +8116,8 @@ loop154:
 	WORD $0x6ea884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop154
-done154:
+	BGE loop166
+done166:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7494,8 +8130,8 @@ done154:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop152
-done152:
+	BGE loop164
+done164:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7513,8 +8149,8 @@ TEXT ·scaledTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done155
-loop155:
+	BLT done167
+loop167:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7535,8 +8171,8 @@ loop155:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done156
-loop156:
+	BLT done168
+loop168:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7592,8 +8228,8 @@ loop156:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop156
-done156:
+	BGE loop168
+done168:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7630,12 +8266,12 @@ done156:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop155
-done155:
+	BGE loop167
+done167:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done157
-loop157:
+	BLT done169
+loop169:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7644,8 +8280,8 @@ loop157:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done158
-loop158:
+	BLT done170
+loop170:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7665,8 +8301,8 @@ loop158:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop158
-done158:
+	BGE loop170
+done170:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7679,8 +8315,8 @@ done158:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop157
-done157:
+	BGE loop169
+done169:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7693,8 +8329,8 @@ TEXT ·count32NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done159
-loop159:
+	BLT done171
+loop171:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -7706,8 +8342,8 @@ loop159:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done160
-loop160:
+	BLT done172
+loop172:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -7758,12 +8394,12 @@ loop160:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop160
-done160:
+	BGE loop172
+done172:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done161
-loop161:
+	BLT done173
+loop173:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -7778,8 +8414,8 @@ loop161:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop161
-done161:
+	BGE loop173
+done173:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7788,8 +8424,8 @@ done161:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop159
-done159:
+	BGE loop171
+done171:
 	ADD $1, R2
 	RET
 
@@ -7803,8 +8439,8 @@ TEXT ·prefix64NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done162
-loop162:
+	BLT done174
+loop174:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7889,12 +8525,12 @@ loop162:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop162
-done162:
+	BGE loop174
+done174:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done163
-loop163:
+	BLT done175
+loop175:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7919,8 +8555,8 @@ loop163:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop163
-done163:
+	BGE loop175
+done175:
 	ADD $1, R3
 	RET
 
@@ -7932,8 +8568,8 @@ TEXT ·total64NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done164
-loop164:
+	BLT done176
+loop176:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7968,12 +8604,12 @@ loop164:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop164
-done164:
+	BGE loop176
+done176:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done165
-loop165:
+	BLT done177
+loop177:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7984,8 +8620,8 @@ loop165:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop165
-done165:
+	BGE loop177
+done177:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -8004,8 +8640,8 @@ TEXT ·plainTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done166
-loop166:
+	BLT done178
+loop178:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8025,8 +8661,8 @@ loop166:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done167
-loop167:
+	BLT done179
+loop179:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8063,14 +8699,14 @@ loop167:
 	WORD $0x4ef48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop167
-done167:
+	BGE loop179
+done179:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done168
-loop168:
+	BLT done180
+loop180:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8107,8 +8743,8 @@ loop168:
 	WORD $0x6ef48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop168
-done168:
+	BGE loop180
+done180:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8177,12 +8813,12 @@ done168:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop166
-done166:
+	BGE loop178
+done178:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done169
-loop169:
+	BLT done181
+loop181:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8190,8 +8826,8 @@ loop169:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done170
-loop170:
+	BLT done182
+loop182:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8204,14 +8840,14 @@ loop170:
 	WORD $0x4ee884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop170
-done170:
+	BGE loop182
+done182:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done171
-loop171:
+	BLT done183
+loop183:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8224,8 +8860,8 @@ loop171:
 	WORD $0x6ee884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop171
-done171:
+	BGE loop183
+done183:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8246,8 +8882,8 @@ done171:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop169
-done169:
+	BGE loop181
+done181:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8265,8 +8901,8 @@ TEXT ·scaledTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done172
-loop172:
+	BLT done184
+loop184:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8287,8 +8923,8 @@ loop172:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done173
-loop173:
+	BLT done185
+loop185:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8456,8 +9092,8 @@ loop173:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop173
-done173:
+	BGE loop185
+done185:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8526,12 +9162,12 @@ done173:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop172
-done172:
+	BGE loop184
+done184:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done174
-loop174:
+	BLT done186
+loop186:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8540,8 +9176,8 @@ loop174:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done175
-loop175:
+	BLT done187
+loop187:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8589,8 +9225,8 @@ loop175:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop175
-done175:
+	BGE loop187
+done187:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8611,8 +9247,8 @@ done175:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop174
-done174:
+	BGE loop186
+done186:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8625,8 +9261,8 @@ TEXT ·count64NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done176
-loop176:
+	BLT done188
+loop188:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -8638,8 +9274,8 @@ loop176:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done177
-loop177:
+	BLT done189
+loop189:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -8690,12 +9326,12 @@ loop177:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop177
-done177:
+	BGE loop189
+done189:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done178
-loop178:
+	BLT done190
+loop190:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -8710,8 +9346,8 @@ loop178:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop178
-done178:
+	BGE loop190
+done190:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -8720,7 +9356,7 @@ done178:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop176
-done176:
+	BGE loop188
+done188:
 	ADD $1, R2
 	RET

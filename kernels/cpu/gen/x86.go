@@ -93,6 +93,9 @@ func (m *x86) repeat(count scalar, step int, body func()) {
 }
 
 func at(pointer scalar, offset int) operand.Mem {
+	if indexed, ok := pointer.(operand.Mem); ok {
+		return indexed.Offset(offset)
+	}
 	return operand.Mem{Base: pointer.(reg.Register), Disp: offset}
 }
 
@@ -307,8 +310,7 @@ func (m *x86) element(pointer scalar, stride, width int, list scalar, offset int
 		m.c.SHLQ(operand.U8(bits.TrailingZeros(uint(stride))), address)
 		stride = 1
 	}
-	m.c.LEAQ(operand.Mem{Base: pointer.(reg.Register), Index: address, Scale: uint8(stride)}, address)
-	return address
+	return operand.Mem{Base: pointer.(reg.Register), Index: address, Scale: uint8(stride)}
 }
 
 func (m *x86) storeScalar(s, pointer scalar) { m.c.MOVL(s.(reg.GP).As32(), at(pointer, 0)) }

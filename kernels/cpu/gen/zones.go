@@ -7,6 +7,7 @@ import "fmt"
 // indexer is a machine that can follow a list of indices and report a place in it.
 type indexer interface {
 	// element returns pointer + stride × the unsigned index of a width at list + offset.
+	// The result serves only as the pointer of a vector in memory.
 	element(pointer scalar, stride, width int, list scalar, offset int) scalar
 	// storeScalar writes the low 32 bits of s.
 	storeScalar(s, pointer scalar)
@@ -20,40 +21,55 @@ func (g *generator) zoneRoutines() string {
 	return table + "}"
 }
 
-// grow keeps a zone's sums in registers. A hit is rare, so its branch is predicted.
+// grow keeps a zone's sums in registers. Hits are rare, so it tests a block of places
+// at once, and looks at them one by one only if the block has any.
 func (g *generator) grow(name string, width int, both bool) string {
 	const parameters = "hits, cells []line, left, places []int32, classes []uint16, high, low []byte"
 	return g.routine(fmt.Sprint(name, 8*width), parameters, func() {
 		m := g.machine.(indexer)
 		hits, cells, left := g.base("hits"), g.base("cells"), g.base("left")
 		places, classes, high, low := g.base("places"), g.base("classes"), g.base("high"), g.base("low")
-		sums, count := g.zeroLine(), g.length("places")
-		limit := func(table scalar, i int) vector {
-			return g.broadcast(width, m.element(table, width, 2, classes, 2*i), 0)
-		}
-		for _, step := range []int{4, 1} {
-			g.repeat(count, step, func() {
-				for i := range step {
-					cell := m.element(cells, lineBytes, 4, places, 4*i)
-					for part, sum := range sums {
-						g.binary(add, width, sum, sum, g.memory(cell, part*g.vectorBytes()))
-					}
-					record := func() {
-						remaining := g.copyScalar(count)
-						g.advance(remaining, step-i)
-						m.storeScalar(remaining, left)
-						g.storeAll(sums, hits, 0)
-						g.advance(left, 4)
-						g.advance(hits, lineBytes)
-					}
-					if both {
-						g.ifAbove(width, g.overshoot(width, sums, limit(high, i), limit(low, i)), g.zero(), record)
-					} else {
-						g.ifAbove(width, g.largest(width, sums), limit(high, i), record)
-					}
+		sums, zero, count := g.zeroLine(), g.zero(), g.length("places")
+		// overshoot has a positive lane if the sums after the block's i-th place are a hit.
+		overshoot := func(sums []vector, i int) vector {
+			limit := func(table scalar) vector { return g.broadcast(width, m.element(table, width, 2, classes, 2*i), 0) }
+			beyond := g.apply(subtract, width, g.largest(width, sums), limit(high))
+			if both {
+				floor := limit(low)
+				for _, sum := range sums {
+					beyond = g.apply(maximum, width, beyond, g.apply(subtract, width, floor, sum))
 				}
-				g.advance(places, 4*step)
-				g.advance(classes, 2*step)
+			}
+			return beyond
+		}
+		for _, block := range []int{max(4, 8/g.parts()), 1} {
+			g.repeat(count, block, func() {
+				grown, most := [][]vector{sums}, zero
+				for i := range block {
+					cell, next := m.element(cells, lineBytes, 4, places, 4*i), make([]vector, len(sums))
+					for part, sum := range grown[i] {
+						next[part] = sums[part]
+						if i < block-1 {
+							next[part] = g.newVector()
+						}
+						g.binary(add, width, next[part], sum, g.memory(cell, part*g.vectorBytes()))
+					}
+					grown, most = append(grown, next), g.apply(maximum, width, most, overshoot(next, i))
+				}
+				g.ifAbove(width, most, zero, func() {
+					for i, sums := range grown[1:] {
+						g.ifAbove(width, overshoot(sums, i), zero, func() {
+							remaining := g.copyScalar(count)
+							g.advance(remaining, block-i)
+							m.storeScalar(remaining, left)
+							g.storeAll(sums, hits, 0)
+							g.advance(left, 4)
+							g.advance(hits, lineBytes)
+						})
+					}
+				})
+				g.advance(places, 4*block)
+				g.advance(classes, 2*block)
 			})
 		}
 		m.storeScalar(count, left)
@@ -67,13 +83,4 @@ func (g *generator) largest(width int, vectors []vector) vector {
 		best = g.apply(maximum, width, best, v)
 	}
 	return best
-}
-
-// overshoot returns a vector with a positive lane if any sum is above high or below low.
-func (g *generator) overshoot(width int, sums []vector, high, low vector) vector {
-	beyond := []vector{g.apply(subtract, width, g.largest(width, sums), high)}
-	for _, sum := range sums {
-		beyond = append(beyond, g.apply(subtract, width, low, sum))
-	}
-	return g.largest(width, beyond)
 }

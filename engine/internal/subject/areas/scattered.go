@@ -99,6 +99,7 @@ type scatterer struct {
 	*scattered
 	count  float64 // in the cylinder
 	inside []bool  // for each cell
+	picks [256]int32
 	cells  []int32
 	after  []float64
 }
@@ -153,16 +154,20 @@ func (d *scatterer) scatter(s *variate.Stream, field []int64, cases, size float6
 		d.shareOut(s, field, cases, inside)
 		return
 	}
+	isInside, people := d.inside, d.people
 	for left := int(cases); left > 0; {
-		cell := s.Pick(d.bySize)
-		if d.inside[cell] != inside {
-			continue
+		picks := d.picks[:min(left, len(d.picks))]
+		s.PickAll(d.bySize, picks)
+		for _, cell := range picks {
+			if isInside[cell] != inside {
+				continue
+			}
+			if people && field[cell] > 0 && s.Uniform()*d.sizes[cell] < float64(field[cell]) {
+				continue // that person is a case already
+			}
+			field[cell]++
+			left--
 		}
-		if d.people && field[cell] > 0 && s.Uniform()*d.sizes[cell] < float64(field[cell]) {
-			continue // that person is a case already
-		}
-		field[cell]++
-		left--
 	}
 }
 
