@@ -3,6 +3,7 @@ package cpu
 import (
 	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -92,4 +93,45 @@ func (b *ZoneBatch[T]) Grow(places []int32, classes []uint16, high, low []T) (hi
 // Hit returns, for a hit of the last Grow, the index of its last place and each lane's sum.
 func (b *ZoneBatch[T]) Hit(i int) (last int, sums []T) {
 	return int(b.left[i]), view[T](b.hits[i : i+1])
+}
+
+// A set of lanes is a word in which each has one bit. A line's words are compared whole,
+// and a lane's bit is that of its sign, moved down one place for each word after its own.
+
+// Above returns the set of a hit's lanes that are above a limit.
+func (b *ZoneBatch[T]) Above(hit int, limit T) uint64 {
+	limits, signs := b.fill(limit)
+	return b.allSigns(&b.hits[hit], ^limits, signs, 1)
+}
+
+// Below is Above for those below it.
+func (b *ZoneBatch[T]) Below(hit int, limit T) uint64 {
+	limits, signs := b.fill(-limit)
+	return b.allSigns(&b.hits[hit], limits, signs, 0)
+}
+
+// fill returns a word with a value in each of its lanes, and one with their sign bits.
+func (b *ZoneBatch[T]) fill(value T) (values, signs uint64) {
+	width := 8 * uint(unsafe.Sizeof(value))
+	mask := ^uint64(0) >> (64 - width)
+	ones := ^uint64(0) / mask
+	return uint64(value) & mask * ones, ones << (width - 1)
+}
+
+// allSigns adds a word to each of a line's, lane by lane, and returns the set of sums that are negative or, with flip 1, not.
+func (*ZoneBatch[T]) allSigns(l *line, addend, signs, flip uint64) (set uint64) {
+	magnitude := addend &^ signs
+	addend ^= -flip
+	for _, word := range l {
+		set = set>>1 | ((word&^signs+magnitude)^word^addend)&signs
+	}
+	return set
+}
+
+// LaneOf returns one of a set that is not empty: that of its lowest bit.
+func (*ZoneBatch[T]) LaneOf(set uint64) int {
+	const words = len(line{})
+	perWord, bit := lanesOf[T]()/words, bits.TrailingZeros64(set)
+	width := 64 / perWord
+	return (bit%width-(width-words))*perWord + bit/width
 }

@@ -14,6 +14,18 @@ func TestZoneBatchFindsTheSumsBeyondTheirLimits(t *testing.T) {
 	})
 }
 
+func checkLanes[T ZoneLane](t *testing.T, b *ZoneBatch[T], set uint64, belongs func(lane int) bool) {
+	got := make([]bool, b.Lanes())
+	for ; set != 0; set &= set - 1 {
+		got[b.LaneOf(set)] = true
+	}
+	for lane := range got {
+		if got[lane] != belongs(lane) {
+			t.Fatalf("lane %d of %d: in the set is %v", lane, len(got), got[lane])
+		}
+	}
+}
+
 // checkZones compares with sums taken cell by cell.
 func checkZones[T ZoneLane](t *testing.T, backend Backend, unit int64) {
 	const places, intervals, classCount = 23, 4, 40000
@@ -59,6 +71,8 @@ func checkZones[T ZoneLane](t *testing.T, backend Backend, unit int64) {
 			if next >= found || last != i || !slices.Equal(got, sums) {
 				t.Fatalf("hit %d of %d is %v at %d, want %v at %d", next, found, got, last, sums, i)
 			}
+			checkLanes(t, b, b.Above(next, high[classes[i]]), func(lane int) bool { return sums[lane] > high[classes[i]] })
+			checkLanes(t, b, b.Below(next, low[classes[i]]), func(lane int) bool { return sums[lane] < low[classes[i]] })
 			next++
 		}
 		if next != found {

@@ -75,22 +75,8 @@ func newSieve[T cpu.ZoneLane](s *Scan, ratio float64) sieve[T] {
 	return made
 }
 
-// bounds returns the least and the most that a sum of a class can be and not pass.
-func (v *sieve[T]) bounds(class int) (least, most int64) {
-	if v.low == nil {
-		return math.MinInt64 / 2, int64(v.high[class])
-	}
-	return int64(v.low[class]), int64(v.high[class])
-}
-
-// firstOutside returns the index of the first sum, from one on, that is not within some bounds; or the length.
-func firstOutside[T cpu.ZoneLane](sums []T, from int, least, most int64) int {
-	for ; from < len(sums); from++ {
-		if sum := int64(sums[from]); (most-sum)|(sum-least) < 0 {
-			break
-		}
-	}
-	return from
+func (v *sieve[T]) passes(sum T, class int) bool {
+	return sum > v.high[class] || v.low != nil && sum < v.low[class]
 }
 
 // workersOf makes the sieves that a simulation's workers share, and returns the maker of those.
@@ -237,13 +223,14 @@ func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, 
 			continue
 		}
 		class := int(classes[last]) + w.classes.shifts[window]
-		least, most := loosest.bounds(class)
-		for i := firstOutside(sums, 0, least, most); i < len(sums); i = firstOutside(sums, i+1, least, most) {
-			l, sum := &w.lanes[i], int64(sums[i])
-			if l.exceeded == len(w.thresholds) {
-				continue
-			}
-			if ownLeast, ownMost := w.sieves[l.exceeded][ring.Shape].bounds(class); ownLeast <= sum && sum <= ownMost {
+		passing := w.batch.Above(hit, loosest.high[class])
+		if loosest.low != nil {
+			passing |= w.batch.Below(hit, loosest.low[class])
+		}
+		for ; passing != 0; passing &= passing - 1 {
+			i := w.batch.LaneOf(passing)
+			l, sum := &w.lanes[i], sums[i]
+			if l.exceeded == len(w.thresholds) || !w.sieves[l.exceeded][ring.Shape].passes(sum, class) {
 				continue
 			}
 			for ; sized <= last; sized++ {
