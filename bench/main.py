@@ -5,6 +5,7 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import areas
 import checkpoints
 import dependent
 import limits
@@ -28,6 +29,7 @@ PARTS = {
     "dependent": dependent.run,
     "points": points.run,
     "nulls": nulls.run,
+    "areas": areas.run,
     "checkpoints": checkpoints.run,
     "memory": tails.peak_memory,
     "refusals": limits.refusals,

@@ -2,6 +2,7 @@
 package zones
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync/atomic"
@@ -59,15 +60,16 @@ type Set struct {
 // MaxSize bounds Set.Size, each unit of which takes 6 bytes.
 const MaxSize = 250_000_000
 
-// New returns the zones of places with the given populations at risk.
-func New(ctx context.Context, spec Spec, atRisk []float64, threads int) (*Set, error) {
+// New returns the zones of places with the given populations at risk. Before the
+// long work of growing them, it has a forecast of their number checked.
+func New(ctx context.Context, spec Spec, atRisk []float64, threads int, check func(zones float64) error) (*Set, error) {
 	if spec.Centres == nil {
 		spec.Centres = spec.Points
 	}
 	set, limits := &Set{Spec: spec, PerCentre: 1}, newLimits(&spec, atRisk)
 	if spec.Lists != nil {
 		set.takeLists(limits)
-	} else if err := set.grow(ctx, limits, threads); err != nil {
+	} else if err := set.grow(ctx, limits, threads, check); err != nil {
 		return nil, err
 	}
 	for i := range set.Rings {
@@ -77,7 +79,7 @@ func New(ctx context.Context, spec Spec, atRisk []float64, threads int) (*Set, e
 	if set.Size == 0 {
 		return nil, input.Errorf("max_share", spec.MaxShare, "it and the other limits leave no zone: each place is too large or too far by itself")
 	}
-	return set, nil
+	return set, check(float64(set.Size))
 }
 
 func (s *Set) takeLists(l limits) {
@@ -133,13 +135,14 @@ func (s *Spec) ringsOfACentre() []Ring {
 	return rings
 }
 
-func (s *Set) grow(ctx context.Context, l limits, threads int) error {
+func (s *Set) grow(ctx context.Context, l limits, threads int, check func(float64) error) error {
 	empty, index := s.ringsOfACentre(), newIndex(s.Points)
 	forecast := s.forecast(&finder{index: index, limits: l, maxRadius: s.MaxRadius}) * float64(len(empty))
 	if forecast > MaxSize {
 		return tooMany(forecast)
 	}
-	if err := memory.Check(int(6*forecast) + 64*len(empty)*len(s.Centres)); err != nil {
+	const bytesPerZone, bytesPerRing = 6, 64
+	if err := cmp.Or(check(forecast), memory.Check(int(bytesPerZone*forecast)+bytesPerRing*len(empty)*len(s.Centres))); err != nil {
 		return err
 	}
 	s.PerCentre = len(empty)

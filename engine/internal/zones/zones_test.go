@@ -23,7 +23,7 @@ func TestRingsAreTheNearestPlacesInOrder(t *testing.T) {
 		if spec.Ellipses {
 			spec.Centres = []Point{{3, 4}, {-2, 30}}
 		}
-		set, err := New(t.Context(), spec, atRisk, 2)
+		set, err := New(t.Context(), spec, atRisk, 2, func(float64) error { return nil })
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -74,18 +74,22 @@ func New(ctx context.Context, p *areal.Problem, threads int) (*Scan, error) {
 	s.listWindows()
 
 	var err error
-	s.Zones, err = zones.New(ctx, p.Zones, p.ByPlace(p.Sizes, 0, p.Intervals), threads)
+	s.Zones, err = zones.New(ctx, p.Zones, p.ByPlace(p.Sizes, 0, p.Intervals), threads, s.checkCylinders)
 	if err != nil {
 		return nil, err
-	}
-	if s.Cylinders() > maxCylinders {
-		return nil, input.Errorf("max_duration", "", "there are %.2g zones and periods to try, and the most is %.2g: limit a zone's size or duration, or lengthen the interval",
-			s.Cylinders(), maxCylinders)
 	}
 	for _, shape := range zones.Shapes[:1+s.Zones.Rings[s.Zones.PerCentre-1].Shape] {
 		s.penalties = append(s.penalties, math.Pow(shape.Compactness(), p.Penalty))
 	}
 	return s, s.classify(ctx)
+}
+
+func (s *Scan) checkCylinders(zones float64) error {
+	if cylinders := zones * float64(len(s.windows)); cylinders > maxCylinders {
+		return input.Errorf("max_duration", "", "there are about %.2g zones by periods to try, and the most is %.2g: limit a zone's size or duration, or lengthen the interval",
+			cylinders, maxCylinders)
+	}
+	return nil
 }
 
 // Cylinders returns how many sums a replicate takes.
