@@ -31,6 +31,11 @@ func FuzzRequests(f *testing.F) {
 		`"command": "test", "data": [[1, 0, null], [4, 2, 0]], "baseline": [[1, 1, 1], [1, 2, 1]], "windows": ["1x1", "2x2"], "conditional": true`,
 		`"command": "test", "points": [[0.1, 0.2], [0.3, 0.25], [0.9, 0.8]], "region": "0:1x0:1", "window": "0.3x0.3", "max_clusters": 2`,
 		`"command": "power", "model": "bernoulli:0.1", "region": "6x6", "window": "2x2", "cluster": "2x2", "cluster_models": ["bernoulli:0.5"]`,
+		`"command": "test", "areas": {"data": {"id": ["a", "b", "c"], "x": [0, 1, 3], "y": [0, 2, 1], "value": [5, 0, 1], "population": [9, 8, 7]}}, "ellipses": true, "alternative": "two-sided"`,
+		`"command": "test", "areas": {"data": {"id": ["a", "b", "a"], "time": ["2020-01", "2020-02", "2020-04"]}, "locations": {"id": ["a", "b"], "x": [179, -179], "y": [0, 1]}}, "lonlat": true, "max_share": 1, "interval": "1mo", "prospective": true`,
+		`"command": "test", "model": "normal", "areas": {"data": {"id": ["a", "b", "a"], "value": [1.5, -2, 3]}, "zones": [["a"], ["b"]]}`,
+		`"command": "power", "areas": {"data": {"id": ["a", "b"], "time": ["1", "4"], "value": [3, 2], "controls": [4, 9]}, "neighbours": [["a", "b"]]}, "cluster_locations": ["a"], "cluster_period": "1:2", "cluster_models": ["risk:2"]`,
+		`"command": "critical", "areas": {"data": {"time": ["2020-03-01", "2020-03-09"]}, "census": {"time": ["2019", "2021-06"], "population": [5, 9]}}, "weekdays": true, "max_duration": "3d"`,
 		`"command": "sums", "data": [1.5, 2, 3], "window": [1, 1]`,
 	} {
 		f.Add("{" + fields + "}")

@@ -28,6 +28,7 @@ var subjects = []subject{
 	{"Tests against a baseline", 20, againstBaseline},
 	{"Conditional tests", 24, conditional},
 	{"Areas", 16, smallMap},
+	{"Areas, with shuffled times", 8, shuffledTimes},
 	{"Lower tails", 14, func(d dice) problem { return drawCounts(d).lowerTail(d) }},
 	{"`pmf_error`", 14, func(d dice) problem { return drawCounts(d).pmf(d) }},
 	{"`critical`", 14, critical},

@@ -8,6 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
 )
 
@@ -51,7 +54,14 @@ func readCells(data []byte, o *Options) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return splitTable(text, o)
+	t, err := splitTable(text, o)
+	if errors.Is(err, errNoNumbers) {
+		return nil, errNoRows
+	}
+	if err == nil && o.Encoding == "" && detectEncoding(data) == charmap.Windows1252 {
+		t.warnf("it is not UTF-8, and was read as windows-1252; if its ids look garbled, give %s", o.flag("encoding", "NAME"))
+	}
+	return t, err
 }
 
 // NewRecords returns those of another format, such as a map's attributes. Its rows count from 1.
@@ -92,13 +102,17 @@ func (r Records) Has(name string) bool {
 	return err == nil || slices.ContainsFunc(r.t.header, func(cell string) bool { return sameName(cell, name) })
 }
 
-// Texts returns a column as it is written.
+// Texts returns a column as it is written, but with accents composed, so that those of two files match.
 func (r Records) Texts(name string) ([]string, error) {
 	index, err := r.t.findColumn(name)
 	if err != nil {
 		return nil, err
 	}
-	return r.t.column(index, r.t.rows), nil
+	texts := r.t.column(index, r.t.rows)
+	for i, text := range texts {
+		texts[i] = norm.NFC.String(text)
+	}
+	return texts, nil
 }
 
 // Numbers returns some columns, which share a decimal mark. No cell may be missing.
@@ -158,7 +172,7 @@ func ParseLists(text string) ([][]string, error) {
 	var lists [][]string
 	for _, cells := range lines {
 		for i, cell := range cells {
-			cells[i] = strings.TrimSpace(cell)
+			cells[i] = norm.NFC.String(strings.TrimSpace(cell))
 		}
 		cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
 		if len(cells) > 0 {

@@ -102,7 +102,7 @@ func (p page) critical(r *engine.CriticalResult) {
 
 func (p page) power(r *engine.PowerResult) {
 	p.problem(&r.Header)
-	p.fact("Cluster", r.Cluster+", at a uniformly random place")
+	p.fact("Cluster", r.Cluster+map[bool]string{false: ", at a uniformly random place"}[p.Areas])
 	p.fact("Test", fmt.Sprintf("rejects when S > %s, at level %s", rounded(r.Critical), allDigits(r.Alpha)))
 	p.fact("Size", withError(&r.Header, r.Size, r.Error)+", by "+r.Method)
 	table := newEstimates("cluster model", "power")

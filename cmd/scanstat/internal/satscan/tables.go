@@ -216,8 +216,8 @@ func (t *tables) risks() (rows []row) {
 	for l := range slices.Values(t.Locations) {
 		var r row
 		r.add("LOC_ID", l.ID)
-		if values := valuesOf[l.ID]; t.Model == "normal" {
-			mean := l.Sum / *l.Population
+		if t.Model == "normal" {
+			values, mean := valuesOf[l.ID], l.Sum / *l.Population
 			r.add("MEAN", mean)
 			r.add("STD", math.Sqrt(squaresAbout(mean, values)/max(0, float64(len(values)-1))))
 		} else {

@@ -99,7 +99,7 @@ type scatterer struct {
 	*scattered
 	count  float64 // in the cylinder
 	inside []bool  // for each cell
-	picks [256]int32
+	picks  [256]int32
 	cells  []int32
 	after  []float64
 }
