@@ -8,6 +8,7 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/variate"
+	"github.com/scanstat/scanstat/engine/internal/zones"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -28,6 +29,7 @@ type union struct {
 	ceilings [][]float64 // for each window, by band; NaN until needed
 
 	byPlaces, byWindow []float64 // the factors of a preference
+	leastPreferred     float64   // the least that any cylinder has, which gives the heaviest weight
 	// The pairs of a window and a ring are cut into groups, and cumulative sums a × ceiling up to each.
 	groupSize  int
 	cumulative []float64
@@ -93,6 +95,9 @@ func (s *Scan) newUnion(ctx context.Context, threshold float64) (*union, error) 
 		}
 		u.byWindow = append(u.byWindow, 1/alike)
 	}
+
+	largest := slices.MaxFunc(s.Zones.Rings, func(a, b zones.Ring) int { return len(a.Places) - len(b.Places) })
+	u.leastPreferred = u.preference(len(largest.Places)-1, len(s.windows)-1)
 
 	pairs := len(s.windows) * len(s.Zones.Rings)
 	u.groupSize = pairs/mostGroups + 1
@@ -225,12 +230,12 @@ func (u *union) costOfChoosing() float64 {
 
 // unit returns the estimate from a replicate of weight 1, were every candidate accepted.
 func (u *union) unit() float64 {
-	return math.Exp(math.Log(u.cumulative[len(u.cumulative)-1]/leastPreference) - u.logScale)
+	return math.Exp(math.Log(u.cumulative[len(u.cumulative)-1]/u.leastPreferred) - u.logScale)
 }
 
 func (u *union) tally(l *lane, into *kernels.Tally) {
 	const heaviest = 1 << 10 // keeps the squares within 128 bits; it takes a ceiling that is a thousand times too low
-	weight := uint64(math.Round(kernels.WeightUnit * min(heaviest, l.weight*leastPreference/max(leastPreference, l.preference))))
+	weight := uint64(math.Round(kernels.WeightUnit * min(heaviest, l.weight*u.leastPreferred/max(u.leastPreferred, l.preference))))
 	into.Candidates += l.candidates
 	into.Sums[sample.SumOfWeights].Add(weight)
 	into.Sums[sample.SumOfSquares].AddSquare(weight)
