@@ -104,7 +104,7 @@ func (c *calibration) runTrial(t trial) ([]reading, error) {
 	// A method that simulates nothing gives every seed the same.
 	g := group{noSimulation, t.confidence}
 	readings, err := t.run(2, 0)
-	if err == nil && readings[0].Iterations+readings[1].Iterations > 0 {
+	if err == nil && (readings[0].Iterations > 0 || readings[0].value != readings[1].value) {
 		g.method = t.method
 		seeds := c.seeds
 		if t.confidence != usualConfidence {
