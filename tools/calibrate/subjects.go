@@ -19,6 +19,7 @@ var subjects = []subject{
 	{"Normal and uniform cells", 20, continuousPairs},
 	{"Rare events in large windows", 16, rarePairs},
 	{"Large windows on a line or a strip", 24, largeWindows},
+	{"Large boxes, in stages", 10, tallBoxes},
 	{"Runs", 14, longestRun},
 	{"Waiting times and smallest windows", 16, waiting},
 	{"Scores and transforms", 10, callersFunction},
