@@ -40,7 +40,7 @@ func slidingTail(rowMean float64, rows, steps, t int) (tail float64) {
 		add(func(s state, count int) state { return state{s.best + count, s.gained} })
 		add(func(s state, count int) state { return state{max(s.best, s.gained+count), s.gained + count} })
 	}
-	core := massesOf(distuv.Poisson{Lambda: rowMean*float64(rows-steps)}.Prob, top)
+	core := massesOf(distuv.Poisson{Lambda: rowMean * float64(rows-steps)}.Prob, top)
 	for i, chance := range chances {
 		for _, mass := range core[top-i/(top+1):] {
 			tail += chance * mass
