@@ -96,15 +96,20 @@ func testAnotherRelease(t *testing.T, binary, retuned string) {
 		}
 	}
 
-	// A search starts from the stored thresholds, and shards of both releases merge.
+	// A search starts from the stored thresholds, and so needs nothing new.
 	for _, line := range []string{
-		"critical --model normal:0,1 --region 20x20 --window 3x3 --seed 7 --rel-error 0.004 --format csv --checkpoint normal",
-		"power --cluster 3x3 --cluster-model poisson:2 --format csv --checkpoint power" + smallGrid,
+		"critical --model normal:0,1 --region 20x20 --window 3x3 --seed 7 --rel-error 0.004",
+		"power --cluster 3x3 --cluster-model poisson:2" + smallGrid,
 	} {
-		if want, got := outputOf(t, binary, line), outputOf(t, retuned, line); got != want {
-			t.Errorf("%s: got\n%s\nwant\n%s", line, got, want)
+		name, _, _ := strings.Cut(line, " ")
+		line += " --checkpoint " + name
+		outputOf(t, binary, line)
+		if got := spawn(t, retuned, line); got.status != exitDone || got.stderr != "" || len(storedReplicates(t, name)) != 1 {
+			t.Errorf("%s: got %+v, and the replicates %v", line, got, storedReplicates(t, name))
 		}
 	}
+
+	// Shards of both releases merge.
 	const sharded = line + " --method montecarlo --iterations 600000 --shard "
 	writeFile(t, "1", outputOf(t, binary, sharded+"1/2"))
 	writeFile(t, "2", outputOf(t, retuned, sharded+"2/2"))
