@@ -1,5 +1,8 @@
 # The d/p/q/r family of S, the largest window sum.
 
+# A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
+small_cdf <- 0.1
+
 dscan <- function(x, model, region = NULL, window = NULL, log = FALSE, ...) {
   options <- checked_options(list(...), table_options)
   x <- as_numbers(x, "x")
@@ -17,7 +20,7 @@ pscan <- function(q, model, region = NULL, window = NULL, lower.tail = TRUE, log
   keys <- problem(model, region, window)
   options <- with_seed(options)
   rows <- without_cdf_warning(dist_rows(q, keys, options, c(at = "q")))
-  small <- which(column(rows, "cdf") > 0 & column(rows, "cdf") < 0.5)
+  small <- which(column(rows, "cdf") > 0 & column(rows, "cdf") < small_cdf)
   if ((lower.tail || log.p) && length(small) > 0) {
     at <- column(rows[small], "t")
     rows[small] <- dist_rows(at, c(keys, lower_tail = TRUE), for_second_run(options), c(at = "q"))
@@ -89,22 +92,24 @@ scan_distribution <- function(model, region = NULL, window = NULL, at = NULL, ..
   )
 }
 
-# A level of the cdf below a half is asked for as it is, since 1 - p would lose its digits.
+# A small level of the cdf is asked for as it is, since 1 - p would lose its digits.
 run_for_quantiles <- function(p, lower.tail, log.p, keys, options) {
   given <- if (log.p) exp(p) else p
   other <- if (log.p) -expm1(p) else 1 - p
   cdf <- if (lower.tail) given else other
   sf <- if (lower.tail) other else given
-  is_low <- cdf < 0.5 & (lower.tail || log.p)
+  is_low <- cdf < small_cdf & (lower.tail || log.p)
+  # A checkpoint of format 1 opens only for a run of all its levels.
+  is_in_first_run <- !is_low | (!is.null(options[["checkpoint"]]) & sf < 1)
   ask <- function(alpha, lower_tail, options) {
     own <- list(command = "critical", alpha = alpha, lower_tail = lower_tail)
     tail <- if (lower_tail) "lower" else "upper"
     run_seeded(c(keys, own), options, c(alpha = paste("the", tail, "tail of p")))
   }
   rows <- vector("list", length(p))
-  if (!all(is_low)) {
-    result <- ask(sf[!is_low], FALSE, options)
-    rows[!is_low] <- result$rows
+  if (any(is_in_first_run)) {
+    result <- ask(sf[is_in_first_run], FALSE, options)
+    rows[is_in_first_run] <- result$rows
     options <- for_second_run(options)
   }
   if (any(is_low)) {

@@ -36,6 +36,8 @@ _OF_THRESHOLDS = _ELEMENTWISE.format("t", "Values of S.")
 _OF_PROBABILITIES = _ELEMENTWISE.format(
     "q", "Probabilities. 0 and 1 give the ends of the support, and values outside them NaN."
 )
+# A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
+_SMALL_CDF = 0.1
 
 
 class ScanDistribution:
@@ -174,8 +176,8 @@ class ScanDistribution:
     def cdf(self, t: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
         """Return P(S <= t).
 
-        Where it is below a half, a second run finds it to the relative error `rel_error`. One that
-        is too small to resolve is given as its upper bound, with a warning.
+        Where it is below 0.1, a second run finds it to the relative error `rel_error`. One that is
+        too small to resolve is given as its upper bound, with a warning.
 
         Examples
         --------
@@ -225,9 +227,10 @@ class ScanDistribution:
         array([0., 2., 7.])
         """
         q = as_floats("q", q)
-        # Each quantile is found from its smaller tail, which alone has the digits.
-        is_low = (q > 0) & (q < 0.5)
-        alpha = np.where(is_low | (q < 0), np.nan, 1 - q)
+        is_low = (q > 0) & (q < _SMALL_CDF)
+        # A checkpoint of format 1 opens only for a run of all its levels.
+        is_left_out = is_low & (options.get("checkpoint") is None)
+        alpha = np.where(is_left_out | (q < 0), np.nan, 1 - q)
         values, seed = self._quantiles(alpha, options)
         if is_low.any():
             lower = options if seed is None else _second_run(options, seed)
@@ -421,7 +424,7 @@ class ScanDistribution:
         is_pmf = name == "pmf"
         reply = self._call("dist", at=at, pmf=is_pmf or None, warns_of_cdf=is_pmf, **options)
         column = np.array([row[name] for row in reply["rows"]], np.float64)
-        is_small = (column > 0) & (column < 0.5)
+        is_small = (column > 0) & (column < _SMALL_CDF)
         if name == "cdf" and is_small.any():
             lower = _second_run(options, reply["seed"])
             rows = self._call("dist", at=at[is_small], lower_tail=True, **lower)["rows"]
