@@ -1,14 +1,16 @@
-"""A test with a baseline and three windows, beside the same test in NumPy."""
+"""Tests against a null: beside the same test in NumPy, and on a million cells."""
 
 import json
 import resource
 import subprocess
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from harness import (
     SCANSTAT,
+    SCRATCH,
     Answer,
     check_agreement,
     interleave,
@@ -74,7 +76,72 @@ def with_scanstat(cases: Counts, baseline: Grid, replicates: int = 40_000) -> An
     return Answer(result["p_value"], result["error"], seconds / replicates)
 
 
+def timed_test(data: NDArray[Any], baseline: Grid | None, options: str) -> dict[str, Any]:
+    """Run the command on files. GNU time stands between, as in harness.usage_of."""
+    folder = Path(SCRATCH.name)
+    np.save(folder / "data.npy", data.astype(np.float64))
+    if baseline is not None:
+        np.save(folder / "baseline.npy", baseline)
+        options += " --baseline baseline.npy"
+    command = ["time", "-q", "-f", "%U %S %M", str(SCANSTAT), "test", "data.npy", *options.split()]
+    command += ["--threads", "1", "--seed", "1", "--format", "json"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    result = json.loads(done.stdout)
+    if not result["converged"]:
+        raise SystemExit(f"{options}: it did not converge")
+    user, system, kibibytes = map(float, done.stderr.split()[-3:])
+    return {
+        "p-value": result["p_value"],
+        "method": result["method"],
+        "seconds": user + system,
+        "MiB": kibibytes / 1024,
+    }
+
+
+def with_spot(cells: NDArray[Any], means: NDArray[Any], excess: float) -> NDArray[Any]:
+    """Return the cells with one 10x10 square whose sum is so far above that of its means."""
+    spotted, square = cells.copy(), np.s_[500:510, 500:510]
+    shares = (means[square] + excess / 100).cumsum().round()
+    spotted[square] = np.diff(shares, prepend=0).reshape(10, 10)
+    return spotted
+
+
+def million_cells() -> None:
+    """Each null is tested as drawn, and with a spot that brings its p-value near 1e-4."""
+    rng, shape = np.random.default_rng(3), (1000, 1000)
+    baseline = 0.1 + rng.exponential(size=shape)
+    counts, few = rng.poisson(baseline), rng.poisson(baseline / 1000)
+    noise = rng.normal(size=shape)
+    gaps = np.where(rng.random(shape) < 0.1, np.nan, noise)
+    spotted_counts = with_spot(counts, baseline, 68)
+    spotted_noise = with_spot(noise, np.zeros(shape), 63)
+    one, three = "--window 10x10", "--window 3x3 --window 5x5 --window 10x10"
+    permuted = "--model empirical --conditional"
+    cases = [
+        ("baseline", [counts, spotted_counts], baseline, one),
+        ("baseline, conditional", [counts, spotted_counts], baseline, f"{one} --conditional"),
+        ("the same, 3 windows", [counts, spotted_counts], baseline, f"{three} --conditional"),
+        ("the same, 1 window, 1,100 cases", [few], baseline, f"{one} --conditional"),
+        ("permutation", [noise, spotted_noise], None, f"{one} {permuted}"),
+        ("permutation, 10% missing", [gaps], None, f"{one} {permuted}"),
+        ("permutation, lognormal", [np.exp(noise)], None, f"{one} {permuted}"),
+    ]
+    print_table(
+        "A test of 1000x1000 cells to 1%, in processor time on one thread, and peak memory",
+        [
+            {"case": name, **timed_test(data, expected, options)}
+            for name, grids, expected, options in cases
+            for data in grids
+        ],
+    )
+
+
 def run() -> None:
+    beside_numpy()
+    million_cells()
+
+
+def beside_numpy() -> None:
     rng = np.random.default_rng(1)
     baseline = 0.1 + rng.exponential(size=(SIDE, SIDE))
     cases = rng.poisson(baseline)

@@ -172,7 +172,7 @@ func TestNullsAgreeWithEnumeration(t *testing.T) {
 				if math.Abs(got.Statistic/statistic(c.data)-1) > 1e-7 { // real values are rounded to 29 bits
 					t.Errorf("%s, %s: the statistic is %v, want %v", name, fields, got.Statistic, statistic(c.data))
 				}
-				expectNear(t, name+", "+fields, got.PValue, got.Accuracy, want, 1e-4*want)
+				expectByRange(t, name+", "+fields, got.PValue, got.Accuracy, want, 1e-4*want)
 			}
 		}
 	}

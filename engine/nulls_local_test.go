@@ -191,3 +191,29 @@ func TestSmoothedNoiseDrawsAWarning(t *testing.T) {
 	counted.Points = engine.Array{Shape: []int{len(events), 1}, Values: events}
 	expect(true, "events", resultOf(t, counted).(*engine.TestResult))
 }
+
+// Plain simulation draws these case by case, and importance sampling cell by cell.
+func TestSparseFieldsAgreeWithWholeOnes(t *testing.T) {
+	rough := func(r *rand.Rand) float64 { return float64(1 + r.IntN(4)) }
+	rare := func(r *rand.Rand, size float64) float64 {
+		if r.Float64() < 0.003*size/2.5 {
+			return 1
+		}
+		return 0
+	}
+	marked := func(r *rand.Rand, _ float64) float64 { return rare(r, 2.5)*float64(1+r.IntN(3)) + 2 }
+	for i, c := range []drawnTest{
+		{`"model": "poisson", "windows": ["3x3", "circle:2"]`, []int{53, 61}, rough, rare},
+		{`"model": "binomial", "window": "4x3x3", "boundary": "torus"`, []int{15, 14, 16}, rough, rare},
+		{`"model": "empirical", "window": "7x6", "boundary": "cylinder"`, []int{53, 61}, nil, marked},
+		{`"model": "empirical", "window": "200"`, []int{3000}, nil, marked},
+	} {
+		data, baseline := c.draw(uint64(i))
+		want := testOf(t, c.fields+`, "conditional": true, "method": "importance", "rel_error": 0.02`, c.shape, data, baseline)
+		got := testOf(t, c.fields+`, "conditional": true, "method": "montecarlo", "iterations": 100000`, c.shape, data, baseline)
+		expectNear(t, c.fields, got.PValue, got.Accuracy, want.PValue, *want.Error)
+		if want.PValue > 0.99 {
+			t.Errorf("%s: the data have no cluster to speak of, so they test nothing", c.fields)
+		}
+	}
+}

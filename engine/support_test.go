@@ -67,11 +67,11 @@ func expectHonest(t testing.TB, name string, got float64, a engine.Accuracy, wan
 	}
 }
 
-// expectByRange is expectNear where a method should be precise: not Haiman's in the bulk, nor plain simulation with few hits.
+// expectByRange is expectNear where a method should be precise: not Haiman's or the local one in the bulk, nor plain simulation with few hits.
 func expectByRange(t testing.TB, name string, got float64, a engine.Accuracy, want, wantError float64) {
 	t.Helper()
 	const bulk, fewHits = 0.5, 300
-	if a.Method == "haiman" && want > bulk || a.Method == "montecarlo" && want*float64(a.Iterations) < fewHits {
+	if (a.Method == "haiman" || a.Method == "local") && want > bulk || a.Method == "montecarlo" && want*float64(a.Iterations) < fewHits {
 		expectHonest(t, name, got, a, want, wantError)
 	} else {
 		expectNear(t, name, got, a, want, wantError)

@@ -80,7 +80,7 @@
       C, Python and the command. By default it is drawn from R's generator, so
       \code{\link{set.seed}} governs.}
     \item{\code{method}}{\code{"auto"} (the default), \code{"exact"}, \code{"haiman"},
-      \code{"importance"}, \code{"montecarlo"}, \code{"bounds"}, or \code{"product"} and
+      \code{"importance"}, \code{"local"}, \code{"montecarlo"}, \code{"bounds"}, or \code{"product"} and
       \code{"limit"}, whose error is \code{NA}. A formula may be named, as in \code{"product:naus"}.}
     \item{\code{rel_error}}{stop once the error is this fraction of the upper tail; by default
       0.01. A run that cannot get there in about a minute's work ends with a warning.}

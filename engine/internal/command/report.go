@@ -101,6 +101,8 @@ func (r *run) warnOfStopping(stopped error) {
 		r.Warn("%s, as the default budget of work is too small%s; a time limit or a number of iterations lifts the budget", short, r.timeLacking())
 	case r.Method == estimate.Haiman && slices.Contains(r.methods, estimate.Haiman):
 		r.Warn("%s, as Haiman's approximation is no closer here; the method auto picks one that is", short)
+	case r.Method == estimate.Local:
+		r.Warn("%s, as the local method is no closer here; the method auto picks one that is", short)
 	default:
 		r.Warn("%s, and no method within the budget does better", short)
 	}

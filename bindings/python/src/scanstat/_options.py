@@ -42,8 +42,8 @@ class _Accuracy(TypedDict, total=False):
     method: Annotated[
         str | None,
         "str",
-        "'auto', 'exact', 'haiman', 'importance', 'montecarlo', 'product', 'bounds' or 'limit', or "
-        "one author's formula, such as 'product:naus'. 'product' and 'limit' give no error.",
+        "'auto', 'exact', 'haiman', 'importance', 'local', 'montecarlo', 'product', 'bounds' or "
+        "'limit', or one author's formula, such as 'product:naus'. 'product' and 'limit' give no error.",
     ]
     rel_error: Annotated[
         float | None, "float", "Stop once the error is this fraction of the tail probability."

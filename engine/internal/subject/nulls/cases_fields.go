@@ -20,13 +20,7 @@ const (
 func (c *cases) source(events []event) source {
 	l, cost := c.laddersFor(events), 0.0
 	if c.conditional {
-		if c.bySize == nil {
-			sizes := make([]float64, len(c.active))
-			for i, cell := range c.active {
-				sizes[i] = c.sizes[cell]
-			}
-			c.bySize = variate.AliasOf(sizes)
-		}
+		c.preparePicks()
 		cost = min(addingCost*(c.total-l.rate*c.size), scalarCost*float64(len(c.active)))
 	}
 	return source{cost: cost + l.cost, cellCost: scalarCost, newSampler: func(batch *cpu.Batch) fieldSampler {
@@ -36,6 +30,18 @@ func (c *cases) source(events []event) source {
 		}
 		return p
 	}}
+}
+
+// preparePicks sets bySize.
+func (c *cases) preparePicks() {
+	if c.bySize != nil {
+		return
+	}
+	sizes := make([]float64, len(c.active))
+	for i, cell := range c.active {
+		sizes[i] = c.sizes[cell]
+	}
+	c.bySize = variate.AliasOf(sizes)
 }
 
 func (c *cases) laddersFor(events []event) *ladders {

@@ -2,7 +2,6 @@ package nulls
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/sample"
@@ -78,9 +77,7 @@ type clumpWorker struct {
 }
 
 // Maxima implements kernels.Worker.
-func (*clumpWorker) Maxima(context.Context, int64, []int64) error {
-	return errors.New("a scan against limits finds no maxima")
-}
+func (*clumpWorker) Maxima(context.Context, int64, []int64) error { return errNoMaxima }
 
 // Tally implements kernels.Worker.
 func (w *clumpWorker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {

@@ -65,20 +65,9 @@ func (s *Scan) strikeOut(ctx context.Context, window int, scores []float64, cell
 		}
 		return err
 	}
-	field, positions := s.layout.Field, s.layout.Positions(window)
 	for _, cell := range cells {
-		place := field.Place(int(cell))
-		for _, at := range s.offsets[window] {
-			inside := true
-			for axis, size := range field {
-				if at[axis] = place[axis] - at[axis]; at[axis] < 0 && s.layout.Wraps[axis] {
-					at[axis] += size
-				}
-				inside = inside && 0 <= at[axis] && at[axis] < positions[axis]
-			}
-			if inside {
-				scores[positions.Index(at)] = math.Inf(-1)
-			}
+		for index := range s.positionsOver(window, cell) {
+			scores[index] = math.Inf(-1)
 		}
 	}
 	return ctx.Err()

@@ -13,4 +13,7 @@
 // the chance of its event, draws the field given that event, and weighs it by 1
 // over the number of events that hold. Where only a bound on each chance is known,
 // it picks by the bounds and accepts a share of the picks, which it also estimates.
+//
+// The local method draws only the neighbourhood of that window, and so counts
+// clumps of events (clumps.go). A sparse field is drawn case by case (sparse.go).
 package nulls

@@ -2,6 +2,7 @@ package nulls
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
@@ -136,11 +137,30 @@ func (s *Scan) cellsAt(cells []int32, p position) []int32 {
 	field, origin := s.layout.Field, s.origin(p)
 	for _, at := range s.offsets[p.window] {
 		for axis, size := range field {
-			if at[axis] += origin[axis]; at[axis] >= size {
-				at[axis] -= size
-			}
+			at[axis] = wrapped(at[axis]+origin[axis], size)
 		}
 		cells = append(cells, int32(field.Index(at)))
 	}
 	return cells
+}
+
+// positionsOver yields those of a window that hold a cell.
+func (s *Scan) positionsOver(window int, cell int32) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		field, positions := s.layout.Field, s.layout.Positions(window)
+		place := field.Place(int(cell))
+		for _, at := range s.offsets[window] {
+			inside := true
+			for axis, size := range field {
+				at[axis] = place[axis] - at[axis]
+				if at[axis] < 0 && s.layout.Wraps[axis] {
+					at[axis] += size
+				}
+				inside = inside && 0 <= at[axis] && at[axis] < positions[axis]
+			}
+			if inside && !yield(positions.Index(at)) {
+				return
+			}
+		}
+	}
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
 
+var errNoMaxima = errors.New("a scan against limits finds no maxima")
+
 // plan returns the plain simulation of the union or, if weighted, its importance sampling.
 func (u *union) plan(seed uint64, weighted bool) *kernels.Plan {
 	var given []event
@@ -58,9 +60,7 @@ type worker struct {
 }
 
 // Maxima implements kernels.Worker.
-func (*worker) Maxima(context.Context, int64, []int64) error {
-	return errors.New("a scan against limits finds no maxima")
-}
+func (*worker) Maxima(context.Context, int64, []int64) error { return errNoMaxima }
 
 // Tally implements kernels.Worker.
 func (w *worker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
