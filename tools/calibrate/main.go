@@ -44,7 +44,7 @@ func main() {
 
 func printRows(s subject, groups map[group]*outcome) {
 	name := fmt.Sprintf("%s (%d)", s.name, s.problems)
-	for _, method := range append(allMethods, noSimulation) {
+	for _, method := range append(allMethods, "local", noSimulation) {
 		usual := groups[group{method, usualConfidence}]
 		if usual == nil {
 			continue

@@ -99,8 +99,8 @@ func (t trial) judge(readings []reading) outcome {
 	if replicates == 0 || t.confidence != usualConfidence {
 		return o
 	}
-	worth := chance / replicates // what one replicate adds to the estimate
-	if readings[0].Method == "montecarlo" {
+	worth := chance / replicates                                              // what one replicate adds to the estimate
+	if readings[0].Method == "montecarlo" || t.request.ClusterModels != nil { // a power counts plain hits, in a box too
 		worth = 1 / replicates
 	} else if t.smallFields > 0 {
 		worth = t.smallFields / replicates

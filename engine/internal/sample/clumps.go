@@ -58,9 +58,13 @@ func (c *Clumps) Read(tally *kernels.Tally, _ int) Reading {
 	low := -math.Expm1(-hazard)
 	high := max(low, min(clumps, -math.Expm1(-mostHazard)))
 	chance := (low + high) / 2
-	elasticity := math.Exp(-hazard) * scale * sloped / low
+	// The noise must cover that of either end, at which the truth may lie.
+	elasticity := math.Exp(-hazard) * scale * sloped / chance
+	if high == clumps {
+		elasticity = max(elasticity, clumps/chance)
+	}
 	return Reading{
-		Replicates: tally.Replicates, Weighted: true, Effective: weights * weights / squares,
+		Replicates: tally.Replicates, Weighted: true, Effective: weights * weights / squares, Heaviest: kernels.WeightUnit / weights,
 		Chances: []float64{chance}, Local: true, Bias: high - chance,
 		Variance: func([]float64) float64 {
 			return elasticity * elasticity * (max(0, slopedSquares/(sloped*sloped)-1/n) + (1-acceptance)/n)

@@ -43,7 +43,8 @@ class _Accuracy(TypedDict, total=False):
         str | None,
         "str",
         "'auto', 'exact', 'haiman', 'importance', 'local', 'montecarlo', 'product', 'bounds' or "
-        "'limit', or one author's formula, such as 'product:naus'. 'product' and 'limit' give no error.",
+        "'limit', or one author's formula, such as 'product:naus'. 'product' and 'limit' give "
+        "no error.",
     ]
     rel_error: Annotated[
         float | None, "float", "Stop once the error is this fraction of the tail probability."
