@@ -70,6 +70,9 @@ func (j *joint) power(inBox *estimate.Estimate) (estimate.Estimate, errorParts) 
 		Method: estimate.Local, Iterations: inBox.Iterations, SF: power, CDF: 1 - power,
 		Lower: max(0, min(middle-below, power)), Upper: min(1, max(middle+above, inBox.Upper)),
 	}
+	if inBox.Iterations == 0 {
+		return estimate.Between(e.Lower, e.Upper), others
+	}
 	e.Approximation = min(others.fixed, e.Error())
 	e.Simulation = e.Error() - e.Approximation
 	return e, others
