@@ -34,6 +34,20 @@ func TestErrorKeepsItsWidthAtABound(t *testing.T) {
 	}
 }
 
+// The sf is by enumeration of the 1,024 fields. A few runs have no replicate of the middle threshold's own.
+func TestShortRunAllowsForAThresholdThatItMissed(t *testing.T) {
+	const want = 1.16572865e-05
+	r := requestOf(t, `"model": "bernoulli:0.0048", "region": 10, "at": [3.25, 2.25, 4.25], "method": "importance", "iterations": 100, "threads": 1,
+		"window": [1.5707963267948966, 1.5707963267948966, 1.4142135623730951, 0.9060939428196817, 1,
+			0.9060939428196817, 0.9060939428196817, 1.4142135623730951, 1.5707963267948966]`)
+	for seed := range int64(1500) {
+		r.Seed = &seed
+		if row := rowsOf(t, r)[0]; math.Abs(row.SF-want) > 3**row.Error {
+			t.Errorf("seed %d: got %s", seed, jsonOf(t, row))
+		}
+	}
+}
+
 // smallCDFs are from transfer matrices in exact arithmetic, but for the last two. For normal cells it is
 // the zigzag number of 20 over 20!, and with no rise the series is one of 100! orders.
 var smallCDFs = map[string]float64{

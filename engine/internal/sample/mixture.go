@@ -126,7 +126,9 @@ func (s *mixtureSums) variance(combination []float64) float64 {
 	}
 	variance := (xx - 2*slope*xz + slope*slope*s.zz - rest*rest/s.n) / (sum * sum)
 	if s.estimator == byAcceptance {
-		variance += (1 - s.acceptance) / s.n
+		// With E z unknown, nothing shows that a short run has missed the level's own replicates, whose z is 1.
+		oneOwn := kernels.WeightUnit / s.z
+		variance += (1-s.acceptance)/s.n + oneOwn*oneOwn
 	}
 	return variance
 }
