@@ -20,7 +20,8 @@ type finite struct {
 func finiteLaw(unit float64, steps []int64, weights []float64) *Law {
 	chances := normalize(weights)
 	mode := steps[floats.MaxIdx(chances)]
-	table, ks := &finite{}, make([]float64, len(steps))
+	table := &finite{values: make([]int32, 0, len(steps)), logs: make([]float64, 0, len(steps))}
+	ks := make([]float64, len(steps))
 	for i, step := range steps {
 		table.values, table.logs = append(table.values, int32(step-mode)), append(table.logs, math.Log(chances[i]))
 		ks[i] = float64(step - mode)
@@ -48,7 +49,7 @@ func empirical(values, weights []float64) (*Law, error) {
 		steps, unit, exact = Integers(above, widest)
 		if exact = exact && len(slices.Compact(slices.Clone(steps))) == len(steps); !exact {
 			unit = above[len(above)-1] / widest
-			steps, _ = scaled(above, 1/unit)
+			steps = scaled(above, 1/unit)
 		}
 	}
 	if !exact && unit > coarsestShare*typicalSpread(values) {

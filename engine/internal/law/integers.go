@@ -1,6 +1,9 @@
 package law
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // SameNumber is the relative difference within which two numbers count as one:
 // a little more than writing them with 15 digits can cause.
@@ -22,7 +25,8 @@ func Integers(values []float64, limit float64) (multiples []int64, unit float64,
 	// Any number is within SameNumber of a long enough decimal, or a fine enough ratio.
 	const longestDecimal, finestRatio = 1e12, 1 << 20
 	for scale := 1.0; most*scale <= max(longestDecimal, most) && most <= 1<<53 && scale <= 1e22; scale *= 10 {
-		if multiples, exact = scaled(values, scale); exact {
+		if !slices.ContainsFunc(values, func(x float64) bool { return !isWhole(x * scale) }) {
+			multiples = scaled(values, scale)
 			if divisor := reduce(multiples); most*scale/divisor <= limit {
 				return multiples, divisor / scale, true
 			}
@@ -30,23 +34,20 @@ func Integers(values []float64, limit float64) (multiples []int64, unit float64,
 		}
 	}
 	if parts := commonDenominator(values, least, min(limit, finestRatio)*least/most); parts > 0 {
-		multiples, _ = scaled(values, parts/least)
-		return multiples, least / parts, true
+		return scaled(values, parts/least), least / parts, true
 	}
-	multiples, _ = scaled(values, limit/most)
-	return multiples, most / limit, false
+	return scaled(values, limit/most), most / limit, false
 }
 
 func isWhole(x float64) bool { return math.Abs(x-math.Round(x)) <= SameNumber*math.Abs(x) }
 
-// scaled rounds values × scale, and reports whether they were whole already.
-func scaled(values []float64, scale float64) (multiples []int64, whole bool) {
-	multiples, whole = make([]int64, len(values)), true
+// scaled rounds values × scale.
+func scaled(values []float64, scale float64) []int64 {
+	multiples := make([]int64, len(values))
 	for i, x := range values {
 		multiples[i] = int64(math.Round(x * scale))
-		whole = whole && isWhole(x*scale)
 	}
-	return multiples, whole
+	return multiples
 }
 
 // reduce divides by the greatest common divisor, and returns it.

@@ -47,7 +47,10 @@ func (s sample) sorted() (values, counts []float64) {
 	if s.counts != nil {
 		return s.values, s.counts
 	}
-	for i, x := range slices.Sorted(slices.Values(s.values)) {
+	all := slices.Clone(s.values)
+	slices.Sort(all)
+	values, counts = all[:0], make([]float64, 0, len(all))
+	for i, x := range all {
 		if i == 0 || x != values[len(values)-1] {
 			values, counts = append(values, x), append(counts, 0)
 		}

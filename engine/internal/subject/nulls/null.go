@@ -114,6 +114,7 @@ func (b *builder) data() []float64 {
 }
 
 func (b *builder) setSizes(size func(cell int) float64) {
+	b.active = make([]int32, 0, len(b.present))
 	for _, cell := range b.present {
 		if b.sizes[cell] = size(cell); b.sizes[cell] > 0 {
 			b.active = append(b.active, int32(cell))
@@ -212,7 +213,7 @@ func (b *builder) empirical() {
 			b.warn("the values were rounded to multiples of %.3g, so that a window's sum fits 32 bits", unit)
 		}
 	}
-	e, lowest := &empirical{Null: b.Null}, slices.Min(steps)
+	e, lowest := &empirical{Null: b.Null, sorted: make([]int32, 0, len(data))}, slices.Min(steps)
 	b.family, b.values = e, make([]float64, len(b.observed))
 	for i, cell := range b.present {
 		data[i] = float64(steps[i] - lowest)
