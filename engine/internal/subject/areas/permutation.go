@@ -75,8 +75,7 @@ func (n *permutation) kind(w *window) [2]float64 {
 
 func (n *permutation) logCeiling(w *window, size, limit float64, toward side) float64 {
 	if len(n.strata) > 1 {
-		_, logCeiling := n.pooled(w, size, limit, toward)
-		return logCeiling
+		return n.pooledCeiling(w, size, limit, toward)
 	}
 	// The size tells the zone's cases, which are a whole number.
 	const rounding = 1e-9
@@ -86,28 +85,34 @@ func (n *permutation) logCeiling(w *window, size, limit float64, toward side) fl
 	return law.LogTail(limit, sign)
 }
 
-// pooled treats the strata as one, of which the window has the least share that it has of any.
-// That count is more spread out than theirs. It returns the odds ratio of the 2 × 2 table
-// with the limit in its corner, and the logarithm of Chernoff's bound on that tail.
-func (n *permutation) pooled(w *window, mean, limit float64, toward side) (odds, logCeiling float64) {
-	const rounding, half = 1e-6, 0.5 // half a case keeps the odds finite
+// fourfold is a 2 × 2 table of cases: in the zone or not, during the window or not. The cylinder comes first.
+type fourfold [4]float64
+
+// diagonal is how a table's cells move with its first, when the margins stay.
+var diagonal = fourfold{1, -1, -1, 1}
+
+// expectedTable is that of one stratum, of whose cases a window has some, and a cylinder expects a mean.
+func expectedTable(inWindow, share, mean float64) fourfold {
+	return fourfold{mean, mean/share - mean, inWindow - mean, (inWindow - mean) * (1/share - 1)}
+}
+
+// pooledCeiling treats the strata as one, of which the window has the least share that it
+// has of any. That count is more spread out than theirs, and the ceiling is from Chernoff's bound on it.
+func (n *permutation) pooledCeiling(w *window, mean, limit float64, toward side) (logCeiling float64) {
+	const rounding = 1e-6
+	const usualExcess = 10 // of Chernoff's bound over a tail
 	if float64(toward)*(limit-mean) <= 0 {
-		return 1, 0
+		return 0
 	}
 	kind := n.kind(w)
-	inWindow, all := kind[0], kind[0]/kind[1]
-	inZone, excess := mean/kind[1], limit-mean
-	expected := [4]float64{mean, inZone - mean, inWindow - mean, all - inZone - inWindow + mean}
-	odds = 1
-	for i, sign := range [4]float64{1, -1, -1, 1} {
-		count := expected[i] + sign*excess
+	for i, expected := range expectedTable(kind[0], kind[1], mean) {
+		count := expected + diagonal[i]*(limit-mean)
 		if count < -rounding {
-			return 1, math.Inf(-1)
+			return math.Inf(-1)
 		}
-		logCeiling -= variate.Deviance(max(0, count), max(0, expected[i]))
-		odds *= math.Pow(max(count, half*min(1, expected[i])), sign)
+		logCeiling -= variate.Deviance(max(0, count), max(0, expected))
 	}
-	return odds, logCeiling
+	return logCeiling - math.Log(usualExcess)
 }
 
 func (n *permutation) newDrawer() drawer { return n.newCountDrawer() }
@@ -174,15 +179,29 @@ func (d *shuffler) propose(s *variate.Stream, c *cylinder, limit float64, toward
 		d.counts[0], weight = proposeTail(s, d.law(c, 0), limit, toward, logCeiling)
 		return weight
 	}
-	odds, own := d.pooled(c.window, c.size, limit, toward)
-	if math.IsInf(own, -1) {
-		return 0
-	}
+	odds := d.oddsToward(c, limit)
 	count, logSum := d.tilt(s, c, odds)
 	if float64(toward)*(count-limit) < 0 {
 		return 0
 	}
 	return math.Exp(logSum - count*math.Log(odds) - logCeiling)
+}
+
+// oddsToward returns odds at which the cylinder's count is about a limit: the odds ratio
+// of that table, were the strata one. Any odds would give unbiased weights.
+func (d *shuffler) oddsToward(c *cylinder, limit float64) float64 {
+	const half, least = 0.5, 1e-9 // of a case, which keep the odds finite
+	var inWindow, inZone float64
+	for i := range d.strata {
+		if first, end := d.strata[i].within(c.window, len(d.byPlace)); end > first {
+			inWindow, inZone = inWindow+float64(end-first), inZone+d.inZone[i]
+		}
+	}
+	table := expectedTable(inWindow, c.size/inZone, c.size)
+	for i, expected := range table {
+		table[i] = max(expected+diagonal[i]*(limit-c.size), half*min(1, expected), least)
+	}
+	return table[0] * table[3] / (table[1] * table[2])
 }
 
 func (d *shuffler) plant(s *variate.Stream, c *cylinder, odds float64) {
