@@ -2214,7 +2214,7 @@ done35:
 	RET
 
 // func growHigh16AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -2227,58 +2227,57 @@ TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
-	SUBQ   $0x04, R8
+	SUBQ   $0x03, R8
 	JL     done38
 
 loop38:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	VPADDW       (CX)(R9*1), Y0, Y3
-	VPADDW       32(CX)(R9*1), Y1, Y4
-	VPMAXSW      Y4, Y3, Y0
-	MOVWQZX      (SI), R9
-	VPBROADCASTW (DI)(R9*2), Y1
-	VPSUBW       Y1, Y0, Y0
-	VPMAXSW      Y0, Y2, Y0
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
 	MOVLQZX      4(BX), R9
 	SHLQ         $0x06, R9
 	VPADDW       (CX)(R9*1), Y3, Y5
 	VPADDW       32(CX)(R9*1), Y4, Y6
-	VPMAXSW      Y6, Y5, Y1
-	MOVWQZX      2(SI), R9
-	VPBROADCASTW (DI)(R9*2), Y7
-	VPSUBW       Y7, Y1, Y1
-	VPMAXSW      Y1, Y0, Y0
 	MOVLQZX      8(BX), R9
 	SHLQ         $0x06, R9
 	VPADDW       (CX)(R9*1), Y5, Y7
 	VPADDW       32(CX)(R9*1), Y6, Y8
-	VPMAXSW      Y8, Y7, Y1
-	MOVWQZX      4(SI), R9
-	VPBROADCASTW (DI)(R9*2), Y9
-	VPSUBW       Y9, Y1, Y1
-	VPMAXSW      Y1, Y0, Y9
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	VPADDW       (CX)(R9*1), Y7, Y0
-	VPADDW       32(CX)(R9*1), Y8, Y1
-	VPMAXSW      Y1, Y0, Y10
-	MOVWQZX      6(SI), R9
-	VPBROADCASTW (DI)(R9*2), Y11
-	VPSUBW       Y11, Y10, Y10
-	VPMAXSW      Y10, Y9, Y9
-	VPCMPGTW     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip39
+	VPADDW       Y0, Y3, Y3
+	VPADDW       Y1, Y4, Y4
 	VPMAXSW      Y4, Y3, Y9
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Y10
 	VPSUBW       Y10, Y9, Y9
-	VPCMPGTW     Y2, Y9, Y9
-	VPTEST       Y9, Y9
+	VPMAXSW      Y9, Y2, Y9
+	VPADDW       Y0, Y5, Y5
+	VPADDW       Y1, Y6, Y6
+	VPMAXSW      Y6, Y5, Y10
+	MOVWQZX      2(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y11
+	VPSUBW       Y11, Y10, Y10
+	VPMAXSW      Y10, Y9, Y9
+	VPADDW       Y0, Y7, Y0
+	VPADDW       Y1, Y8, Y1
+	VPMAXSW      Y1, Y0, Y7
+	MOVWQZX      4(SI), R9
+	VPBROADCASTW (DI)(R9*2), Y8
+	VPSUBW       Y8, Y7, Y7
+	VPMAXSW      Y7, Y9, Y7
+	VPCMPGTW     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip39
+	VPMAXSW      Y4, Y3, Y7
+	MOVWQZX      (SI), R9
+	VPBROADCASTW (DI)(R9*2), Y8
+	VPSUBW       Y8, Y7, Y7
+	VPCMPGTW     Y2, Y7, Y7
+	VPTEST       Y7, Y7
 	JEQ          skip40
 	MOVQ         R8, R9
-	ADDQ         $+4, R9
+	ADDQ         $+3, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
@@ -2294,7 +2293,7 @@ skip40:
 	VPTEST       Y3, Y3
 	JEQ          skip41
 	MOVQ         R8, R9
-	ADDQ         $+3, R9
+	ADDQ         $+2, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
@@ -2302,7 +2301,7 @@ skip40:
 	ADDQ         $+64, AX
 
 skip41:
-	VPMAXSW      Y8, Y7, Y3
+	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      4(SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
 	VPSUBW       Y4, Y3, Y3
@@ -2310,22 +2309,6 @@ skip41:
 	VPTEST       Y3, Y3
 	JEQ          skip42
 	MOVQ         R8, R9
-	ADDQ         $+2, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip42:
-	VPMAXSW      Y1, Y0, Y3
-	MOVWQZX      6(SI), R9
-	VPBROADCASTW (DI)(R9*2), Y4
-	VPSUBW       Y4, Y3, Y3
-	VPCMPGTW     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip43
-	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y0, (AX)
@@ -2333,23 +2316,27 @@ skip42:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip43:
+skip42:
 skip39:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R8
 	JGE  loop38
 
 done38:
-	ADDQ $0x04, R8
+	ADDQ $0x03, R8
 	SUBQ $0x01, R8
-	JL   done44
+	JL   done43
 
-loop44:
+loop43:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	VPADDW       (CX)(R9*1), Y0, Y0
-	VPADDW       32(CX)(R9*1), Y1, Y1
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
+	VPADDW       Y0, Y3, Y0
+	VPADDW       Y1, Y4, Y1
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
@@ -2357,14 +2344,14 @@ loop44:
 	VPMAXSW      Y3, Y2, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip45
+	JEQ          skip44
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
 	VPSUBW       Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip46
+	JEQ          skip45
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2373,21 +2360,21 @@ loop44:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip46:
 skip45:
+skip44:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop44
+	JGE  loop43
 
-done44:
+done43:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
 	RET
 
 // func growBoth16AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growBoth16AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -2400,73 +2387,26 @@ TEXT ·growBoth16AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
-	SUBQ   $0x04, R9
-	JL     done47
+	SUBQ   $0x03, R9
+	JL     done46
 
-loop47:
+loop46:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDW       (CX)(R10*1), Y0, Y3
-	VPADDW       32(CX)(R10*1), Y1, Y4
-	VPMAXSW      Y4, Y3, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTW (DI)(R10*2), Y1
-	VPSUBW       Y1, Y0, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTW (R8)(R10*2), Y1
-	VPSUBW       Y3, Y1, Y5
-	VPMAXSW      Y5, Y0, Y0
-	VPSUBW       Y4, Y1, Y1
-	VPMAXSW      Y1, Y0, Y0
-	VPMAXSW      Y0, Y2, Y0
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
 	MOVLQZX      4(BX), R10
 	SHLQ         $0x06, R10
 	VPADDW       (CX)(R10*1), Y3, Y5
 	VPADDW       32(CX)(R10*1), Y4, Y6
-	VPMAXSW      Y6, Y5, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTW (DI)(R10*2), Y7
-	VPSUBW       Y7, Y1, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTW (R8)(R10*2), Y7
-	VPSUBW       Y5, Y7, Y8
-	VPMAXSW      Y8, Y1, Y1
-	VPSUBW       Y6, Y7, Y7
-	VPMAXSW      Y7, Y1, Y1
-	VPMAXSW      Y1, Y0, Y0
 	MOVLQZX      8(BX), R10
 	SHLQ         $0x06, R10
 	VPADDW       (CX)(R10*1), Y5, Y7
 	VPADDW       32(CX)(R10*1), Y6, Y8
-	VPMAXSW      Y8, Y7, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTW (DI)(R10*2), Y9
-	VPSUBW       Y9, Y1, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTW (R8)(R10*2), Y9
-	VPSUBW       Y7, Y9, Y10
-	VPMAXSW      Y10, Y1, Y1
-	VPSUBW       Y8, Y9, Y9
-	VPMAXSW      Y9, Y1, Y1
-	VPMAXSW      Y1, Y0, Y9
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	VPADDW       (CX)(R10*1), Y7, Y0
-	VPADDW       32(CX)(R10*1), Y8, Y1
-	VPMAXSW      Y1, Y0, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTW (DI)(R10*2), Y11
-	VPSUBW       Y11, Y10, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTW (R8)(R10*2), Y11
-	VPSUBW       Y0, Y11, Y12
-	VPMAXSW      Y12, Y10, Y10
-	VPSUBW       Y1, Y11, Y11
-	VPMAXSW      Y11, Y10, Y10
-	VPMAXSW      Y10, Y9, Y9
-	VPCMPGTW     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip48
+	VPADDW       Y0, Y3, Y3
+	VPADDW       Y1, Y4, Y4
 	VPMAXSW      Y4, Y3, Y9
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Y10
@@ -2477,67 +2417,85 @@ loop47:
 	VPMAXSW      Y11, Y9, Y9
 	VPSUBW       Y4, Y10, Y10
 	VPMAXSW      Y10, Y9, Y9
-	VPCMPGTW     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip49
+	VPMAXSW      Y9, Y2, Y9
+	VPADDW       Y0, Y5, Y5
+	VPADDW       Y1, Y6, Y6
+	VPMAXSW      Y6, Y5, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y11
+	VPSUBW       Y11, Y10, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y11
+	VPSUBW       Y5, Y11, Y12
+	VPMAXSW      Y12, Y10, Y10
+	VPSUBW       Y6, Y11, Y11
+	VPMAXSW      Y11, Y10, Y10
+	VPMAXSW      Y10, Y9, Y9
+	VPADDW       Y0, Y7, Y0
+	VPADDW       Y1, Y8, Y1
+	VPMAXSW      Y1, Y0, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (DI)(R10*2), Y8
+	VPSUBW       Y8, Y7, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTW (R8)(R10*2), Y8
+	VPSUBW       Y0, Y8, Y10
+	VPMAXSW      Y10, Y7, Y7
+	VPSUBW       Y1, Y8, Y8
+	VPMAXSW      Y8, Y7, Y7
+	VPMAXSW      Y7, Y9, Y7
+	VPCMPGTW     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip47
+	VPMAXSW      Y4, Y3, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (DI)(R10*2), Y8
+	VPSUBW       Y8, Y7, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTW (R8)(R10*2), Y8
+	VPSUBW       Y3, Y8, Y9
+	VPMAXSW      Y9, Y7, Y7
+	VPSUBW       Y4, Y8, Y8
+	VPMAXSW      Y8, Y7, Y7
+	VPCMPGTW     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip48
 	MOVQ         R9, R10
-	ADDQ         $+4, R10
+	ADDQ         $+3, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip49:
+skip48:
 	VPMAXSW      Y6, Y5, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
 	VPSUBW       Y4, Y3, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTW (R8)(R10*2), Y4
-	VPSUBW       Y5, Y4, Y9
-	VPMAXSW      Y9, Y3, Y3
+	VPSUBW       Y5, Y4, Y7
+	VPMAXSW      Y7, Y3, Y3
 	VPSUBW       Y6, Y4, Y4
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip50
+	JEQ          skip49
 	MOVQ         R9, R10
-	ADDQ         $+3, R10
+	ADDQ         $+2, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip50:
-	VPMAXSW      Y8, Y7, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTW (DI)(R10*2), Y4
-	VPSUBW       Y4, Y3, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTW (R8)(R10*2), Y4
-	VPSUBW       Y7, Y4, Y5
-	VPMAXSW      Y5, Y3, Y3
-	VPSUBW       Y8, Y4, Y4
-	VPMAXSW      Y4, Y3, Y3
-	VPCMPGTW     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip51
-	MOVQ         R9, R10
-	ADDQ         $+2, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip51:
+skip49:
 	VPMAXSW      Y1, Y0, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
 	VPSUBW       Y4, Y3, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTW (R8)(R10*2), Y4
 	VPSUBW       Y0, Y4, Y5
 	VPMAXSW      Y5, Y3, Y3
@@ -2545,7 +2503,7 @@ skip51:
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip52
+	JEQ          skip50
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2554,23 +2512,27 @@ skip51:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip52:
-skip48:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop47
+skip50:
+skip47:
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R9
+	JGE  loop46
 
-done47:
-	ADDQ $0x04, R9
+done46:
+	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done53
+	JL   done51
 
-loop53:
+loop51:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDW       (CX)(R10*1), Y0, Y0
-	VPADDW       32(CX)(R10*1), Y1, Y1
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
+	VPADDW       Y0, Y3, Y0
+	VPADDW       Y1, Y4, Y1
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
@@ -2584,7 +2546,7 @@ loop53:
 	VPMAXSW      Y3, Y2, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip54
+	JEQ          skip52
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
@@ -2597,7 +2559,7 @@ loop53:
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip55
+	JEQ          skip53
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2606,21 +2568,21 @@ loop53:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip55:
-skip54:
+skip53:
+skip52:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop53
+	JGE  loop51
 
-done53:
+done51:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
 	RET
 
 // func growHigh32AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growHigh32AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -2633,99 +2595,126 @@ TEXT ·growHigh32AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
-	SUBQ   $0x04, R8
-	JL     done56
+	SUBQ   $0x03, R8
+	JL     done54
 
-loop56:
+loop54:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	VPADDD       (CX)(R9*1), Y0, Y3
-	VPADDD       32(CX)(R9*1), Y1, Y4
-	VPMAXSD      Y4, Y3, Y0
-	MOVWQZX      (SI), R9
-	VPBROADCASTD (DI)(R9*4), Y1
-	VPSUBD       Y1, Y0, Y0
-	VPMAXSD      Y0, Y2, Y0
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
 	MOVLQZX      4(BX), R9
 	SHLQ         $0x06, R9
 	VPADDD       (CX)(R9*1), Y3, Y5
 	VPADDD       32(CX)(R9*1), Y4, Y6
-	VPMAXSD      Y6, Y5, Y1
-	MOVWQZX      2(SI), R9
-	VPBROADCASTD (DI)(R9*4), Y7
-	VPSUBD       Y7, Y1, Y1
-	VPMAXSD      Y1, Y0, Y0
 	MOVLQZX      8(BX), R9
 	SHLQ         $0x06, R9
 	VPADDD       (CX)(R9*1), Y5, Y7
 	VPADDD       32(CX)(R9*1), Y6, Y8
-	VPMAXSD      Y8, Y7, Y1
-	MOVWQZX      4(SI), R9
-	VPBROADCASTD (DI)(R9*4), Y9
-	VPSUBD       Y9, Y1, Y1
-	VPMAXSD      Y1, Y0, Y9
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	VPADDD       (CX)(R9*1), Y7, Y0
-	VPADDD       32(CX)(R9*1), Y8, Y1
-	VPMAXSD      Y1, Y0, Y10
-	MOVWQZX      6(SI), R9
-	VPBROADCASTD (DI)(R9*4), Y11
-	VPSUBD       Y11, Y10, Y10
-	VPMAXSD      Y10, Y9, Y9
-	VPCMPGTD     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip57
+	VPADDD       Y0, Y3, Y3
+	VPADDD       Y1, Y4, Y4
 	VPMAXSD      Y4, Y3, Y9
 	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Y10
 	VPSUBD       Y10, Y9, Y9
-	VPCMPGTD     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip58
+	VPMAXSD      Y9, Y2, Y9
+	VPADDD       Y0, Y5, Y5
+	VPADDD       Y1, Y6, Y6
+	VPMAXSD      Y6, Y5, Y10
+	MOVWQZX      2(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y11
+	VPSUBD       Y11, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	VPADDD       Y0, Y7, Y0
+	VPADDD       Y1, Y8, Y1
+	VPMAXSD      Y1, Y0, Y7
+	MOVWQZX      4(SI), R9
+	VPBROADCASTD (DI)(R9*4), Y8
+	VPSUBD       Y8, Y7, Y7
+	VPMAXSD      Y7, Y9, Y7
+	VPCMPGTD     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip55
+	VPMAXSD      Y4, Y3, Y7
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Y8
+	VPSUBD       Y8, Y7, Y7
+	VPCMPGTD     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip56
 	MOVQ         R8, R9
-	ADDQ         $+4, R9
+	ADDQ         $+3, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip58:
+skip56:
 	VPMAXSD      Y6, Y5, Y3
 	MOVWQZX      2(SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip59
+	JEQ          skip57
 	MOVQ         R8, R9
-	ADDQ         $+3, R9
+	ADDQ         $+2, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip59:
-	VPMAXSD      Y8, Y7, Y3
+skip57:
+	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      4(SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip60
+	JEQ          skip58
 	MOVQ         R8, R9
-	ADDQ         $+2, R9
+	ADDQ         $+1, R9
 	MOVL         R9, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip60:
+skip58:
+skip55:
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R8
+	JGE  loop54
+
+done54:
+	ADDQ $0x03, R8
+	SUBQ $0x01, R8
+	JL   done59
+
+loop59:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
+	MOVLQZX      (BX), R9
+	SHLQ         $0x06, R9
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
+	VPADDD       Y0, Y3, Y0
+	VPADDD       Y1, Y4, Y1
 	VPMAXSD      Y1, Y0, Y3
-	MOVWQZX      6(SI), R9
+	MOVWQZX      (SI), R9
+	VPBROADCASTD (DI)(R9*4), Y4
+	VPSUBD       Y4, Y3, Y3
+	VPMAXSD      Y3, Y2, Y3
+	VPCMPGTD     Y2, Y3, Y3
+	VPTEST       Y3, Y3
+	JEQ          skip60
+	VPMAXSD      Y1, Y0, Y3
+	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
@@ -2740,60 +2729,20 @@ skip60:
 	ADDQ         $+64, AX
 
 skip61:
-skip57:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop56
-
-done56:
-	ADDQ $0x04, R8
-	SUBQ $0x01, R8
-	JL   done62
-
-loop62:
-	MOVLQZX      (BX), R9
-	SHLQ         $0x06, R9
-	VPADDD       (CX)(R9*1), Y0, Y0
-	VPADDD       32(CX)(R9*1), Y1, Y1
-	VPMAXSD      Y1, Y0, Y3
-	MOVWQZX      (SI), R9
-	VPBROADCASTD (DI)(R9*4), Y4
-	VPSUBD       Y4, Y3, Y3
-	VPMAXSD      Y3, Y2, Y3
-	VPCMPGTD     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip63
-	VPMAXSD      Y1, Y0, Y3
-	MOVWQZX      (SI), R9
-	VPBROADCASTD (DI)(R9*4), Y4
-	VPSUBD       Y4, Y3, Y3
-	VPCMPGTD     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip64
-	MOVQ         R8, R9
-	ADDQ         $+1, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y0, (AX)
-	VMOVDQU      Y1, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip64:
-skip63:
+skip60:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop62
+	JGE  loop59
 
-done62:
+done59:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
 	RET
 
 // func growBoth32AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growBoth32AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -2806,73 +2755,26 @@ TEXT ·growBoth32AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
-	SUBQ   $0x04, R9
-	JL     done65
+	SUBQ   $0x03, R9
+	JL     done62
 
-loop65:
+loop62:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDD       (CX)(R10*1), Y0, Y3
-	VPADDD       32(CX)(R10*1), Y1, Y4
-	VPMAXSD      Y4, Y3, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTD (DI)(R10*4), Y1
-	VPSUBD       Y1, Y0, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTD (R8)(R10*4), Y1
-	VPSUBD       Y3, Y1, Y5
-	VPMAXSD      Y5, Y0, Y0
-	VPSUBD       Y4, Y1, Y1
-	VPMAXSD      Y1, Y0, Y0
-	VPMAXSD      Y0, Y2, Y0
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
 	MOVLQZX      4(BX), R10
 	SHLQ         $0x06, R10
 	VPADDD       (CX)(R10*1), Y3, Y5
 	VPADDD       32(CX)(R10*1), Y4, Y6
-	VPMAXSD      Y6, Y5, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTD (DI)(R10*4), Y7
-	VPSUBD       Y7, Y1, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTD (R8)(R10*4), Y7
-	VPSUBD       Y5, Y7, Y8
-	VPMAXSD      Y8, Y1, Y1
-	VPSUBD       Y6, Y7, Y7
-	VPMAXSD      Y7, Y1, Y1
-	VPMAXSD      Y1, Y0, Y0
 	MOVLQZX      8(BX), R10
 	SHLQ         $0x06, R10
 	VPADDD       (CX)(R10*1), Y5, Y7
 	VPADDD       32(CX)(R10*1), Y6, Y8
-	VPMAXSD      Y8, Y7, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTD (DI)(R10*4), Y9
-	VPSUBD       Y9, Y1, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTD (R8)(R10*4), Y9
-	VPSUBD       Y7, Y9, Y10
-	VPMAXSD      Y10, Y1, Y1
-	VPSUBD       Y8, Y9, Y9
-	VPMAXSD      Y9, Y1, Y1
-	VPMAXSD      Y1, Y0, Y9
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	VPADDD       (CX)(R10*1), Y7, Y0
-	VPADDD       32(CX)(R10*1), Y8, Y1
-	VPMAXSD      Y1, Y0, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTD (DI)(R10*4), Y11
-	VPSUBD       Y11, Y10, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTD (R8)(R10*4), Y11
-	VPSUBD       Y0, Y11, Y12
-	VPMAXSD      Y12, Y10, Y10
-	VPSUBD       Y1, Y11, Y11
-	VPMAXSD      Y11, Y10, Y10
-	VPMAXSD      Y10, Y9, Y9
-	VPCMPGTD     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip66
+	VPADDD       Y0, Y3, Y3
+	VPADDD       Y1, Y4, Y4
 	VPMAXSD      Y4, Y3, Y9
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Y10
@@ -2883,67 +2785,85 @@ loop65:
 	VPMAXSD      Y11, Y9, Y9
 	VPSUBD       Y4, Y10, Y10
 	VPMAXSD      Y10, Y9, Y9
-	VPCMPGTD     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip67
+	VPMAXSD      Y9, Y2, Y9
+	VPADDD       Y0, Y5, Y5
+	VPADDD       Y1, Y6, Y6
+	VPMAXSD      Y6, Y5, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (DI)(R10*4), Y11
+	VPSUBD       Y11, Y10, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTD (R8)(R10*4), Y11
+	VPSUBD       Y5, Y11, Y12
+	VPMAXSD      Y12, Y10, Y10
+	VPSUBD       Y6, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	VPADDD       Y0, Y7, Y0
+	VPADDD       Y1, Y8, Y1
+	VPMAXSD      Y1, Y0, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (DI)(R10*4), Y8
+	VPSUBD       Y8, Y7, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTD (R8)(R10*4), Y8
+	VPSUBD       Y0, Y8, Y10
+	VPMAXSD      Y10, Y7, Y7
+	VPSUBD       Y1, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VPMAXSD      Y7, Y9, Y7
+	VPCMPGTD     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip63
+	VPMAXSD      Y4, Y3, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (DI)(R10*4), Y8
+	VPSUBD       Y8, Y7, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTD (R8)(R10*4), Y8
+	VPSUBD       Y3, Y8, Y9
+	VPMAXSD      Y9, Y7, Y7
+	VPSUBD       Y4, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VPCMPGTD     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip64
 	MOVQ         R9, R10
-	ADDQ         $+4, R10
+	ADDQ         $+3, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip67:
+skip64:
 	VPMAXSD      Y6, Y5, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTD (R8)(R10*4), Y4
-	VPSUBD       Y5, Y4, Y9
-	VPMAXSD      Y9, Y3, Y3
+	VPSUBD       Y5, Y4, Y7
+	VPMAXSD      Y7, Y3, Y3
 	VPSUBD       Y6, Y4, Y4
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip68
+	JEQ          skip65
 	MOVQ         R9, R10
-	ADDQ         $+3, R10
+	ADDQ         $+2, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip68:
-	VPMAXSD      Y8, Y7, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTD (DI)(R10*4), Y4
-	VPSUBD       Y4, Y3, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTD (R8)(R10*4), Y4
-	VPSUBD       Y7, Y4, Y5
-	VPMAXSD      Y5, Y3, Y3
-	VPSUBD       Y8, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPCMPGTD     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip69
-	MOVQ         R9, R10
-	ADDQ         $+2, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip69:
+skip65:
 	VPMAXSD      Y1, Y0, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
 	VPSUBD       Y4, Y3, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTD (R8)(R10*4), Y4
 	VPSUBD       Y0, Y4, Y5
 	VPMAXSD      Y5, Y3, Y3
@@ -2951,7 +2871,7 @@ skip69:
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip70
+	JEQ          skip66
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2960,23 +2880,27 @@ skip69:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip70:
 skip66:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop65
+skip63:
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R9
+	JGE  loop62
 
-done65:
-	ADDQ $0x04, R9
+done62:
+	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done71
+	JL   done67
 
-loop71:
+loop67:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDD       (CX)(R10*1), Y0, Y0
-	VPADDD       32(CX)(R10*1), Y1, Y1
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
+	VPADDD       Y0, Y3, Y0
+	VPADDD       Y1, Y4, Y1
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
@@ -2990,7 +2914,7 @@ loop71:
 	VPMAXSD      Y3, Y2, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip72
+	JEQ          skip68
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
@@ -3003,7 +2927,7 @@ loop71:
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip73
+	JEQ          skip69
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3012,21 +2936,21 @@ loop71:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip73:
-skip72:
+skip69:
+skip68:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop71
+	JGE  loop67
 
-done71:
+done67:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
 	RET
 
 // func growHigh64AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growHigh64AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -3039,74 +2963,71 @@ TEXT ·growHigh64AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
-	SUBQ   $0x04, R8
-	JL     done74
+	SUBQ   $0x03, R8
+	JL     done70
 
-loop74:
+loop70:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	VPADDQ       (CX)(R9*1), Y0, Y3
-	VPADDQ       32(CX)(R9*1), Y1, Y4
-	VPCMPGTQ     Y4, Y3, Y0
-	VPBLENDVB    Y0, Y3, Y4, Y0
-	MOVWQZX      (SI), R9
-	VPBROADCASTQ (DI)(R9*8), Y1
-	VPSUBQ       Y1, Y0, Y0
-	VPCMPGTQ     Y0, Y2, Y1
-	VPBLENDVB    Y1, Y2, Y0, Y0
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
 	MOVLQZX      4(BX), R9
 	SHLQ         $0x06, R9
 	VPADDQ       (CX)(R9*1), Y3, Y5
 	VPADDQ       32(CX)(R9*1), Y4, Y6
-	VPCMPGTQ     Y6, Y5, Y1
-	VPBLENDVB    Y1, Y5, Y6, Y1
-	MOVWQZX      2(SI), R9
-	VPBROADCASTQ (DI)(R9*8), Y7
-	VPSUBQ       Y7, Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y7
-	VPBLENDVB    Y7, Y0, Y1, Y0
 	MOVLQZX      8(BX), R9
 	SHLQ         $0x06, R9
 	VPADDQ       (CX)(R9*1), Y5, Y7
 	VPADDQ       32(CX)(R9*1), Y6, Y8
-	VPCMPGTQ     Y8, Y7, Y1
-	VPBLENDVB    Y1, Y7, Y8, Y1
-	MOVWQZX      4(SI), R9
-	VPBROADCASTQ (DI)(R9*8), Y9
-	VPSUBQ       Y9, Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y9
-	VPBLENDVB    Y9, Y0, Y1, Y9
-	MOVLQZX      12(BX), R9
-	SHLQ         $0x06, R9
-	VPADDQ       (CX)(R9*1), Y7, Y0
-	VPADDQ       32(CX)(R9*1), Y8, Y1
-	VPCMPGTQ     Y1, Y0, Y10
-	VPBLENDVB    Y10, Y0, Y1, Y10
-	MOVWQZX      6(SI), R9
-	VPBROADCASTQ (DI)(R9*8), Y11
-	VPSUBQ       Y11, Y10, Y10
-	VPCMPGTQ     Y10, Y9, Y11
-	VPBLENDVB    Y11, Y9, Y10, Y9
-	VPCMPGTQ     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip75
+	VPADDQ       Y0, Y3, Y3
+	VPADDQ       Y1, Y4, Y4
 	VPCMPGTQ     Y4, Y3, Y9
 	VPBLENDVB    Y9, Y3, Y4, Y9
 	MOVWQZX      (SI), R9
 	VPBROADCASTQ (DI)(R9*8), Y10
 	VPSUBQ       Y10, Y9, Y9
-	VPCMPGTQ     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip76
+	VPCMPGTQ     Y9, Y2, Y10
+	VPBLENDVB    Y10, Y2, Y9, Y9
+	VPADDQ       Y0, Y5, Y5
+	VPADDQ       Y1, Y6, Y6
+	VPCMPGTQ     Y6, Y5, Y10
+	VPBLENDVB    Y10, Y5, Y6, Y10
+	MOVWQZX      2(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y11
+	VPSUBQ       Y11, Y10, Y10
+	VPCMPGTQ     Y10, Y9, Y11
+	VPBLENDVB    Y11, Y9, Y10, Y9
+	VPADDQ       Y0, Y7, Y0
+	VPADDQ       Y1, Y8, Y1
+	VPCMPGTQ     Y1, Y0, Y7
+	VPBLENDVB    Y7, Y0, Y1, Y7
+	MOVWQZX      4(SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y8
+	VPSUBQ       Y8, Y7, Y7
+	VPCMPGTQ     Y7, Y9, Y8
+	VPBLENDVB    Y8, Y9, Y7, Y7
+	VPCMPGTQ     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip71
+	VPCMPGTQ     Y4, Y3, Y7
+	VPBLENDVB    Y7, Y3, Y4, Y7
+	MOVWQZX      (SI), R9
+	VPBROADCASTQ (DI)(R9*8), Y8
+	VPSUBQ       Y8, Y7, Y7
+	VPCMPGTQ     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip72
 	MOVQ         R8, R9
-	ADDQ         $+4, R9
+	ADDQ         $+3, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip76:
+skip72:
 	VPCMPGTQ     Y6, Y5, Y3
 	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R9
@@ -3114,41 +3035,24 @@ skip76:
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip77
+	JEQ          skip73
 	MOVQ         R8, R9
-	ADDQ         $+3, R9
+	ADDQ         $+2, R9
 	MOVL         R9, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip77:
-	VPCMPGTQ     Y8, Y7, Y3
-	VPBLENDVB    Y3, Y7, Y8, Y3
+skip73:
+	VPCMPGTQ     Y1, Y0, Y3
+	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      4(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Y4
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip78
-	MOVQ         R8, R9
-	ADDQ         $+2, R9
-	MOVL         R9, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip78:
-	VPCMPGTQ     Y1, Y0, Y3
-	VPBLENDVB    Y3, Y0, Y1, Y3
-	MOVWQZX      6(SI), R9
-	VPBROADCASTQ (DI)(R9*8), Y4
-	VPSUBQ       Y4, Y3, Y3
-	VPCMPGTQ     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip79
+	JEQ          skip74
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3157,23 +3061,27 @@ skip78:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip79:
-skip75:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R8
-	JGE  loop74
+skip74:
+skip71:
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R8
+	JGE  loop70
 
-done74:
-	ADDQ $0x04, R8
+done70:
+	ADDQ $0x03, R8
 	SUBQ $0x01, R8
-	JL   done80
+	JL   done75
 
-loop80:
+loop75:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
 	SHLQ         $0x06, R9
-	VPADDQ       (CX)(R9*1), Y0, Y0
-	VPADDQ       32(CX)(R9*1), Y1, Y1
+	VMOVDQU      (CX)(R9*1), Y3
+	VMOVDQU      32(CX)(R9*1), Y4
+	VPADDQ       Y0, Y3, Y0
+	VPADDQ       Y1, Y4, Y1
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R9
@@ -3183,7 +3091,7 @@ loop80:
 	VPBLENDVB    Y4, Y2, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip81
+	JEQ          skip76
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R9
@@ -3191,7 +3099,7 @@ loop80:
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip82
+	JEQ          skip77
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3200,21 +3108,21 @@ loop80:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip82:
-skip81:
+skip77:
+skip76:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop80
+	JGE  loop75
 
-done80:
+done75:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
 	RET
 
 // func growBoth64AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·growBoth64AVX2(SB), NOSPLIT, $0-168
 	MOVQ   hits_base+0(FP), AX
 	MOVQ   cells_base+24(FP), CX
@@ -3227,89 +3135,26 @@ TEXT ·growBoth64AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
-	SUBQ   $0x04, R9
-	JL     done83
+	SUBQ   $0x03, R9
+	JL     done78
 
-loop83:
+loop78:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDQ       (CX)(R10*1), Y0, Y3
-	VPADDQ       32(CX)(R10*1), Y1, Y4
-	VPCMPGTQ     Y4, Y3, Y0
-	VPBLENDVB    Y0, Y3, Y4, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTQ (DI)(R10*8), Y1
-	VPSUBQ       Y1, Y0, Y0
-	MOVWQZX      (SI), R10
-	VPBROADCASTQ (R8)(R10*8), Y1
-	VPSUBQ       Y3, Y1, Y5
-	VPCMPGTQ     Y5, Y0, Y6
-	VPBLENDVB    Y6, Y0, Y5, Y0
-	VPSUBQ       Y4, Y1, Y1
-	VPCMPGTQ     Y1, Y0, Y5
-	VPBLENDVB    Y5, Y0, Y1, Y0
-	VPCMPGTQ     Y0, Y2, Y1
-	VPBLENDVB    Y1, Y2, Y0, Y0
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
 	MOVLQZX      4(BX), R10
 	SHLQ         $0x06, R10
 	VPADDQ       (CX)(R10*1), Y3, Y5
 	VPADDQ       32(CX)(R10*1), Y4, Y6
-	VPCMPGTQ     Y6, Y5, Y1
-	VPBLENDVB    Y1, Y5, Y6, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTQ (DI)(R10*8), Y7
-	VPSUBQ       Y7, Y1, Y1
-	MOVWQZX      2(SI), R10
-	VPBROADCASTQ (R8)(R10*8), Y7
-	VPSUBQ       Y5, Y7, Y8
-	VPCMPGTQ     Y8, Y1, Y9
-	VPBLENDVB    Y9, Y1, Y8, Y1
-	VPSUBQ       Y6, Y7, Y7
-	VPCMPGTQ     Y7, Y1, Y8
-	VPBLENDVB    Y8, Y1, Y7, Y1
-	VPCMPGTQ     Y1, Y0, Y7
-	VPBLENDVB    Y7, Y0, Y1, Y0
 	MOVLQZX      8(BX), R10
 	SHLQ         $0x06, R10
 	VPADDQ       (CX)(R10*1), Y5, Y7
 	VPADDQ       32(CX)(R10*1), Y6, Y8
-	VPCMPGTQ     Y8, Y7, Y1
-	VPBLENDVB    Y1, Y7, Y8, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTQ (DI)(R10*8), Y9
-	VPSUBQ       Y9, Y1, Y1
-	MOVWQZX      4(SI), R10
-	VPBROADCASTQ (R8)(R10*8), Y9
-	VPSUBQ       Y7, Y9, Y10
-	VPCMPGTQ     Y10, Y1, Y11
-	VPBLENDVB    Y11, Y1, Y10, Y1
-	VPSUBQ       Y8, Y9, Y9
-	VPCMPGTQ     Y9, Y1, Y10
-	VPBLENDVB    Y10, Y1, Y9, Y1
-	VPCMPGTQ     Y1, Y0, Y9
-	VPBLENDVB    Y9, Y0, Y1, Y9
-	MOVLQZX      12(BX), R10
-	SHLQ         $0x06, R10
-	VPADDQ       (CX)(R10*1), Y7, Y0
-	VPADDQ       32(CX)(R10*1), Y8, Y1
-	VPCMPGTQ     Y1, Y0, Y10
-	VPBLENDVB    Y10, Y0, Y1, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTQ (DI)(R10*8), Y11
-	VPSUBQ       Y11, Y10, Y10
-	MOVWQZX      6(SI), R10
-	VPBROADCASTQ (R8)(R10*8), Y11
-	VPSUBQ       Y0, Y11, Y12
-	VPCMPGTQ     Y12, Y10, Y13
-	VPBLENDVB    Y13, Y10, Y12, Y10
-	VPSUBQ       Y1, Y11, Y11
-	VPCMPGTQ     Y11, Y10, Y12
-	VPBLENDVB    Y12, Y10, Y11, Y10
-	VPCMPGTQ     Y10, Y9, Y11
-	VPBLENDVB    Y11, Y9, Y10, Y9
-	VPCMPGTQ     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip84
+	VPADDQ       Y0, Y3, Y3
+	VPADDQ       Y1, Y4, Y4
 	VPCMPGTQ     Y4, Y3, Y9
 	VPBLENDVB    Y9, Y3, Y4, Y9
 	MOVWQZX      (SI), R10
@@ -3323,18 +3168,70 @@ loop83:
 	VPSUBQ       Y4, Y10, Y10
 	VPCMPGTQ     Y10, Y9, Y11
 	VPBLENDVB    Y11, Y9, Y10, Y9
-	VPCMPGTQ     Y2, Y9, Y9
-	VPTEST       Y9, Y9
-	JEQ          skip85
+	VPCMPGTQ     Y9, Y2, Y10
+	VPBLENDVB    Y10, Y2, Y9, Y9
+	VPADDQ       Y0, Y5, Y5
+	VPADDQ       Y1, Y6, Y6
+	VPCMPGTQ     Y6, Y5, Y10
+	VPBLENDVB    Y10, Y5, Y6, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y11
+	VPSUBQ       Y11, Y10, Y10
+	MOVWQZX      2(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y11
+	VPSUBQ       Y5, Y11, Y12
+	VPCMPGTQ     Y12, Y10, Y13
+	VPBLENDVB    Y13, Y10, Y12, Y10
+	VPSUBQ       Y6, Y11, Y11
+	VPCMPGTQ     Y11, Y10, Y12
+	VPBLENDVB    Y12, Y10, Y11, Y10
+	VPCMPGTQ     Y10, Y9, Y11
+	VPBLENDVB    Y11, Y9, Y10, Y9
+	VPADDQ       Y0, Y7, Y0
+	VPADDQ       Y1, Y8, Y1
+	VPCMPGTQ     Y1, Y0, Y7
+	VPBLENDVB    Y7, Y0, Y1, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y8
+	VPSUBQ       Y8, Y7, Y7
+	MOVWQZX      4(SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y8
+	VPSUBQ       Y0, Y8, Y10
+	VPCMPGTQ     Y10, Y7, Y11
+	VPBLENDVB    Y11, Y7, Y10, Y7
+	VPSUBQ       Y1, Y8, Y8
+	VPCMPGTQ     Y8, Y7, Y10
+	VPBLENDVB    Y10, Y7, Y8, Y7
+	VPCMPGTQ     Y7, Y9, Y8
+	VPBLENDVB    Y8, Y9, Y7, Y7
+	VPCMPGTQ     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip79
+	VPCMPGTQ     Y4, Y3, Y7
+	VPBLENDVB    Y7, Y3, Y4, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (DI)(R10*8), Y8
+	VPSUBQ       Y8, Y7, Y7
+	MOVWQZX      (SI), R10
+	VPBROADCASTQ (R8)(R10*8), Y8
+	VPSUBQ       Y3, Y8, Y9
+	VPCMPGTQ     Y9, Y7, Y10
+	VPBLENDVB    Y10, Y7, Y9, Y7
+	VPSUBQ       Y4, Y8, Y8
+	VPCMPGTQ     Y8, Y7, Y9
+	VPBLENDVB    Y9, Y7, Y8, Y7
+	VPCMPGTQ     Y2, Y7, Y7
+	VPTEST       Y7, Y7
+	JEQ          skip80
 	MOVQ         R9, R10
-	ADDQ         $+4, R10
+	ADDQ         $+3, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y3, (AX)
 	VMOVDQU      Y4, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip85:
+skip80:
 	VPCMPGTQ     Y6, Y5, Y3
 	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R10
@@ -3342,55 +3239,30 @@ skip85:
 	VPSUBQ       Y4, Y3, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTQ (R8)(R10*8), Y4
-	VPSUBQ       Y5, Y4, Y9
-	VPCMPGTQ     Y9, Y3, Y10
-	VPBLENDVB    Y10, Y3, Y9, Y3
+	VPSUBQ       Y5, Y4, Y7
+	VPCMPGTQ     Y7, Y3, Y8
+	VPBLENDVB    Y8, Y3, Y7, Y3
 	VPSUBQ       Y6, Y4, Y4
-	VPCMPGTQ     Y4, Y3, Y9
-	VPBLENDVB    Y9, Y3, Y4, Y3
+	VPCMPGTQ     Y4, Y3, Y7
+	VPBLENDVB    Y7, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip86
+	JEQ          skip81
 	MOVQ         R9, R10
-	ADDQ         $+3, R10
+	ADDQ         $+2, R10
 	MOVL         R10, (DX)
 	VMOVDQU      Y5, (AX)
 	VMOVDQU      Y6, 32(AX)
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip86:
-	VPCMPGTQ     Y8, Y7, Y3
-	VPBLENDVB    Y3, Y7, Y8, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTQ (DI)(R10*8), Y4
-	VPSUBQ       Y4, Y3, Y3
-	MOVWQZX      4(SI), R10
-	VPBROADCASTQ (R8)(R10*8), Y4
-	VPSUBQ       Y7, Y4, Y5
-	VPCMPGTQ     Y5, Y3, Y6
-	VPBLENDVB    Y6, Y3, Y5, Y3
-	VPSUBQ       Y8, Y4, Y4
-	VPCMPGTQ     Y4, Y3, Y5
-	VPBLENDVB    Y5, Y3, Y4, Y3
-	VPCMPGTQ     Y2, Y3, Y3
-	VPTEST       Y3, Y3
-	JEQ          skip87
-	MOVQ         R9, R10
-	ADDQ         $+2, R10
-	MOVL         R10, (DX)
-	VMOVDQU      Y7, (AX)
-	VMOVDQU      Y8, 32(AX)
-	ADDQ         $+4, DX
-	ADDQ         $+64, AX
-
-skip87:
+skip81:
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Y4
 	VPSUBQ       Y4, Y3, Y3
-	MOVWQZX      6(SI), R10
+	MOVWQZX      4(SI), R10
 	VPBROADCASTQ (R8)(R10*8), Y4
 	VPSUBQ       Y0, Y4, Y5
 	VPCMPGTQ     Y5, Y3, Y6
@@ -3400,7 +3272,7 @@ skip87:
 	VPBLENDVB    Y5, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip88
+	JEQ          skip82
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3409,23 +3281,27 @@ skip87:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip88:
-skip84:
-	ADDQ $+16, BX
-	ADDQ $+8, SI
-	SUBQ $0x04, R9
-	JGE  loop83
+skip82:
+skip79:
+	ADDQ $+12, BX
+	ADDQ $+6, SI
+	SUBQ $0x03, R9
+	JGE  loop78
 
-done83:
-	ADDQ $0x04, R9
+done78:
+	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done89
+	JL   done83
 
-loop89:
+loop83:
+	PREFETCHT0   1024(BX)
+	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
 	SHLQ         $0x06, R10
-	VPADDQ       (CX)(R10*1), Y0, Y0
-	VPADDQ       32(CX)(R10*1), Y1, Y1
+	VMOVDQU      (CX)(R10*1), Y3
+	VMOVDQU      32(CX)(R10*1), Y4
+	VPADDQ       Y0, Y3, Y0
+	VPADDQ       Y1, Y4, Y1
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R10
@@ -3443,7 +3319,7 @@ loop89:
 	VPBLENDVB    Y4, Y2, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip90
+	JEQ          skip84
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R10
@@ -3459,7 +3335,7 @@ loop89:
 	VPBLENDVB    Y5, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip91
+	JEQ          skip85
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3468,14 +3344,14 @@ loop89:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip91:
-skip90:
+skip85:
+skip84:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop89
+	JGE  loop83
 
-done89:
+done83:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -3489,9 +3365,9 @@ TEXT ·pickAVX2(SB), NOSPLIT, $0-72
 	MOVQ offsets_base+48(FP), DX
 	MOVQ offsets_len+56(FP), BX
 	SUBQ $0x01, BX
-	JL   done92
+	JL   done86
 
-loop92:
+loop86:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VMOVDQU (SI), Y0
@@ -3501,9 +3377,9 @@ loop92:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop92
+	JGE     loop86
 
-done92:
+done86:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3519,9 +3395,9 @@ TEXT ·scatter16AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done93
+	JL      done87
 
-loop93:
+loop87:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDW  (AX), Y0, Y2
@@ -3533,9 +3409,9 @@ loop93:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop93
+	JGE     loop87
 
-done93:
+done87:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3548,9 +3424,9 @@ TEXT ·peaks16AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done94
+	JL   done88
 
-loop94:
+loop88:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3558,9 +3434,9 @@ loop94:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done95
+	JL      done89
 
-loop95:
+loop89:
 	VMOVDQU (DI), Y2
 	VMOVDQU 32(DI), Y3
 	VPADDW  (SI), Y2, Y2
@@ -3570,18 +3446,18 @@ loop95:
 	ADDQ    $+64, DI
 	ADDQ    $+64, SI
 	SUBQ    $0x01, R8
-	JGE     loop95
+	JGE     loop89
 
-done95:
+done89:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop94
+	JGE     loop88
 
-done94:
+done88:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3605,9 +3481,9 @@ TEXT ·powers16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU (CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done96
+	JL      done90
 
-loop96:
+loop90:
 	VPMOVSXWD    (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3629,9 +3505,9 @@ loop96:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop96
+	JGE          loop90
 
-done96:
+done90:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, (AX)
@@ -3651,10 +3527,232 @@ done96:
 	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
+	JL      done91
+
+loop91:
+	VPMOVSXWD    16(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop91
+
+done91:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 32(AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 64(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done92
+
+loop92:
+	VPMOVSXWD    32(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop92
+
+done92:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 64(AX)
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU 96(CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
+	JL      done93
+
+loop93:
+	VPMOVSXWD    48(AX), Y10
+	VPSUBD       Y9, Y10, Y10
+	VPMAXSD      Y0, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VCVTPS2DQ    Y10, Y11
+	VCVTDQ2PS    Y11, Y12
+	VFMADD213PS  Y10, Y2, Y12
+	VMOVAPS      Y7, Y10
+	VFMADD213PS  Y6, Y12, Y10
+	VFMADD213PS  Y5, Y12, Y10
+	VFMADD213PS  Y4, Y12, Y10
+	VFMADD213PS  Y3, Y12, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VPADDD       Y11, Y10, Y10
+	VPBROADCASTD (DX), Y11
+	VMULPS       Y11, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	ADDQ         $+64, AX
+	ADDQ         $+4, DX
+	SUBQ         $0x01, CX
+	JGE          loop93
+
+done93:
+	ADDQ    $0x01, CX
+	MOVQ    sums_base+0(FP), AX
+	VMOVDQU Y8, 96(AX)
+	VZEROUPPER
+	RET
+
+// func scatter32AVX2(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
+// Requires: AVX, AVX2
+TEXT ·scatter32AVX2(SB), NOSPLIT, $0-96
+	MOVQ    src_base+24(FP), AX
+	MOVQ    bias_base+48(FP), CX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    offsets_base+72(FP), DX
+	MOVQ    offsets_len+80(FP), BX
+	SUBQ    $0x01, BX
+	JL      done94
+
+loop94:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	VPADDD  (AX), Y0, Y2
+	VPADDD  (SI), Y2, Y2
+	VMOVDQU Y2, (SI)
+	VPADDD  32(AX), Y1, Y2
+	VPADDD  32(SI), Y2, Y2
+	VMOVDQU Y2, 32(SI)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop94
+
+done94:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func peaks32AVX2(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
+// Requires: AVX, AVX2
+TEXT ·peaks32AVX2(SB), NOSPLIT, $0-96
+	MOVQ peaks_base+0(FP), AX
+	MOVQ seconds_base+48(FP), CX
+	MOVQ shifts_base+72(FP), DX
+	MOVQ shifts_len+80(FP), BX
+	SUBQ $0x01, BX
+	JL   done95
+
+loop95:
+	MOVLQSX (DX), SI
+	ADDQ    CX, SI
+	MOVQ    src_base+24(FP), DI
+	VMOVDQU (AX), Y0
+	VMOVDQU 32(AX), Y1
+	MOVQ    src_len+32(FP), R8
+	SUBQ    $0x01, R8
+	JL      done96
+
+loop96:
+	VMOVDQU (DI), Y2
+	VMOVDQU 32(DI), Y3
+	VPADDD  (SI), Y2, Y2
+	VPMAXSD Y2, Y0, Y0
+	VPADDD  32(SI), Y3, Y2
+	VPMAXSD Y2, Y1, Y1
+	ADDQ    $+64, DI
+	ADDQ    $+64, SI
+	SUBQ    $0x01, R8
+	JGE     loop96
+
+done96:
+	ADDQ    $0x01, R8
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x01, BX
+	JGE     loop95
+
+done95:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func powers32AVX2(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·powers32AVX2(SB), NOSPLIT, $0-120
+	MOVQ    src_base+24(FP), AX
+	MOVQ    params_base+72(FP), CX
+	MOVQ    shares_base+96(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 64(CX), Y1
+	VMOVDQU 128(CX), Y2
+	VMOVDQU 192(CX), Y3
+	VMOVDQU 256(CX), Y4
+	VMOVDQU 320(CX), Y5
+	VMOVDQU 384(CX), Y6
+	VMOVDQU 448(CX), Y7
+	VXORPS  Y8, Y8, Y8
+	MOVQ    peaks_base+48(FP), CX
+	VMOVDQU (CX), Y9
+	MOVQ    shares_len+104(FP), CX
+	SUBQ    $0x01, CX
 	JL      done97
 
 loop97:
-	VPMOVSXWD    16(AX), Y10
+	VMOVDQU      (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -3680,7 +3778,7 @@ loop97:
 done97:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
-	VMOVDQU Y8, 32(AX)
+	VMOVDQU Y8, (AX)
 	MOVQ    src_base+24(FP), AX
 	MOVQ    params_base+72(FP), CX
 	MOVQ    shares_base+96(FP), DX
@@ -3694,13 +3792,13 @@ done97:
 	VMOVDQU 448(CX), Y7
 	VXORPS  Y8, Y8, Y8
 	MOVQ    peaks_base+48(FP), CX
-	VMOVDQU 64(CX), Y9
+	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
 	JL      done98
 
 loop98:
-	VPMOVSXWD    32(AX), Y10
+	VMOVDQU      32(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
@@ -3726,228 +3824,6 @@ loop98:
 done98:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
-	VMOVDQU Y8, 64(AX)
-	MOVQ    src_base+24(FP), AX
-	MOVQ    params_base+72(FP), CX
-	MOVQ    shares_base+96(FP), DX
-	VMOVDQU (CX), Y0
-	VMOVDQU 64(CX), Y1
-	VMOVDQU 128(CX), Y2
-	VMOVDQU 192(CX), Y3
-	VMOVDQU 256(CX), Y4
-	VMOVDQU 320(CX), Y5
-	VMOVDQU 384(CX), Y6
-	VMOVDQU 448(CX), Y7
-	VXORPS  Y8, Y8, Y8
-	MOVQ    peaks_base+48(FP), CX
-	VMOVDQU 96(CX), Y9
-	MOVQ    shares_len+104(FP), CX
-	SUBQ    $0x01, CX
-	JL      done99
-
-loop99:
-	VPMOVSXWD    48(AX), Y10
-	VPSUBD       Y9, Y10, Y10
-	VPMAXSD      Y0, Y10, Y10
-	VCVTDQ2PS    Y10, Y10
-	VMULPS       Y1, Y10, Y10
-	VCVTPS2DQ    Y10, Y11
-	VCVTDQ2PS    Y11, Y12
-	VFMADD213PS  Y10, Y2, Y12
-	VMOVAPS      Y7, Y10
-	VFMADD213PS  Y6, Y12, Y10
-	VFMADD213PS  Y5, Y12, Y10
-	VFMADD213PS  Y4, Y12, Y10
-	VFMADD213PS  Y3, Y12, Y10
-	VPSLLD       $0x17, Y11, Y11
-	VPADDD       Y11, Y10, Y10
-	VPBROADCASTD (DX), Y11
-	VMULPS       Y11, Y10, Y10
-	VADDPS       Y10, Y8, Y8
-	ADDQ         $+64, AX
-	ADDQ         $+4, DX
-	SUBQ         $0x01, CX
-	JGE          loop99
-
-done99:
-	ADDQ    $0x01, CX
-	MOVQ    sums_base+0(FP), AX
-	VMOVDQU Y8, 96(AX)
-	VZEROUPPER
-	RET
-
-// func scatter32AVX2(dst [][8]uint64, src [][8]uint64, bias [][8]uint64, offsets []int32)
-// Requires: AVX, AVX2
-TEXT ·scatter32AVX2(SB), NOSPLIT, $0-96
-	MOVQ    src_base+24(FP), AX
-	MOVQ    bias_base+48(FP), CX
-	VMOVDQU (CX), Y0
-	VMOVDQU 32(CX), Y1
-	MOVQ    dst_base+0(FP), CX
-	MOVQ    offsets_base+72(FP), DX
-	MOVQ    offsets_len+80(FP), BX
-	SUBQ    $0x01, BX
-	JL      done100
-
-loop100:
-	MOVLQSX (DX), SI
-	ADDQ    CX, SI
-	VPADDD  (AX), Y0, Y2
-	VPADDD  (SI), Y2, Y2
-	VMOVDQU Y2, (SI)
-	VPADDD  32(AX), Y1, Y2
-	VPADDD  32(SI), Y2, Y2
-	VMOVDQU Y2, 32(SI)
-	ADDQ    $+64, AX
-	ADDQ    $+4, DX
-	SUBQ    $0x01, BX
-	JGE     loop100
-
-done100:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-// func peaks32AVX2(peaks [][8]uint64, src [][8]uint64, seconds [][8]uint64, shifts []int32)
-// Requires: AVX, AVX2
-TEXT ·peaks32AVX2(SB), NOSPLIT, $0-96
-	MOVQ peaks_base+0(FP), AX
-	MOVQ seconds_base+48(FP), CX
-	MOVQ shifts_base+72(FP), DX
-	MOVQ shifts_len+80(FP), BX
-	SUBQ $0x01, BX
-	JL   done101
-
-loop101:
-	MOVLQSX (DX), SI
-	ADDQ    CX, SI
-	MOVQ    src_base+24(FP), DI
-	VMOVDQU (AX), Y0
-	VMOVDQU 32(AX), Y1
-	MOVQ    src_len+32(FP), R8
-	SUBQ    $0x01, R8
-	JL      done102
-
-loop102:
-	VMOVDQU (DI), Y2
-	VMOVDQU 32(DI), Y3
-	VPADDD  (SI), Y2, Y2
-	VPMAXSD Y2, Y0, Y0
-	VPADDD  32(SI), Y3, Y2
-	VPMAXSD Y2, Y1, Y1
-	ADDQ    $+64, DI
-	ADDQ    $+64, SI
-	SUBQ    $0x01, R8
-	JGE     loop102
-
-done102:
-	ADDQ    $0x01, R8
-	VMOVDQU Y0, (AX)
-	VMOVDQU Y1, 32(AX)
-	ADDQ    $+64, AX
-	ADDQ    $+4, DX
-	SUBQ    $0x01, BX
-	JGE     loop101
-
-done101:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-// func powers32AVX2(sums [][8]uint64, src [][8]uint64, peaks [][8]uint64, params [][8]uint64, shares []float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·powers32AVX2(SB), NOSPLIT, $0-120
-	MOVQ    src_base+24(FP), AX
-	MOVQ    params_base+72(FP), CX
-	MOVQ    shares_base+96(FP), DX
-	VMOVDQU (CX), Y0
-	VMOVDQU 64(CX), Y1
-	VMOVDQU 128(CX), Y2
-	VMOVDQU 192(CX), Y3
-	VMOVDQU 256(CX), Y4
-	VMOVDQU 320(CX), Y5
-	VMOVDQU 384(CX), Y6
-	VMOVDQU 448(CX), Y7
-	VXORPS  Y8, Y8, Y8
-	MOVQ    peaks_base+48(FP), CX
-	VMOVDQU (CX), Y9
-	MOVQ    shares_len+104(FP), CX
-	SUBQ    $0x01, CX
-	JL      done103
-
-loop103:
-	VMOVDQU      (AX), Y10
-	VPSUBD       Y9, Y10, Y10
-	VPMAXSD      Y0, Y10, Y10
-	VCVTDQ2PS    Y10, Y10
-	VMULPS       Y1, Y10, Y10
-	VCVTPS2DQ    Y10, Y11
-	VCVTDQ2PS    Y11, Y12
-	VFMADD213PS  Y10, Y2, Y12
-	VMOVAPS      Y7, Y10
-	VFMADD213PS  Y6, Y12, Y10
-	VFMADD213PS  Y5, Y12, Y10
-	VFMADD213PS  Y4, Y12, Y10
-	VFMADD213PS  Y3, Y12, Y10
-	VPSLLD       $0x17, Y11, Y11
-	VPADDD       Y11, Y10, Y10
-	VPBROADCASTD (DX), Y11
-	VMULPS       Y11, Y10, Y10
-	VADDPS       Y10, Y8, Y8
-	ADDQ         $+64, AX
-	ADDQ         $+4, DX
-	SUBQ         $0x01, CX
-	JGE          loop103
-
-done103:
-	ADDQ    $0x01, CX
-	MOVQ    sums_base+0(FP), AX
-	VMOVDQU Y8, (AX)
-	MOVQ    src_base+24(FP), AX
-	MOVQ    params_base+72(FP), CX
-	MOVQ    shares_base+96(FP), DX
-	VMOVDQU (CX), Y0
-	VMOVDQU 64(CX), Y1
-	VMOVDQU 128(CX), Y2
-	VMOVDQU 192(CX), Y3
-	VMOVDQU 256(CX), Y4
-	VMOVDQU 320(CX), Y5
-	VMOVDQU 384(CX), Y6
-	VMOVDQU 448(CX), Y7
-	VXORPS  Y8, Y8, Y8
-	MOVQ    peaks_base+48(FP), CX
-	VMOVDQU 32(CX), Y9
-	MOVQ    shares_len+104(FP), CX
-	SUBQ    $0x01, CX
-	JL      done104
-
-loop104:
-	VMOVDQU      32(AX), Y10
-	VPSUBD       Y9, Y10, Y10
-	VPMAXSD      Y0, Y10, Y10
-	VCVTDQ2PS    Y10, Y10
-	VMULPS       Y1, Y10, Y10
-	VCVTPS2DQ    Y10, Y11
-	VCVTDQ2PS    Y11, Y12
-	VFMADD213PS  Y10, Y2, Y12
-	VMOVAPS      Y7, Y10
-	VFMADD213PS  Y6, Y12, Y10
-	VFMADD213PS  Y5, Y12, Y10
-	VFMADD213PS  Y4, Y12, Y10
-	VFMADD213PS  Y3, Y12, Y10
-	VPSLLD       $0x17, Y11, Y11
-	VPADDD       Y11, Y10, Y10
-	VPBROADCASTD (DX), Y11
-	VMULPS       Y11, Y10, Y10
-	VADDPS       Y10, Y8, Y8
-	ADDQ         $+64, AX
-	ADDQ         $+4, DX
-	SUBQ         $0x01, CX
-	JGE          loop104
-
-done104:
-	ADDQ    $0x01, CX
-	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 32(AX)
 	VZEROUPPER
 	RET
@@ -3963,9 +3839,9 @@ TEXT ·scatter64AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done105
+	JL      done99
 
-loop105:
+loop99:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDQ  (AX), Y0, Y2
@@ -3977,9 +3853,9 @@ loop105:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop105
+	JGE     loop99
 
-done105:
+done99:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3992,9 +3868,9 @@ TEXT ·peaks64AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done106
+	JL   done100
 
-loop106:
+loop100:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -4002,9 +3878,9 @@ loop106:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done107
+	JL      done101
 
-loop107:
+loop101:
 	VMOVDQU   (DI), Y2
 	VMOVDQU   32(DI), Y3
 	VPADDQ    (SI), Y2, Y2
@@ -4016,18 +3892,18 @@ loop107:
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop107
+	JGE       loop101
 
-done107:
+done101:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop106
+	JGE     loop100
 
-done106:
+done100:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4042,9 +3918,9 @@ TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done108
+	JL     done102
 
-loop108:
+loop102:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4073,14 +3949,14 @@ loop108:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop108
+	JGE     loop102
 
-done108:
+done102:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done109
+	JL   done103
 
-loop109:
+loop103:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4091,9 +3967,9 @@ loop109:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop109
+	JGE     loop103
 
-done109:
+done103:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4106,9 +3982,9 @@ TEXT ·total8AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done110
+	JL     done104
 
-loop110:
+loop104:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	VPADDB 64(AX), Y0, Y0
@@ -4119,21 +3995,21 @@ loop110:
 	VPADDB 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop110
+	JGE    loop104
 
-done110:
+done104:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done111
+	JL   done105
 
-loop111:
+loop105:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop111
+	JGE    loop105
 
-done111:
+done105:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4151,9 +4027,9 @@ TEXT ·plainTaps8AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done112
+	JL      done106
 
-loop112:
+loop106:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4165,9 +4041,9 @@ loop112:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done113
+	JL      done107
 
-loop113:
+loop107:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
@@ -4180,16 +4056,16 @@ loop113:
 	VPADDB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop113
+	JGE     loop107
 
-done113:
+done107:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done114
+	JL   done108
 
-loop114:
+loop108:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
@@ -4202,9 +4078,9 @@ loop114:
 	VPSUBB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop114
+	JGE     loop108
 
-done114:
+done108:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4225,47 +4101,47 @@ done114:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop112
+	JGE     loop106
 
-done112:
+done106:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done115
+	JL   done109
 
-loop115:
+loop109:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done116
+	JL      done110
 
-loop116:
+loop110:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
 	VPADDB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop116
+	JGE     loop110
 
-done116:
+done110:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done117
+	JL   done111
 
-loop117:
+loop111:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
 	VPSUBB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop117
+	JGE     loop111
 
-done117:
+done111:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4274,9 +4150,9 @@ done117:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop115
+	JGE     loop109
 
-done115:
+done109:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4290,9 +4166,9 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done118
+	JL   done112
 
-loop118:
+loop112:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4300,9 +4176,9 @@ loop118:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done119
+	JL      done113
 
-loop119:
+loop113:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4329,14 +4205,14 @@ loop119:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop119
+	JGE      loop113
 
-done119:
+done113:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done120
+	JL   done114
 
-loop120:
+loop114:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4345,18 +4221,18 @@ loop120:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop120
+	JGE      loop114
 
-done120:
+done114:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop118
+	JGE     loop112
 
-done118:
+done112:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4371,9 +4247,9 @@ TEXT ·prefix16AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done121
+	JL     done115
 
-loop121:
+loop115:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4402,14 +4278,14 @@ loop121:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop121
+	JGE     loop115
 
-done121:
+done115:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done122
+	JL   done116
 
-loop122:
+loop116:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4420,9 +4296,9 @@ loop122:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop122
+	JGE     loop116
 
-done122:
+done116:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4435,9 +4311,9 @@ TEXT ·total16AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done123
+	JL     done117
 
-loop123:
+loop117:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	VPADDW 64(AX), Y0, Y0
@@ -4448,21 +4324,21 @@ loop123:
 	VPADDW 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop123
+	JGE    loop117
 
-done123:
+done117:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done124
+	JL   done118
 
-loop124:
+loop118:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop124
+	JGE    loop118
 
-done124:
+done118:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4473,6 +4349,148 @@ done124:
 // func plainTaps16AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, plus []int32, minus []int32)
 // Requires: AVX, AVX2
 TEXT ·plainTaps16AVX2(SB), NOSPLIT, $0-120
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    edges_base+48(FP), DX
+	VMOVDQU 64(DX), Y0
+	VMOVDQU 96(DX), Y1
+	MOVQ    dst_len+8(FP), BX
+	SUBQ    $0x04, BX
+	JL      done119
+
+loop119:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	VMOVAPS Y2, Y4
+	VMOVAPS Y3, Y5
+	VMOVAPS Y2, Y6
+	VMOVAPS Y3, Y7
+	VMOVAPS Y2, Y8
+	VMOVAPS Y3, Y9
+	MOVQ    plus_base+72(FP), SI
+	MOVQ    plus_len+80(FP), DI
+	SUBQ    $0x01, DI
+	JL      done120
+
+loop120:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPADDW  (R8), Y2, Y2
+	VPADDW  32(R8), Y3, Y3
+	VPADDW  64(R8), Y4, Y4
+	VPADDW  96(R8), Y5, Y5
+	VPADDW  128(R8), Y6, Y6
+	VPADDW  160(R8), Y7, Y7
+	VPADDW  192(R8), Y8, Y8
+	VPADDW  224(R8), Y9, Y9
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop120
+
+done120:
+	ADDQ $0x01, DI
+	MOVQ minus_base+96(FP), SI
+	MOVQ minus_len+104(FP), DI
+	SUBQ $0x01, DI
+	JL   done121
+
+loop121:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPSUBW  (R8), Y2, Y2
+	VPSUBW  32(R8), Y3, Y3
+	VPSUBW  64(R8), Y4, Y4
+	VPSUBW  96(R8), Y5, Y5
+	VPSUBW  128(R8), Y6, Y6
+	VPSUBW  160(R8), Y7, Y7
+	VPSUBW  192(R8), Y8, Y8
+	VPSUBW  224(R8), Y9, Y9
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop121
+
+done121:
+	ADDQ    $0x01, DI
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y3, 32(AX)
+	VMOVDQU Y4, 64(AX)
+	VMOVDQU Y5, 96(AX)
+	VMOVDQU Y6, 128(AX)
+	VMOVDQU Y7, 160(AX)
+	VMOVDQU Y8, 192(AX)
+	VMOVDQU Y9, 224(AX)
+	VPMAXSW Y2, Y0, Y0
+	VPMAXSW Y3, Y1, Y1
+	VPMAXSW Y4, Y0, Y0
+	VPMAXSW Y5, Y1, Y1
+	VPMAXSW Y6, Y0, Y0
+	VPMAXSW Y7, Y1, Y1
+	VPMAXSW Y8, Y0, Y0
+	VPMAXSW Y9, Y1, Y1
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	SUBQ    $0x04, BX
+	JGE     loop119
+
+done119:
+	ADDQ $0x04, BX
+	SUBQ $0x01, BX
+	JL   done122
+
+loop122:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	MOVQ    plus_base+72(FP), SI
+	MOVQ    plus_len+80(FP), DI
+	SUBQ    $0x01, DI
+	JL      done123
+
+loop123:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPADDW  (R8), Y2, Y2
+	VPADDW  32(R8), Y3, Y3
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop123
+
+done123:
+	ADDQ $0x01, DI
+	MOVQ minus_base+96(FP), SI
+	MOVQ minus_len+104(FP), DI
+	SUBQ $0x01, DI
+	JL   done124
+
+loop124:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPSUBW  (R8), Y2, Y2
+	VPSUBW  32(R8), Y3, Y3
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop124
+
+done124:
+	ADDQ    $0x01, DI
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y3, 32(AX)
+	VPMAXSW Y2, Y0, Y0
+	VPMAXSW Y3, Y1, Y1
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, BX
+	JGE     loop122
+
+done122:
+	ADDQ    $0x01, BX
+	VMOVDQU Y0, 64(DX)
+	VMOVDQU Y1, 96(DX)
+	VZEROUPPER
+	RET
+
+// func scaledTaps16AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, offsets []int32, coefficients []int64)
+// Requires: AVX, AVX2
+TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    edges_base+48(FP), DX
@@ -4491,50 +4509,39 @@ loop125:
 	VMOVAPS Y3, Y7
 	VMOVAPS Y2, Y8
 	VMOVAPS Y3, Y9
-	MOVQ    plus_base+72(FP), SI
-	MOVQ    plus_len+80(FP), DI
-	SUBQ    $0x01, DI
+	MOVQ    coefficients_base+96(FP), SI
+	MOVQ    offsets_base+72(FP), DI
+	MOVQ    offsets_len+80(FP), R8
+	SUBQ    $0x01, R8
 	JL      done126
 
 loop126:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPADDW  (R8), Y2, Y2
-	VPADDW  32(R8), Y3, Y3
-	VPADDW  64(R8), Y4, Y4
-	VPADDW  96(R8), Y5, Y5
-	VPADDW  128(R8), Y6, Y6
-	VPADDW  160(R8), Y7, Y7
-	VPADDW  192(R8), Y8, Y8
-	VPADDW  224(R8), Y9, Y9
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop126
+	MOVLQSX      (DI), R9
+	ADDQ         CX, R9
+	VPBROADCASTW (SI), Y10
+	VPMULLW      (R9), Y10, Y11
+	VPADDW       Y11, Y2, Y2
+	VPMULLW      32(R9), Y10, Y11
+	VPADDW       Y11, Y3, Y3
+	VPMULLW      64(R9), Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VPMULLW      96(R9), Y10, Y11
+	VPADDW       Y11, Y5, Y5
+	VPMULLW      128(R9), Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VPMULLW      160(R9), Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPMULLW      192(R9), Y10, Y11
+	VPADDW       Y11, Y8, Y8
+	VPMULLW      224(R9), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	ADDQ         $+8, SI
+	ADDQ         $+4, DI
+	SUBQ         $0x01, R8
+	JGE          loop126
 
 done126:
-	ADDQ $0x01, DI
-	MOVQ minus_base+96(FP), SI
-	MOVQ minus_len+104(FP), DI
-	SUBQ $0x01, DI
-	JL   done127
-
-loop127:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPSUBW  (R8), Y2, Y2
-	VPSUBW  32(R8), Y3, Y3
-	VPSUBW  64(R8), Y4, Y4
-	VPSUBW  96(R8), Y5, Y5
-	VPSUBW  128(R8), Y6, Y6
-	VPSUBW  160(R8), Y7, Y7
-	VPSUBW  192(R8), Y8, Y8
-	VPSUBW  224(R8), Y9, Y9
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop127
-
-done127:
-	ADDQ    $0x01, DI
+	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
 	VMOVDQU Y4, 64(AX)
@@ -4559,149 +4566,18 @@ done127:
 done125:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done128
+	JL   done127
+
+loop127:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	MOVQ    coefficients_base+96(FP), SI
+	MOVQ    offsets_base+72(FP), DI
+	MOVQ    offsets_len+80(FP), R8
+	SUBQ    $0x01, R8
+	JL      done128
 
 loop128:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    plus_base+72(FP), SI
-	MOVQ    plus_len+80(FP), DI
-	SUBQ    $0x01, DI
-	JL      done129
-
-loop129:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPADDW  (R8), Y2, Y2
-	VPADDW  32(R8), Y3, Y3
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop129
-
-done129:
-	ADDQ $0x01, DI
-	MOVQ minus_base+96(FP), SI
-	MOVQ minus_len+104(FP), DI
-	SUBQ $0x01, DI
-	JL   done130
-
-loop130:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPSUBW  (R8), Y2, Y2
-	VPSUBW  32(R8), Y3, Y3
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop130
-
-done130:
-	ADDQ    $0x01, DI
-	VMOVDQU Y2, (AX)
-	VMOVDQU Y3, 32(AX)
-	VPMAXSW Y2, Y0, Y0
-	VPMAXSW Y3, Y1, Y1
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	SUBQ    $0x01, BX
-	JGE     loop128
-
-done128:
-	ADDQ    $0x01, BX
-	VMOVDQU Y0, 64(DX)
-	VMOVDQU Y1, 96(DX)
-	VZEROUPPER
-	RET
-
-// func scaledTaps16AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, offsets []int32, coefficients []int64)
-// Requires: AVX, AVX2
-TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    edges_base+48(FP), DX
-	VMOVDQU 64(DX), Y0
-	VMOVDQU 96(DX), Y1
-	MOVQ    dst_len+8(FP), BX
-	SUBQ    $0x04, BX
-	JL      done131
-
-loop131:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	VMOVAPS Y2, Y4
-	VMOVAPS Y3, Y5
-	VMOVAPS Y2, Y6
-	VMOVAPS Y3, Y7
-	VMOVAPS Y2, Y8
-	VMOVAPS Y3, Y9
-	MOVQ    coefficients_base+96(FP), SI
-	MOVQ    offsets_base+72(FP), DI
-	MOVQ    offsets_len+80(FP), R8
-	SUBQ    $0x01, R8
-	JL      done132
-
-loop132:
-	MOVLQSX      (DI), R9
-	ADDQ         CX, R9
-	VPBROADCASTW (SI), Y10
-	VPMULLW      (R9), Y10, Y11
-	VPADDW       Y11, Y2, Y2
-	VPMULLW      32(R9), Y10, Y11
-	VPADDW       Y11, Y3, Y3
-	VPMULLW      64(R9), Y10, Y11
-	VPADDW       Y11, Y4, Y4
-	VPMULLW      96(R9), Y10, Y11
-	VPADDW       Y11, Y5, Y5
-	VPMULLW      128(R9), Y10, Y11
-	VPADDW       Y11, Y6, Y6
-	VPMULLW      160(R9), Y10, Y11
-	VPADDW       Y11, Y7, Y7
-	VPMULLW      192(R9), Y10, Y11
-	VPADDW       Y11, Y8, Y8
-	VPMULLW      224(R9), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	ADDQ         $+8, SI
-	ADDQ         $+4, DI
-	SUBQ         $0x01, R8
-	JGE          loop132
-
-done132:
-	ADDQ    $0x01, R8
-	VMOVDQU Y2, (AX)
-	VMOVDQU Y3, 32(AX)
-	VMOVDQU Y4, 64(AX)
-	VMOVDQU Y5, 96(AX)
-	VMOVDQU Y6, 128(AX)
-	VMOVDQU Y7, 160(AX)
-	VMOVDQU Y8, 192(AX)
-	VMOVDQU Y9, 224(AX)
-	VPMAXSW Y2, Y0, Y0
-	VPMAXSW Y3, Y1, Y1
-	VPMAXSW Y4, Y0, Y0
-	VPMAXSW Y5, Y1, Y1
-	VPMAXSW Y6, Y0, Y0
-	VPMAXSW Y7, Y1, Y1
-	VPMAXSW Y8, Y0, Y0
-	VPMAXSW Y9, Y1, Y1
-	ADDQ    $+256, AX
-	ADDQ    $+256, CX
-	SUBQ    $0x04, BX
-	JGE     loop131
-
-done131:
-	ADDQ $0x04, BX
-	SUBQ $0x01, BX
-	JL   done133
-
-loop133:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    coefficients_base+96(FP), SI
-	MOVQ    offsets_base+72(FP), DI
-	MOVQ    offsets_len+80(FP), R8
-	SUBQ    $0x01, R8
-	JL      done134
-
-loop134:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y4
@@ -4712,9 +4588,9 @@ loop134:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop134
+	JGE          loop128
 
-done134:
+done128:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4723,9 +4599,9 @@ done134:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop133
+	JGE     loop127
 
-done133:
+done127:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4739,9 +4615,9 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done135
+	JL   done129
 
-loop135:
+loop129:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4749,9 +4625,9 @@ loop135:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done136
+	JL      done130
 
-loop136:
+loop130:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4778,14 +4654,14 @@ loop136:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop136
+	JGE      loop130
 
-done136:
+done130:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done137
+	JL   done131
 
-loop137:
+loop131:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4794,18 +4670,18 @@ loop137:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop137
+	JGE      loop131
 
-done137:
+done131:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop135
+	JGE     loop129
 
-done135:
+done129:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4820,9 +4696,9 @@ TEXT ·prefix32AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done138
+	JL     done132
 
-loop138:
+loop132:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4851,14 +4727,14 @@ loop138:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop138
+	JGE     loop132
 
-done138:
+done132:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done139
+	JL   done133
 
-loop139:
+loop133:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4869,9 +4745,9 @@ loop139:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop139
+	JGE     loop133
 
-done139:
+done133:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4884,9 +4760,9 @@ TEXT ·total32AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done140
+	JL     done134
 
-loop140:
+loop134:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	VPADDD 64(AX), Y0, Y0
@@ -4897,21 +4773,21 @@ loop140:
 	VPADDD 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop140
+	JGE    loop134
 
-done140:
+done134:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done141
+	JL   done135
 
-loop141:
+loop135:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop141
+	JGE    loop135
 
-done141:
+done135:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4922,6 +4798,148 @@ done141:
 // func plainTaps32AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, plus []int32, minus []int32)
 // Requires: AVX, AVX2
 TEXT ·plainTaps32AVX2(SB), NOSPLIT, $0-120
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    edges_base+48(FP), DX
+	VMOVDQU 64(DX), Y0
+	VMOVDQU 96(DX), Y1
+	MOVQ    dst_len+8(FP), BX
+	SUBQ    $0x04, BX
+	JL      done136
+
+loop136:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	VMOVAPS Y2, Y4
+	VMOVAPS Y3, Y5
+	VMOVAPS Y2, Y6
+	VMOVAPS Y3, Y7
+	VMOVAPS Y2, Y8
+	VMOVAPS Y3, Y9
+	MOVQ    plus_base+72(FP), SI
+	MOVQ    plus_len+80(FP), DI
+	SUBQ    $0x01, DI
+	JL      done137
+
+loop137:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPADDD  (R8), Y2, Y2
+	VPADDD  32(R8), Y3, Y3
+	VPADDD  64(R8), Y4, Y4
+	VPADDD  96(R8), Y5, Y5
+	VPADDD  128(R8), Y6, Y6
+	VPADDD  160(R8), Y7, Y7
+	VPADDD  192(R8), Y8, Y8
+	VPADDD  224(R8), Y9, Y9
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop137
+
+done137:
+	ADDQ $0x01, DI
+	MOVQ minus_base+96(FP), SI
+	MOVQ minus_len+104(FP), DI
+	SUBQ $0x01, DI
+	JL   done138
+
+loop138:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPSUBD  (R8), Y2, Y2
+	VPSUBD  32(R8), Y3, Y3
+	VPSUBD  64(R8), Y4, Y4
+	VPSUBD  96(R8), Y5, Y5
+	VPSUBD  128(R8), Y6, Y6
+	VPSUBD  160(R8), Y7, Y7
+	VPSUBD  192(R8), Y8, Y8
+	VPSUBD  224(R8), Y9, Y9
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop138
+
+done138:
+	ADDQ    $0x01, DI
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y3, 32(AX)
+	VMOVDQU Y4, 64(AX)
+	VMOVDQU Y5, 96(AX)
+	VMOVDQU Y6, 128(AX)
+	VMOVDQU Y7, 160(AX)
+	VMOVDQU Y8, 192(AX)
+	VMOVDQU Y9, 224(AX)
+	VPMAXSD Y2, Y0, Y0
+	VPMAXSD Y3, Y1, Y1
+	VPMAXSD Y4, Y0, Y0
+	VPMAXSD Y5, Y1, Y1
+	VPMAXSD Y6, Y0, Y0
+	VPMAXSD Y7, Y1, Y1
+	VPMAXSD Y8, Y0, Y0
+	VPMAXSD Y9, Y1, Y1
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	SUBQ    $0x04, BX
+	JGE     loop136
+
+done136:
+	ADDQ $0x04, BX
+	SUBQ $0x01, BX
+	JL   done139
+
+loop139:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	MOVQ    plus_base+72(FP), SI
+	MOVQ    plus_len+80(FP), DI
+	SUBQ    $0x01, DI
+	JL      done140
+
+loop140:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPADDD  (R8), Y2, Y2
+	VPADDD  32(R8), Y3, Y3
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop140
+
+done140:
+	ADDQ $0x01, DI
+	MOVQ minus_base+96(FP), SI
+	MOVQ minus_len+104(FP), DI
+	SUBQ $0x01, DI
+	JL   done141
+
+loop141:
+	MOVLQSX (SI), R8
+	ADDQ    CX, R8
+	VPSUBD  (R8), Y2, Y2
+	VPSUBD  32(R8), Y3, Y3
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop141
+
+done141:
+	ADDQ    $0x01, DI
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y3, 32(AX)
+	VPMAXSD Y2, Y0, Y0
+	VPMAXSD Y3, Y1, Y1
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, BX
+	JGE     loop139
+
+done139:
+	ADDQ    $0x01, BX
+	VMOVDQU Y0, 64(DX)
+	VMOVDQU Y1, 96(DX)
+	VZEROUPPER
+	RET
+
+// func scaledTaps32AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, offsets []int32, coefficients []int64)
+// Requires: AVX, AVX2
+TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    edges_base+48(FP), DX
@@ -4940,50 +4958,39 @@ loop142:
 	VMOVAPS Y3, Y7
 	VMOVAPS Y2, Y8
 	VMOVAPS Y3, Y9
-	MOVQ    plus_base+72(FP), SI
-	MOVQ    plus_len+80(FP), DI
-	SUBQ    $0x01, DI
+	MOVQ    coefficients_base+96(FP), SI
+	MOVQ    offsets_base+72(FP), DI
+	MOVQ    offsets_len+80(FP), R8
+	SUBQ    $0x01, R8
 	JL      done143
 
 loop143:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPADDD  (R8), Y2, Y2
-	VPADDD  32(R8), Y3, Y3
-	VPADDD  64(R8), Y4, Y4
-	VPADDD  96(R8), Y5, Y5
-	VPADDD  128(R8), Y6, Y6
-	VPADDD  160(R8), Y7, Y7
-	VPADDD  192(R8), Y8, Y8
-	VPADDD  224(R8), Y9, Y9
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop143
+	MOVLQSX      (DI), R9
+	ADDQ         CX, R9
+	VPBROADCASTD (SI), Y10
+	VPMULLD      (R9), Y10, Y11
+	VPADDD       Y11, Y2, Y2
+	VPMULLD      32(R9), Y10, Y11
+	VPADDD       Y11, Y3, Y3
+	VPMULLD      64(R9), Y10, Y11
+	VPADDD       Y11, Y4, Y4
+	VPMULLD      96(R9), Y10, Y11
+	VPADDD       Y11, Y5, Y5
+	VPMULLD      128(R9), Y10, Y11
+	VPADDD       Y11, Y6, Y6
+	VPMULLD      160(R9), Y10, Y11
+	VPADDD       Y11, Y7, Y7
+	VPMULLD      192(R9), Y10, Y11
+	VPADDD       Y11, Y8, Y8
+	VPMULLD      224(R9), Y10, Y10
+	VPADDD       Y10, Y9, Y9
+	ADDQ         $+8, SI
+	ADDQ         $+4, DI
+	SUBQ         $0x01, R8
+	JGE          loop143
 
 done143:
-	ADDQ $0x01, DI
-	MOVQ minus_base+96(FP), SI
-	MOVQ minus_len+104(FP), DI
-	SUBQ $0x01, DI
-	JL   done144
-
-loop144:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPSUBD  (R8), Y2, Y2
-	VPSUBD  32(R8), Y3, Y3
-	VPSUBD  64(R8), Y4, Y4
-	VPSUBD  96(R8), Y5, Y5
-	VPSUBD  128(R8), Y6, Y6
-	VPSUBD  160(R8), Y7, Y7
-	VPSUBD  192(R8), Y8, Y8
-	VPSUBD  224(R8), Y9, Y9
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop144
-
-done144:
-	ADDQ    $0x01, DI
+	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
 	VMOVDQU Y4, 64(AX)
@@ -5008,149 +5015,18 @@ done144:
 done142:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done145
+	JL   done144
+
+loop144:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	MOVQ    coefficients_base+96(FP), SI
+	MOVQ    offsets_base+72(FP), DI
+	MOVQ    offsets_len+80(FP), R8
+	SUBQ    $0x01, R8
+	JL      done145
 
 loop145:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    plus_base+72(FP), SI
-	MOVQ    plus_len+80(FP), DI
-	SUBQ    $0x01, DI
-	JL      done146
-
-loop146:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPADDD  (R8), Y2, Y2
-	VPADDD  32(R8), Y3, Y3
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop146
-
-done146:
-	ADDQ $0x01, DI
-	MOVQ minus_base+96(FP), SI
-	MOVQ minus_len+104(FP), DI
-	SUBQ $0x01, DI
-	JL   done147
-
-loop147:
-	MOVLQSX (SI), R8
-	ADDQ    CX, R8
-	VPSUBD  (R8), Y2, Y2
-	VPSUBD  32(R8), Y3, Y3
-	ADDQ    $+4, SI
-	SUBQ    $0x01, DI
-	JGE     loop147
-
-done147:
-	ADDQ    $0x01, DI
-	VMOVDQU Y2, (AX)
-	VMOVDQU Y3, 32(AX)
-	VPMAXSD Y2, Y0, Y0
-	VPMAXSD Y3, Y1, Y1
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	SUBQ    $0x01, BX
-	JGE     loop145
-
-done145:
-	ADDQ    $0x01, BX
-	VMOVDQU Y0, 64(DX)
-	VMOVDQU Y1, 96(DX)
-	VZEROUPPER
-	RET
-
-// func scaledTaps32AVX2(dst [][8]uint64, src [][8]uint64, edges [][8]uint64, offsets []int32, coefficients []int64)
-// Requires: AVX, AVX2
-TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    edges_base+48(FP), DX
-	VMOVDQU 64(DX), Y0
-	VMOVDQU 96(DX), Y1
-	MOVQ    dst_len+8(FP), BX
-	SUBQ    $0x04, BX
-	JL      done148
-
-loop148:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	VMOVAPS Y2, Y4
-	VMOVAPS Y3, Y5
-	VMOVAPS Y2, Y6
-	VMOVAPS Y3, Y7
-	VMOVAPS Y2, Y8
-	VMOVAPS Y3, Y9
-	MOVQ    coefficients_base+96(FP), SI
-	MOVQ    offsets_base+72(FP), DI
-	MOVQ    offsets_len+80(FP), R8
-	SUBQ    $0x01, R8
-	JL      done149
-
-loop149:
-	MOVLQSX      (DI), R9
-	ADDQ         CX, R9
-	VPBROADCASTD (SI), Y10
-	VPMULLD      (R9), Y10, Y11
-	VPADDD       Y11, Y2, Y2
-	VPMULLD      32(R9), Y10, Y11
-	VPADDD       Y11, Y3, Y3
-	VPMULLD      64(R9), Y10, Y11
-	VPADDD       Y11, Y4, Y4
-	VPMULLD      96(R9), Y10, Y11
-	VPADDD       Y11, Y5, Y5
-	VPMULLD      128(R9), Y10, Y11
-	VPADDD       Y11, Y6, Y6
-	VPMULLD      160(R9), Y10, Y11
-	VPADDD       Y11, Y7, Y7
-	VPMULLD      192(R9), Y10, Y11
-	VPADDD       Y11, Y8, Y8
-	VPMULLD      224(R9), Y10, Y10
-	VPADDD       Y10, Y9, Y9
-	ADDQ         $+8, SI
-	ADDQ         $+4, DI
-	SUBQ         $0x01, R8
-	JGE          loop149
-
-done149:
-	ADDQ    $0x01, R8
-	VMOVDQU Y2, (AX)
-	VMOVDQU Y3, 32(AX)
-	VMOVDQU Y4, 64(AX)
-	VMOVDQU Y5, 96(AX)
-	VMOVDQU Y6, 128(AX)
-	VMOVDQU Y7, 160(AX)
-	VMOVDQU Y8, 192(AX)
-	VMOVDQU Y9, 224(AX)
-	VPMAXSD Y2, Y0, Y0
-	VPMAXSD Y3, Y1, Y1
-	VPMAXSD Y4, Y0, Y0
-	VPMAXSD Y5, Y1, Y1
-	VPMAXSD Y6, Y0, Y0
-	VPMAXSD Y7, Y1, Y1
-	VPMAXSD Y8, Y0, Y0
-	VPMAXSD Y9, Y1, Y1
-	ADDQ    $+256, AX
-	ADDQ    $+256, CX
-	SUBQ    $0x04, BX
-	JGE     loop148
-
-done148:
-	ADDQ $0x04, BX
-	SUBQ $0x01, BX
-	JL   done150
-
-loop150:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    coefficients_base+96(FP), SI
-	MOVQ    offsets_base+72(FP), DI
-	MOVQ    offsets_len+80(FP), R8
-	SUBQ    $0x01, R8
-	JL      done151
-
-loop151:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y4
@@ -5161,9 +5037,9 @@ loop151:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop151
+	JGE          loop145
 
-done151:
+done145:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -5172,9 +5048,9 @@ done151:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop150
+	JGE     loop144
 
-done150:
+done144:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5188,9 +5064,9 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done152
+	JL   done146
 
-loop152:
+loop146:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -5198,9 +5074,9 @@ loop152:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done153
+	JL      done147
 
-loop153:
+loop147:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -5227,14 +5103,14 @@ loop153:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop153
+	JGE      loop147
 
-done153:
+done147:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done154
+	JL   done148
 
-loop154:
+loop148:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -5243,18 +5119,18 @@ loop154:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop154
+	JGE      loop148
 
-done154:
+done148:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop152
+	JGE     loop146
 
-done152:
+done146:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -5269,9 +5145,9 @@ TEXT ·prefix64AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done155
+	JL     done149
 
-loop155:
+loop149:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5300,14 +5176,14 @@ loop155:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop155
+	JGE     loop149
 
-done155:
+done149:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done156
+	JL   done150
 
-loop156:
+loop150:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5318,9 +5194,9 @@ loop156:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop156
+	JGE     loop150
 
-done156:
+done150:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -5333,9 +5209,9 @@ TEXT ·total64AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done157
+	JL     done151
 
-loop157:
+loop151:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	VPADDQ 64(AX), Y0, Y0
@@ -5346,21 +5222,21 @@ loop157:
 	VPADDQ 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop157
+	JGE    loop151
 
-done157:
+done151:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done158
+	JL   done152
 
-loop158:
+loop152:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop158
+	JGE    loop152
 
-done158:
+done152:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -5378,9 +5254,9 @@ TEXT ·plainTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done159
+	JL      done153
 
-loop159:
+loop153:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5392,9 +5268,9 @@ loop159:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done160
+	JL      done154
 
-loop160:
+loop154:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
@@ -5407,16 +5283,16 @@ loop160:
 	VPADDQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop160
+	JGE     loop154
 
-done160:
+done154:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done161
+	JL   done155
 
-loop161:
+loop155:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
@@ -5429,9 +5305,9 @@ loop161:
 	VPSUBQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop161
+	JGE     loop155
 
-done161:
+done155:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5460,47 +5336,47 @@ done161:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop159
+	JGE       loop153
 
-done159:
+done153:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done162
+	JL   done156
 
-loop162:
+loop156:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done163
+	JL      done157
 
-loop163:
+loop157:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
 	VPADDQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop163
+	JGE     loop157
 
-done163:
+done157:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done164
+	JL   done158
 
-loop164:
+loop158:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
 	VPSUBQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop164
+	JGE     loop158
 
-done164:
+done158:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5511,9 +5387,9 @@ done164:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop162
+	JGE       loop156
 
-done162:
+done156:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5530,9 +5406,9 @@ TEXT ·scaledTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done165
+	JL      done159
 
-loop165:
+loop159:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5545,9 +5421,9 @@ loop165:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done166
+	JL      done160
 
-loop166:
+loop160:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y10
@@ -5618,9 +5494,9 @@ loop166:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop166
+	JGE          loop160
 
-done166:
+done160:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5649,23 +5525,23 @@ done166:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop165
+	JGE       loop159
 
-done165:
+done159:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done167
+	JL   done161
 
-loop167:
+loop161:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done168
+	JL      done162
 
-loop168:
+loop162:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y4
@@ -5688,9 +5564,9 @@ loop168:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop168
+	JGE          loop162
 
-done168:
+done162:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5701,9 +5577,9 @@ done168:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop167
+	JGE       loop161
 
-done167:
+done161:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5717,9 +5593,9 @@ TEXT ·count64AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done169
+	JL   done163
 
-loop169:
+loop163:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -5727,9 +5603,9 @@ loop169:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done170
+	JL      done164
 
-loop170:
+loop164:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5756,14 +5632,14 @@ loop170:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop170
+	JGE      loop164
 
-done170:
+done164:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done171
+	JL   done165
 
-loop171:
+loop165:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5772,18 +5648,18 @@ loop171:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop171
+	JGE      loop165
 
-done171:
+done165:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop169
+	JGE     loop163
 
-done169:
+done163:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

@@ -3476,114 +3476,105 @@ TEXT ·growHigh16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
-	SUBS $4, R6
+	SUBS $3, R6
 	BLT done51
 loop51:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
 	FMOVQ 0(R7), F5
-	WORD $0x4e658406 // add v6, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4e658427 // add v7, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4e658448 // add v8, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4e658469 // add v9, v3, v5
-	WORD $0x4e6764c5 // smax v5, v6, v7
-	WORD $0x4e6864aa // smax v10, v5, v8
-	WORD $0x4e696545 // smax v5, v10, v9
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4e6984aa // add v10, v5, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4e6984cb // add v11, v6, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4e6984ec // add v12, v7, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4e69850d // add v13, v8, v9
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4e69854e // add v14, v10, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4e69856f // add v15, v11, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4e698590 // add v16, v12, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4e6985b1 // add v17, v13, v9
+	WORD $0x4e6084a5 // add v5, v5, v0
+	WORD $0x4e6184c6 // add v6, v6, v1
+	WORD $0x4e6284e7 // add v7, v7, v2
+	WORD $0x4e638508 // add v8, v8, v3
+	WORD $0x4e6664a9 // smax v9, v5, v6
+	WORD $0x4e676532 // smax v18, v9, v7
+	WORD $0x4e686649 // smax v9, v18, v8
 	MOVHU 0(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V10.H8]
-	WORD $0x6e6a84ab // sub v11, v5, v10
-	WORD $0x4e6b6485 // smax v5, v4, v11
-	MOVWU 4(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F10
-	WORD $0x4e6a84cb // add v11, v6, v10
-	FMOVQ 16(R7), F10
-	WORD $0x4e6a84ec // add v12, v7, v10
-	FMOVQ 32(R7), F10
-	WORD $0x4e6a850d // add v13, v8, v10
-	FMOVQ 48(R7), F10
-	WORD $0x4e6a852e // add v14, v9, v10
-	WORD $0x4e6c656a // smax v10, v11, v12
-	WORD $0x4e6d654f // smax v15, v10, v13
-	WORD $0x4e6e65ea // smax v10, v15, v14
+	VLD1R (R8), [V18.H8]
+	WORD $0x6e728533 // sub v19, v9, v18
+	WORD $0x4e736489 // smax v9, v4, v19
+	WORD $0x4e60854a // add v10, v10, v0
+	WORD $0x4e61856b // add v11, v11, v1
+	WORD $0x4e62858c // add v12, v12, v2
+	WORD $0x4e6385ad // add v13, v13, v3
+	WORD $0x4e6b6552 // smax v18, v10, v11
+	WORD $0x4e6c6653 // smax v19, v18, v12
+	WORD $0x4e6d6672 // smax v18, v19, v13
 	MOVHU 2(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V15.H8]
-	WORD $0x6e6f8550 // sub v16, v10, v15
-	WORD $0x4e7064aa // smax v10, v5, v16
-	MOVWU 8(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4e65856f // add v15, v11, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4e658590 // add v16, v12, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4e6585b1 // add v17, v13, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4e6585d2 // add v18, v14, v5
-	WORD $0x4e7065e5 // smax v5, v15, v16
-	WORD $0x4e7164b3 // smax v19, v5, v17
-	WORD $0x4e726665 // smax v5, v19, v18
+	VLD1R (R8), [V19.H8]
+	WORD $0x6e738654 // sub v20, v18, v19
+	WORD $0x4e746532 // smax v18, v9, v20
+	WORD $0x4e6085c0 // add v0, v14, v0
+	WORD $0x4e6185e1 // add v1, v15, v1
+	WORD $0x4e628602 // add v2, v16, v2
+	WORD $0x4e638623 // add v3, v17, v3
+	WORD $0x4e616409 // smax v9, v0, v1
+	WORD $0x4e62652e // smax v14, v9, v2
+	WORD $0x4e6365c9 // smax v9, v14, v3
 	MOVHU 4(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V19.H8]
-	WORD $0x6e7384b4 // sub v20, v5, v19
-	WORD $0x4e746545 // smax v5, v10, v20
-	MOVWU 12(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F10
-	WORD $0x4e6a85e0 // add v0, v15, v10
-	FMOVQ 16(R7), F10
-	WORD $0x4e6a8601 // add v1, v16, v10
-	FMOVQ 32(R7), F10
-	WORD $0x4e6a8622 // add v2, v17, v10
-	FMOVQ 48(R7), F10
-	WORD $0x4e6a8643 // add v3, v18, v10
-	WORD $0x4e61640a // smax v10, v0, v1
-	WORD $0x4e626553 // smax v19, v10, v2
-	WORD $0x4e63666a // smax v10, v19, v3
-	MOVHU 6(R4), R7
-	ADD R7<<1, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V19.H8]
-	WORD $0x6e738554 // sub v20, v10, v19
-	WORD $0x4e7464aa // smax v10, v5, v20
-	WORD $0x4e643545 // cmgt v5, v10, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
+	VLD1R (R8), [V14.H8]
+	WORD $0x6e6e852f // sub v15, v9, v14
+	WORD $0x4e6f6649 // smax v9, v18, v15
+	WORD $0x4e64352e // cmgt v14, v9, v4
+	WORD $0x6e30a9c9 // umaxv v9, v14
+	FMOVS F9, R7
 	CBZW R7, skip52
-	WORD $0x4e6764c5 // smax v5, v6, v7
-	WORD $0x4e6864aa // smax v10, v5, v8
-	WORD $0x4e696545 // smax v5, v10, v9
+	WORD $0x4e6664a9 // smax v9, v5, v6
+	WORD $0x4e67652e // smax v14, v9, v7
+	WORD $0x4e6865c9 // smax v9, v14, v8
 	MOVHU 0(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V10.H8]
-	WORD $0x6e6a84b3 // sub v19, v5, v10
-	WORD $0x4e643665 // cmgt v5, v19, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
+	VLD1R (R8), [V14.H8]
+	WORD $0x6e6e852f // sub v15, v9, v14
+	WORD $0x4e6435e9 // cmgt v9, v15, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R7
 	CBZW R7, skip53
 	MOVD R6, R7
-	ADD $4, R7
+	ADD $3, R7
 	MOVW R7, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
 skip53:
-	WORD $0x4e6c6565 // smax v5, v11, v12
-	WORD $0x4e6d64a6 // smax v6, v5, v13
-	WORD $0x4e6e64c5 // smax v5, v6, v14
+	WORD $0x4e6b6545 // smax v5, v10, v11
+	WORD $0x4e6c64a6 // smax v6, v5, v12
+	WORD $0x4e6d64c5 // smax v5, v6, v13
 	MOVHU 2(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
@@ -3594,18 +3585,18 @@ skip53:
 	FMOVS F6, R7
 	CBZW R7, skip54
 	MOVD R6, R7
-	ADD $3, R7
+	ADD $2, R7
 	MOVW R7, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
+	FMOVQ F10, 0(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
 skip54:
-	WORD $0x4e7065e5 // smax v5, v15, v16
-	WORD $0x4e7164a6 // smax v6, v5, v17
-	WORD $0x4e7264c5 // smax v5, v6, v18
+	WORD $0x4e616405 // smax v5, v0, v1
+	WORD $0x4e6264a6 // smax v6, v5, v2
+	WORD $0x4e6364c5 // smax v5, v6, v3
 	MOVHU 4(R4), R7
 	ADD R7<<1, R5, R7
 	ADD $0, R7, R8
@@ -3616,28 +3607,6 @@ skip54:
 	FMOVS F6, R7
 	CBZW R7, skip55
 	MOVD R6, R7
-	ADD $2, R7
-	MOVW R7, (R2)
-	FMOVQ F15, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip55:
-	WORD $0x4e616405 // smax v5, v0, v1
-	WORD $0x4e6264a6 // smax v6, v5, v2
-	WORD $0x4e6364c5 // smax v5, v6, v3
-	MOVHU 6(R4), R7
-	ADD R7<<1, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V6.H8]
-	WORD $0x6e6684a7 // sub v7, v5, v6
-	WORD $0x4e6434e5 // cmgt v5, v7, v4
-	WORD $0x6e30a8a6 // umaxv v6, v5
-	FMOVS F6, R7
-	CBZW R7, skip56
-	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
 	FMOVQ F0, 0(R0)
@@ -3646,27 +3615,29 @@ skip55:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip56:
+skip55:
 skip52:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R6
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R6
 	BGE loop51
 done51:
-	ADD $4, R6
+	ADD $3, R6
 	SUBS $1, R6
-	BLT done57
-loop57:
+	BLT done56
+loop56:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
 	FMOVQ 0(R7), F5
-	WORD $0x4e658400 // add v0, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4e658421 // add v1, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4e658442 // add v2, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4e658463 // add v3, v3, v5
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	WORD $0x4e6084a0 // add v0, v5, v0
+	WORD $0x4e6184c1 // add v1, v6, v1
+	WORD $0x4e6284e2 // add v2, v7, v2
+	WORD $0x4e638503 // add v3, v8, v3
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3679,7 +3650,7 @@ loop57:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R7
-	CBZW R7, skip58
+	CBZW R7, skip57
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3691,7 +3662,7 @@ loop57:
 	WORD $0x4e6434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip59
+	CBZW R7, skip58
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -3701,13 +3672,13 @@ loop57:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip59:
 skip58:
+skip57:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop57
-done57:
+	BGE loop56
+done56:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -3726,248 +3697,193 @@ TEXT ·growBoth16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
-	SUBS $4, R7
-	BLT done60
-loop60:
+	SUBS $3, R7
+	BLT done59
+loop59:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4e658406 // add v6, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4e658427 // add v7, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4e658448 // add v8, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4e658469 // add v9, v3, v5
-	WORD $0x4e6764c5 // smax v5, v6, v7
-	WORD $0x4e6864aa // smax v10, v5, v8
-	WORD $0x4e696545 // smax v5, v10, v9
-	MOVHU 0(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V10.H8]
-	WORD $0x6e6a84ab // sub v11, v5, v10
-	MOVHU 0(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6684aa // sub v10, v5, v6
-	WORD $0x4e6a656c // smax v12, v11, v10
-	WORD $0x6e6784aa // sub v10, v5, v7
-	WORD $0x4e6a658b // smax v11, v12, v10
-	WORD $0x6e6884aa // sub v10, v5, v8
-	WORD $0x4e6a656c // smax v12, v11, v10
-	WORD $0x6e6984aa // sub v10, v5, v9
-	WORD $0x4e6a6585 // smax v5, v12, v10
-	WORD $0x4e65648a // smax v10, v4, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
 	MOVWU 4(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4e6584cb // add v11, v6, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4e6584ec // add v12, v7, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4e65850d // add v13, v8, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4e65852e // add v14, v9, v5
-	WORD $0x4e6c6565 // smax v5, v11, v12
-	WORD $0x4e6d64af // smax v15, v5, v13
-	WORD $0x4e6e65e5 // smax v5, v15, v14
-	MOVHU 2(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V15.H8]
-	WORD $0x6e6f84b0 // sub v16, v5, v15
-	MOVHU 2(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6b84af // sub v15, v5, v11
-	WORD $0x4e6f6611 // smax v17, v16, v15
-	WORD $0x6e6c84af // sub v15, v5, v12
-	WORD $0x4e6f6630 // smax v16, v17, v15
-	WORD $0x6e6d84af // sub v15, v5, v13
-	WORD $0x4e6f6611 // smax v17, v16, v15
-	WORD $0x6e6e84af // sub v15, v5, v14
-	WORD $0x4e6f6625 // smax v5, v17, v15
-	WORD $0x4e65654f // smax v15, v10, v5
+	FMOVQ 0(R8), F9
+	WORD $0x4e6984aa // add v10, v5, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4e6984cb // add v11, v6, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4e6984ec // add v12, v7, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4e69850d // add v13, v8, v9
 	MOVWU 8(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4e65856a // add v10, v11, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4e658590 // add v16, v12, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4e6585b1 // add v17, v13, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4e6585d2 // add v18, v14, v5
-	WORD $0x4e706545 // smax v5, v10, v16
-	WORD $0x4e7164b3 // smax v19, v5, v17
-	WORD $0x4e726665 // smax v5, v19, v18
-	MOVHU 4(R4), R8
+	FMOVQ 0(R8), F9
+	WORD $0x4e69854e // add v14, v10, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4e69856f // add v15, v11, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4e698590 // add v16, v12, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4e6985b1 // add v17, v13, v9
+	WORD $0x4e6084a5 // add v5, v5, v0
+	WORD $0x4e6184c6 // add v6, v6, v1
+	WORD $0x4e6284e7 // add v7, v7, v2
+	WORD $0x4e638508 // add v8, v8, v3
+	WORD $0x4e6664a9 // smax v9, v5, v6
+	WORD $0x4e676532 // smax v18, v9, v7
+	WORD $0x4e686649 // smax v9, v18, v8
+	MOVHU 0(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V18.H8]
+	WORD $0x6e728533 // sub v19, v9, v18
+	MOVHU 0(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.H8]
+	WORD $0x6e658532 // sub v18, v9, v5
+	WORD $0x4e726674 // smax v20, v19, v18
+	WORD $0x6e668532 // sub v18, v9, v6
+	WORD $0x4e726693 // smax v19, v20, v18
+	WORD $0x6e678532 // sub v18, v9, v7
+	WORD $0x4e726674 // smax v20, v19, v18
+	WORD $0x6e688532 // sub v18, v9, v8
+	WORD $0x4e726689 // smax v9, v20, v18
+	WORD $0x4e696492 // smax v18, v4, v9
+	WORD $0x4e60854a // add v10, v10, v0
+	WORD $0x4e61856b // add v11, v11, v1
+	WORD $0x4e62858c // add v12, v12, v2
+	WORD $0x4e6385ad // add v13, v13, v3
+	WORD $0x4e6b6549 // smax v9, v10, v11
+	WORD $0x4e6c6533 // smax v19, v9, v12
+	WORD $0x4e6d6669 // smax v9, v19, v13
+	MOVHU 2(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V19.H8]
-	WORD $0x6e7384b4 // sub v20, v5, v19
+	WORD $0x6e738534 // sub v20, v9, v19
+	MOVHU 2(R4), R8
+	ADD R8<<1, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.H8]
+	WORD $0x6e6a8533 // sub v19, v9, v10
+	WORD $0x4e736695 // smax v21, v20, v19
+	WORD $0x6e6b8533 // sub v19, v9, v11
+	WORD $0x4e7366b4 // smax v20, v21, v19
+	WORD $0x6e6c8533 // sub v19, v9, v12
+	WORD $0x4e736695 // smax v21, v20, v19
+	WORD $0x6e6d8533 // sub v19, v9, v13
+	WORD $0x4e7366a9 // smax v9, v21, v19
+	WORD $0x4e696653 // smax v19, v18, v9
+	WORD $0x4e6085c0 // add v0, v14, v0
+	WORD $0x4e6185e1 // add v1, v15, v1
+	WORD $0x4e628602 // add v2, v16, v2
+	WORD $0x4e638623 // add v3, v17, v3
+	WORD $0x4e616409 // smax v9, v0, v1
+	WORD $0x4e62652e // smax v14, v9, v2
+	WORD $0x4e6365c9 // smax v9, v14, v3
+	MOVHU 4(R4), R8
+	ADD R8<<1, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V14.H8]
+	WORD $0x6e6e852f // sub v15, v9, v14
 	MOVHU 4(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6a84b3 // sub v19, v5, v10
-	WORD $0x4e736695 // smax v21, v20, v19
-	WORD $0x6e7084b3 // sub v19, v5, v16
-	WORD $0x4e7366b4 // smax v20, v21, v19
-	WORD $0x6e7184b3 // sub v19, v5, v17
-	WORD $0x4e736695 // smax v21, v20, v19
-	WORD $0x6e7284b3 // sub v19, v5, v18
-	WORD $0x4e7366a5 // smax v5, v21, v19
-	WORD $0x4e6565f3 // smax v19, v15, v5
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4e658540 // add v0, v10, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4e658601 // add v1, v16, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4e658622 // add v2, v17, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4e658643 // add v3, v18, v5
-	WORD $0x4e616405 // smax v5, v0, v1
-	WORD $0x4e6264af // smax v15, v5, v2
-	WORD $0x4e6365e5 // smax v5, v15, v3
-	MOVHU 6(R4), R8
+	VLD1R (R9), [V9.H8]
+	WORD $0x6e60852e // sub v14, v9, v0
+	WORD $0x4e6e65f0 // smax v16, v15, v14
+	WORD $0x6e61852e // sub v14, v9, v1
+	WORD $0x4e6e660f // smax v15, v16, v14
+	WORD $0x6e62852e // sub v14, v9, v2
+	WORD $0x4e6e65f0 // smax v16, v15, v14
+	WORD $0x6e63852e // sub v14, v9, v3
+	WORD $0x4e6e6609 // smax v9, v16, v14
+	WORD $0x4e69666e // smax v14, v19, v9
+	WORD $0x4e6435c9 // cmgt v9, v14, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R8
+	CBZW R8, skip60
+	WORD $0x4e6664a9 // smax v9, v5, v6
+	WORD $0x4e67652e // smax v14, v9, v7
+	WORD $0x4e6865c9 // smax v9, v14, v8
+	MOVHU 0(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V15.H8]
-	WORD $0x6e6f84b4 // sub v20, v5, v15
-	MOVHU 6(R4), R8
+	VLD1R (R9), [V14.H8]
+	WORD $0x6e6e852f // sub v15, v9, v14
+	MOVHU 0(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6084af // sub v15, v5, v0
-	WORD $0x4e6f6695 // smax v21, v20, v15
-	WORD $0x6e6184af // sub v15, v5, v1
-	WORD $0x4e6f66b4 // smax v20, v21, v15
-	WORD $0x6e6284af // sub v15, v5, v2
-	WORD $0x4e6f6695 // smax v21, v20, v15
-	WORD $0x6e6384af // sub v15, v5, v3
-	WORD $0x4e6f66a5 // smax v5, v21, v15
-	WORD $0x4e65666f // smax v15, v19, v5
-	WORD $0x4e6435e5 // cmgt v5, v15, v4
-	WORD $0x6e30a8af // umaxv v15, v5
-	FMOVS F15, R8
+	VLD1R (R9), [V9.H8]
+	WORD $0x6e65852e // sub v14, v9, v5
+	WORD $0x4e6e65f0 // smax v16, v15, v14
+	WORD $0x6e66852e // sub v14, v9, v6
+	WORD $0x4e6e660f // smax v15, v16, v14
+	WORD $0x6e67852e // sub v14, v9, v7
+	WORD $0x4e6e65f0 // smax v16, v15, v14
+	WORD $0x6e68852e // sub v14, v9, v8
+	WORD $0x4e6e6609 // smax v9, v16, v14
+	WORD $0x4e64352e // cmgt v14, v9, v4
+	WORD $0x6e30a9c9 // umaxv v9, v14
+	FMOVS F9, R8
 	CBZW R8, skip61
-	WORD $0x4e6764c5 // smax v5, v6, v7
-	WORD $0x4e6864af // smax v15, v5, v8
-	WORD $0x4e6965e5 // smax v5, v15, v9
-	MOVHU 0(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V15.H8]
-	WORD $0x6e6f84b3 // sub v19, v5, v15
-	MOVHU 0(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6684af // sub v15, v5, v6
-	WORD $0x4e6f6674 // smax v20, v19, v15
-	WORD $0x6e6784af // sub v15, v5, v7
-	WORD $0x4e6f6693 // smax v19, v20, v15
-	WORD $0x6e6884af // sub v15, v5, v8
-	WORD $0x4e6f6674 // smax v20, v19, v15
-	WORD $0x6e6984af // sub v15, v5, v9
-	WORD $0x4e6f6685 // smax v5, v20, v15
-	WORD $0x4e6434af // cmgt v15, v5, v4
-	WORD $0x6e30a9e5 // umaxv v5, v15
-	FMOVS F5, R8
-	CBZW R8, skip62
-	MOVD R7, R8
-	ADD $4, R8
-	MOVW R8, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip62:
-	WORD $0x4e6c6565 // smax v5, v11, v12
-	WORD $0x4e6d64a6 // smax v6, v5, v13
-	WORD $0x4e6e64c5 // smax v5, v6, v14
-	MOVHU 2(R4), R8
-	ADD R8<<1, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V6.H8]
-	WORD $0x6e6684a7 // sub v7, v5, v6
-	MOVHU 2(R4), R8
-	ADD R8<<1, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.H8]
-	WORD $0x6e6b84a6 // sub v6, v5, v11
-	WORD $0x4e6664e8 // smax v8, v7, v6
-	WORD $0x6e6c84a6 // sub v6, v5, v12
-	WORD $0x4e666507 // smax v7, v8, v6
-	WORD $0x6e6d84a6 // sub v6, v5, v13
-	WORD $0x4e6664e8 // smax v8, v7, v6
-	WORD $0x6e6e84a6 // sub v6, v5, v14
-	WORD $0x4e666505 // smax v5, v8, v6
-	WORD $0x4e6434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c5 // umaxv v5, v6
-	FMOVS F5, R8
-	CBZW R8, skip63
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip63:
-	WORD $0x4e706545 // smax v5, v10, v16
-	WORD $0x4e7164a6 // smax v6, v5, v17
-	WORD $0x4e7264c5 // smax v5, v6, v18
-	MOVHU 4(R4), R8
+skip61:
+	WORD $0x4e6b6545 // smax v5, v10, v11
+	WORD $0x4e6c64a6 // smax v6, v5, v12
+	WORD $0x4e6d64c5 // smax v5, v6, v13
+	MOVHU 2(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V6.H8]
 	WORD $0x6e6684a7 // sub v7, v5, v6
-	MOVHU 4(R4), R8
+	MOVHU 2(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.H8]
 	WORD $0x6e6a84a6 // sub v6, v5, v10
 	WORD $0x4e6664e8 // smax v8, v7, v6
-	WORD $0x6e7084a6 // sub v6, v5, v16
+	WORD $0x6e6b84a6 // sub v6, v5, v11
 	WORD $0x4e666507 // smax v7, v8, v6
-	WORD $0x6e7184a6 // sub v6, v5, v17
+	WORD $0x6e6c84a6 // sub v6, v5, v12
 	WORD $0x4e6664e8 // smax v8, v7, v6
-	WORD $0x6e7284a6 // sub v6, v5, v18
+	WORD $0x6e6d84a6 // sub v6, v5, v13
 	WORD $0x4e666505 // smax v5, v8, v6
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip64
+	CBZW R8, skip62
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
 	FMOVQ F10, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip64:
+skip62:
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<1, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V6.H8]
 	WORD $0x6e6684a7 // sub v7, v5, v6
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<1, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.H8]
@@ -3982,7 +3898,7 @@ skip64:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip65
+	CBZW R8, skip63
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -3992,27 +3908,29 @@ skip64:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip65:
-skip61:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R7
-	BGE loop60
-done60:
-	ADD $4, R7
+skip63:
+skip60:
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R7
+	BGE loop59
+done59:
+	ADD $3, R7
 	SUBS $1, R7
-	BLT done66
-loop66:
+	BLT done64
+loop64:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4e658400 // add v0, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4e658421 // add v1, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4e658442 // add v2, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4e658463 // add v3, v3, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
+	WORD $0x4e6084a0 // add v0, v5, v0
+	WORD $0x4e6184c1 // add v1, v6, v1
+	WORD $0x4e6284e2 // add v2, v7, v2
+	WORD $0x4e638503 // add v3, v8, v3
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -4037,7 +3955,7 @@ loop66:
 	WORD $0x4e6434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip67
+	CBZW R8, skip65
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -4061,7 +3979,7 @@ loop66:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip68
+	CBZW R8, skip66
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4071,13 +3989,13 @@ loop66:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip68:
-skip67:
+skip66:
+skip65:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop66
-done66:
+	BGE loop64
+done64:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4096,136 +4014,127 @@ TEXT ·growHigh32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
-	SUBS $4, R6
-	BLT done69
-loop69:
+	SUBS $3, R6
+	BLT done67
+loop67:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
 	FMOVQ 0(R7), F5
-	WORD $0x4ea58406 // add v6, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ea58427 // add v7, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ea58448 // add v8, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ea58469 // add v9, v3, v5
-	WORD $0x4ea764c5 // smax v5, v6, v7
-	WORD $0x4ea864aa // smax v10, v5, v8
-	WORD $0x4ea96545 // smax v5, v10, v9
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ea984aa // add v10, v5, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4ea984cb // add v11, v6, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4ea984ec // add v12, v7, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4ea9850d // add v13, v8, v9
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ea9854e // add v14, v10, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4ea9856f // add v15, v11, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4ea98590 // add v16, v12, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4ea985b1 // add v17, v13, v9
+	WORD $0x4ea084a5 // add v5, v5, v0
+	WORD $0x4ea184c6 // add v6, v6, v1
+	WORD $0x4ea284e7 // add v7, v7, v2
+	WORD $0x4ea38508 // add v8, v8, v3
+	WORD $0x4ea664a9 // smax v9, v5, v6
+	WORD $0x4ea76532 // smax v18, v9, v7
+	WORD $0x4ea86649 // smax v9, v18, v8
 	MOVHU 0(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V10.S4]
-	WORD $0x6eaa84ab // sub v11, v5, v10
-	WORD $0x4eab6485 // smax v5, v4, v11
-	MOVWU 4(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F10
-	WORD $0x4eaa84cb // add v11, v6, v10
-	FMOVQ 16(R7), F10
-	WORD $0x4eaa84ec // add v12, v7, v10
-	FMOVQ 32(R7), F10
-	WORD $0x4eaa850d // add v13, v8, v10
-	FMOVQ 48(R7), F10
-	WORD $0x4eaa852e // add v14, v9, v10
-	WORD $0x4eac656a // smax v10, v11, v12
-	WORD $0x4ead654f // smax v15, v10, v13
-	WORD $0x4eae65ea // smax v10, v15, v14
+	VLD1R (R8), [V18.S4]
+	WORD $0x6eb28533 // sub v19, v9, v18
+	WORD $0x4eb36489 // smax v9, v4, v19
+	WORD $0x4ea0854a // add v10, v10, v0
+	WORD $0x4ea1856b // add v11, v11, v1
+	WORD $0x4ea2858c // add v12, v12, v2
+	WORD $0x4ea385ad // add v13, v13, v3
+	WORD $0x4eab6552 // smax v18, v10, v11
+	WORD $0x4eac6653 // smax v19, v18, v12
+	WORD $0x4ead6672 // smax v18, v19, v13
 	MOVHU 2(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V15.S4]
-	WORD $0x6eaf8550 // sub v16, v10, v15
-	WORD $0x4eb064aa // smax v10, v5, v16
-	MOVWU 8(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ea5856f // add v15, v11, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ea58590 // add v16, v12, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ea585b1 // add v17, v13, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ea585d2 // add v18, v14, v5
-	WORD $0x4eb065e5 // smax v5, v15, v16
-	WORD $0x4eb164b3 // smax v19, v5, v17
-	WORD $0x4eb26665 // smax v5, v19, v18
+	VLD1R (R8), [V19.S4]
+	WORD $0x6eb38654 // sub v20, v18, v19
+	WORD $0x4eb46532 // smax v18, v9, v20
+	WORD $0x4ea085c0 // add v0, v14, v0
+	WORD $0x4ea185e1 // add v1, v15, v1
+	WORD $0x4ea28602 // add v2, v16, v2
+	WORD $0x4ea38623 // add v3, v17, v3
+	WORD $0x4ea16409 // smax v9, v0, v1
+	WORD $0x4ea2652e // smax v14, v9, v2
+	WORD $0x4ea365c9 // smax v9, v14, v3
 	MOVHU 4(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V19.S4]
-	WORD $0x6eb384b4 // sub v20, v5, v19
-	WORD $0x4eb46545 // smax v5, v10, v20
-	MOVWU 12(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F10
-	WORD $0x4eaa85e0 // add v0, v15, v10
-	FMOVQ 16(R7), F10
-	WORD $0x4eaa8601 // add v1, v16, v10
-	FMOVQ 32(R7), F10
-	WORD $0x4eaa8622 // add v2, v17, v10
-	FMOVQ 48(R7), F10
-	WORD $0x4eaa8643 // add v3, v18, v10
-	WORD $0x4ea1640a // smax v10, v0, v1
-	WORD $0x4ea26553 // smax v19, v10, v2
-	WORD $0x4ea3666a // smax v10, v19, v3
-	MOVHU 6(R4), R7
-	ADD R7<<2, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V19.S4]
-	WORD $0x6eb38554 // sub v20, v10, v19
-	WORD $0x4eb464aa // smax v10, v5, v20
-	WORD $0x4ea43545 // cmgt v5, v10, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
-	CBZW R7, skip70
-	WORD $0x4ea764c5 // smax v5, v6, v7
-	WORD $0x4ea864aa // smax v10, v5, v8
-	WORD $0x4ea96545 // smax v5, v10, v9
+	VLD1R (R8), [V14.S4]
+	WORD $0x6eae852f // sub v15, v9, v14
+	WORD $0x4eaf6649 // smax v9, v18, v15
+	WORD $0x4ea4352e // cmgt v14, v9, v4
+	WORD $0x6e30a9c9 // umaxv v9, v14
+	FMOVS F9, R7
+	CBZW R7, skip68
+	WORD $0x4ea664a9 // smax v9, v5, v6
+	WORD $0x4ea7652e // smax v14, v9, v7
+	WORD $0x4ea865c9 // smax v9, v14, v8
 	MOVHU 0(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V10.S4]
-	WORD $0x6eaa84b3 // sub v19, v5, v10
-	WORD $0x4ea43665 // cmgt v5, v19, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
-	CBZW R7, skip71
-	MOVD R6, R7
-	ADD $4, R7
-	MOVW R7, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip71:
-	WORD $0x4eac6565 // smax v5, v11, v12
-	WORD $0x4ead64a6 // smax v6, v5, v13
-	WORD $0x4eae64c5 // smax v5, v6, v14
-	MOVHU 2(R4), R7
-	ADD R7<<2, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V6.S4]
-	WORD $0x6ea684a7 // sub v7, v5, v6
-	WORD $0x4ea434e5 // cmgt v5, v7, v4
-	WORD $0x6e30a8a6 // umaxv v6, v5
-	FMOVS F6, R7
-	CBZW R7, skip72
+	VLD1R (R8), [V14.S4]
+	WORD $0x6eae852f // sub v15, v9, v14
+	WORD $0x4ea435e9 // cmgt v9, v15, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R7
+	CBZW R7, skip69
 	MOVD R6, R7
 	ADD $3, R7
 	MOVW R7, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip72:
-	WORD $0x4eb065e5 // smax v5, v15, v16
-	WORD $0x4eb164a6 // smax v6, v5, v17
-	WORD $0x4eb264c5 // smax v5, v6, v18
+skip69:
+	WORD $0x4eab6545 // smax v5, v10, v11
+	WORD $0x4eac64a6 // smax v6, v5, v12
+	WORD $0x4ead64c5 // smax v5, v6, v13
+	MOVHU 2(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea434e5 // cmgt v5, v7, v4
+	WORD $0x6e30a8a6 // umaxv v6, v5
+	FMOVS F6, R7
+	CBZW R7, skip70
+	MOVD R6, R7
+	ADD $2, R7
+	MOVW R7, (R2)
+	FMOVQ F10, 0(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
+	ADD $4, R2
+	ADD $64, R0
+skip70:
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
 	MOVHU 4(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
@@ -4234,21 +4143,56 @@ skip72:
 	WORD $0x4ea434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip73
+	CBZW R7, skip71
 	MOVD R6, R7
-	ADD $2, R7
+	ADD $1, R7
 	MOVW R7, (R2)
-	FMOVQ F15, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip73:
+skip71:
+skip68:
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R6
+	BGE loop67
+done67:
+	ADD $3, R6
+	SUBS $1, R6
+	BLT done72
+loop72:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
+	MOVWU 0(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F5
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	WORD $0x4ea084a0 // add v0, v5, v0
+	WORD $0x4ea184c1 // add v1, v6, v1
+	WORD $0x4ea284e2 // add v2, v7, v2
+	WORD $0x4ea38503 // add v3, v8, v3
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
-	MOVHU 6(R4), R7
+	MOVHU 0(R4), R7
+	ADD R7<<2, R5, R7
+	ADD $0, R7, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6ea684a7 // sub v7, v5, v6
+	WORD $0x4ea76485 // smax v5, v4, v7
+	WORD $0x4ea434a6 // cmgt v6, v5, v4
+	WORD $0x6e30a8c5 // umaxv v5, v6
+	FMOVS F5, R7
+	CBZW R7, skip73
+	WORD $0x4ea16405 // smax v5, v0, v1
+	WORD $0x4ea264a6 // smax v6, v5, v2
+	WORD $0x4ea364c5 // smax v5, v6, v3
+	MOVHU 0(R4), R7
 	ADD R7<<2, R5, R7
 	ADD $0, R7, R8
 	VLD1R (R8), [V6.S4]
@@ -4267,67 +4211,12 @@ skip73:
 	ADD $4, R2
 	ADD $64, R0
 skip74:
-skip70:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R6
-	BGE loop69
-done69:
-	ADD $4, R6
-	SUBS $1, R6
-	BLT done75
-loop75:
-	MOVWU 0(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ea58400 // add v0, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ea58421 // add v1, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ea58442 // add v2, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ea58463 // add v3, v3, v5
-	WORD $0x4ea16405 // smax v5, v0, v1
-	WORD $0x4ea264a6 // smax v6, v5, v2
-	WORD $0x4ea364c5 // smax v5, v6, v3
-	MOVHU 0(R4), R7
-	ADD R7<<2, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V6.S4]
-	WORD $0x6ea684a7 // sub v7, v5, v6
-	WORD $0x4ea76485 // smax v5, v4, v7
-	WORD $0x4ea434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c5 // umaxv v5, v6
-	FMOVS F5, R7
-	CBZW R7, skip76
-	WORD $0x4ea16405 // smax v5, v0, v1
-	WORD $0x4ea264a6 // smax v6, v5, v2
-	WORD $0x4ea364c5 // smax v5, v6, v3
-	MOVHU 0(R4), R7
-	ADD R7<<2, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V6.S4]
-	WORD $0x6ea684a7 // sub v7, v5, v6
-	WORD $0x4ea434e5 // cmgt v5, v7, v4
-	WORD $0x6e30a8a6 // umaxv v6, v5
-	FMOVS F6, R7
-	CBZW R7, skip77
-	MOVD R6, R7
-	ADD $1, R7
-	MOVW R7, (R2)
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F2, 32(R0)
-	FMOVQ F3, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip77:
-skip76:
+skip73:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop75
-done75:
+	BGE loop72
+done72:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -4346,248 +4235,193 @@ TEXT ·growBoth32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
-	SUBS $4, R7
-	BLT done78
-loop78:
+	SUBS $3, R7
+	BLT done75
+loop75:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4ea58406 // add v6, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ea58427 // add v7, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ea58448 // add v8, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ea58469 // add v9, v3, v5
-	WORD $0x4ea764c5 // smax v5, v6, v7
-	WORD $0x4ea864aa // smax v10, v5, v8
-	WORD $0x4ea96545 // smax v5, v10, v9
-	MOVHU 0(R4), R8
-	ADD R8<<2, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V10.S4]
-	WORD $0x6eaa84ab // sub v11, v5, v10
-	MOVHU 0(R4), R8
-	ADD R8<<2, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6ea684aa // sub v10, v5, v6
-	WORD $0x4eaa656c // smax v12, v11, v10
-	WORD $0x6ea784aa // sub v10, v5, v7
-	WORD $0x4eaa658b // smax v11, v12, v10
-	WORD $0x6ea884aa // sub v10, v5, v8
-	WORD $0x4eaa656c // smax v12, v11, v10
-	WORD $0x6ea984aa // sub v10, v5, v9
-	WORD $0x4eaa6585 // smax v5, v12, v10
-	WORD $0x4ea5648a // smax v10, v4, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
 	MOVWU 4(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ea584cb // add v11, v6, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ea584ec // add v12, v7, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ea5850d // add v13, v8, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ea5852e // add v14, v9, v5
-	WORD $0x4eac6565 // smax v5, v11, v12
-	WORD $0x4ead64af // smax v15, v5, v13
-	WORD $0x4eae65e5 // smax v5, v15, v14
-	MOVHU 2(R4), R8
-	ADD R8<<2, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V15.S4]
-	WORD $0x6eaf84b0 // sub v16, v5, v15
-	MOVHU 2(R4), R8
-	ADD R8<<2, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6eab84af // sub v15, v5, v11
-	WORD $0x4eaf6611 // smax v17, v16, v15
-	WORD $0x6eac84af // sub v15, v5, v12
-	WORD $0x4eaf6630 // smax v16, v17, v15
-	WORD $0x6ead84af // sub v15, v5, v13
-	WORD $0x4eaf6611 // smax v17, v16, v15
-	WORD $0x6eae84af // sub v15, v5, v14
-	WORD $0x4eaf6625 // smax v5, v17, v15
-	WORD $0x4ea5654f // smax v15, v10, v5
+	FMOVQ 0(R8), F9
+	WORD $0x4ea984aa // add v10, v5, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4ea984cb // add v11, v6, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4ea984ec // add v12, v7, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4ea9850d // add v13, v8, v9
 	MOVWU 8(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ea5856a // add v10, v11, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ea58590 // add v16, v12, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ea585b1 // add v17, v13, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ea585d2 // add v18, v14, v5
-	WORD $0x4eb06545 // smax v5, v10, v16
-	WORD $0x4eb164b3 // smax v19, v5, v17
-	WORD $0x4eb26665 // smax v5, v19, v18
-	MOVHU 4(R4), R8
+	FMOVQ 0(R8), F9
+	WORD $0x4ea9854e // add v14, v10, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4ea9856f // add v15, v11, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4ea98590 // add v16, v12, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4ea985b1 // add v17, v13, v9
+	WORD $0x4ea084a5 // add v5, v5, v0
+	WORD $0x4ea184c6 // add v6, v6, v1
+	WORD $0x4ea284e7 // add v7, v7, v2
+	WORD $0x4ea38508 // add v8, v8, v3
+	WORD $0x4ea664a9 // smax v9, v5, v6
+	WORD $0x4ea76532 // smax v18, v9, v7
+	WORD $0x4ea86649 // smax v9, v18, v8
+	MOVHU 0(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V18.S4]
+	WORD $0x6eb28533 // sub v19, v9, v18
+	MOVHU 0(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.S4]
+	WORD $0x6ea58532 // sub v18, v9, v5
+	WORD $0x4eb26674 // smax v20, v19, v18
+	WORD $0x6ea68532 // sub v18, v9, v6
+	WORD $0x4eb26693 // smax v19, v20, v18
+	WORD $0x6ea78532 // sub v18, v9, v7
+	WORD $0x4eb26674 // smax v20, v19, v18
+	WORD $0x6ea88532 // sub v18, v9, v8
+	WORD $0x4eb26689 // smax v9, v20, v18
+	WORD $0x4ea96492 // smax v18, v4, v9
+	WORD $0x4ea0854a // add v10, v10, v0
+	WORD $0x4ea1856b // add v11, v11, v1
+	WORD $0x4ea2858c // add v12, v12, v2
+	WORD $0x4ea385ad // add v13, v13, v3
+	WORD $0x4eab6549 // smax v9, v10, v11
+	WORD $0x4eac6533 // smax v19, v9, v12
+	WORD $0x4ead6669 // smax v9, v19, v13
+	MOVHU 2(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V19.S4]
-	WORD $0x6eb384b4 // sub v20, v5, v19
+	WORD $0x6eb38534 // sub v20, v9, v19
+	MOVHU 2(R4), R8
+	ADD R8<<2, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.S4]
+	WORD $0x6eaa8533 // sub v19, v9, v10
+	WORD $0x4eb36695 // smax v21, v20, v19
+	WORD $0x6eab8533 // sub v19, v9, v11
+	WORD $0x4eb366b4 // smax v20, v21, v19
+	WORD $0x6eac8533 // sub v19, v9, v12
+	WORD $0x4eb36695 // smax v21, v20, v19
+	WORD $0x6ead8533 // sub v19, v9, v13
+	WORD $0x4eb366a9 // smax v9, v21, v19
+	WORD $0x4ea96653 // smax v19, v18, v9
+	WORD $0x4ea085c0 // add v0, v14, v0
+	WORD $0x4ea185e1 // add v1, v15, v1
+	WORD $0x4ea28602 // add v2, v16, v2
+	WORD $0x4ea38623 // add v3, v17, v3
+	WORD $0x4ea16409 // smax v9, v0, v1
+	WORD $0x4ea2652e // smax v14, v9, v2
+	WORD $0x4ea365c9 // smax v9, v14, v3
+	MOVHU 4(R4), R8
+	ADD R8<<2, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V14.S4]
+	WORD $0x6eae852f // sub v15, v9, v14
 	MOVHU 4(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6eaa84b3 // sub v19, v5, v10
-	WORD $0x4eb36695 // smax v21, v20, v19
-	WORD $0x6eb084b3 // sub v19, v5, v16
-	WORD $0x4eb366b4 // smax v20, v21, v19
-	WORD $0x6eb184b3 // sub v19, v5, v17
-	WORD $0x4eb36695 // smax v21, v20, v19
-	WORD $0x6eb284b3 // sub v19, v5, v18
-	WORD $0x4eb366a5 // smax v5, v21, v19
-	WORD $0x4ea565f3 // smax v19, v15, v5
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ea58540 // add v0, v10, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ea58601 // add v1, v16, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ea58622 // add v2, v17, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ea58643 // add v3, v18, v5
-	WORD $0x4ea16405 // smax v5, v0, v1
-	WORD $0x4ea264af // smax v15, v5, v2
-	WORD $0x4ea365e5 // smax v5, v15, v3
-	MOVHU 6(R4), R8
-	ADD R8<<2, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V15.S4]
-	WORD $0x6eaf84b4 // sub v20, v5, v15
-	MOVHU 6(R4), R8
-	ADD R8<<2, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6ea084af // sub v15, v5, v0
-	WORD $0x4eaf6695 // smax v21, v20, v15
-	WORD $0x6ea184af // sub v15, v5, v1
-	WORD $0x4eaf66b4 // smax v20, v21, v15
-	WORD $0x6ea284af // sub v15, v5, v2
-	WORD $0x4eaf6695 // smax v21, v20, v15
-	WORD $0x6ea384af // sub v15, v5, v3
-	WORD $0x4eaf66a5 // smax v5, v21, v15
-	WORD $0x4ea5666f // smax v15, v19, v5
-	WORD $0x4ea435e5 // cmgt v5, v15, v4
-	WORD $0x6e30a8af // umaxv v15, v5
-	FMOVS F15, R8
-	CBZW R8, skip79
-	WORD $0x4ea764c5 // smax v5, v6, v7
-	WORD $0x4ea864af // smax v15, v5, v8
-	WORD $0x4ea965e5 // smax v5, v15, v9
+	VLD1R (R9), [V9.S4]
+	WORD $0x6ea0852e // sub v14, v9, v0
+	WORD $0x4eae65f0 // smax v16, v15, v14
+	WORD $0x6ea1852e // sub v14, v9, v1
+	WORD $0x4eae660f // smax v15, v16, v14
+	WORD $0x6ea2852e // sub v14, v9, v2
+	WORD $0x4eae65f0 // smax v16, v15, v14
+	WORD $0x6ea3852e // sub v14, v9, v3
+	WORD $0x4eae6609 // smax v9, v16, v14
+	WORD $0x4ea9666e // smax v14, v19, v9
+	WORD $0x4ea435c9 // cmgt v9, v14, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R8
+	CBZW R8, skip76
+	WORD $0x4ea664a9 // smax v9, v5, v6
+	WORD $0x4ea7652e // smax v14, v9, v7
+	WORD $0x4ea865c9 // smax v9, v14, v8
 	MOVHU 0(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V15.S4]
-	WORD $0x6eaf84b3 // sub v19, v5, v15
+	VLD1R (R9), [V14.S4]
+	WORD $0x6eae852f // sub v15, v9, v14
 	MOVHU 0(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6ea684af // sub v15, v5, v6
-	WORD $0x4eaf6674 // smax v20, v19, v15
-	WORD $0x6ea784af // sub v15, v5, v7
-	WORD $0x4eaf6693 // smax v19, v20, v15
-	WORD $0x6ea884af // sub v15, v5, v8
-	WORD $0x4eaf6674 // smax v20, v19, v15
-	WORD $0x6ea984af // sub v15, v5, v9
-	WORD $0x4eaf6685 // smax v5, v20, v15
-	WORD $0x4ea434af // cmgt v15, v5, v4
-	WORD $0x6e30a9e5 // umaxv v5, v15
-	FMOVS F5, R8
-	CBZW R8, skip80
-	MOVD R7, R8
-	ADD $4, R8
-	MOVW R8, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip80:
-	WORD $0x4eac6565 // smax v5, v11, v12
-	WORD $0x4ead64a6 // smax v6, v5, v13
-	WORD $0x4eae64c5 // smax v5, v6, v14
-	MOVHU 2(R4), R8
-	ADD R8<<2, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V6.S4]
-	WORD $0x6ea684a7 // sub v7, v5, v6
-	MOVHU 2(R4), R8
-	ADD R8<<2, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.S4]
-	WORD $0x6eab84a6 // sub v6, v5, v11
-	WORD $0x4ea664e8 // smax v8, v7, v6
-	WORD $0x6eac84a6 // sub v6, v5, v12
-	WORD $0x4ea66507 // smax v7, v8, v6
-	WORD $0x6ead84a6 // sub v6, v5, v13
-	WORD $0x4ea664e8 // smax v8, v7, v6
-	WORD $0x6eae84a6 // sub v6, v5, v14
-	WORD $0x4ea66505 // smax v5, v8, v6
-	WORD $0x4ea434a6 // cmgt v6, v5, v4
-	WORD $0x6e30a8c5 // umaxv v5, v6
-	FMOVS F5, R8
-	CBZW R8, skip81
+	VLD1R (R9), [V9.S4]
+	WORD $0x6ea5852e // sub v14, v9, v5
+	WORD $0x4eae65f0 // smax v16, v15, v14
+	WORD $0x6ea6852e // sub v14, v9, v6
+	WORD $0x4eae660f // smax v15, v16, v14
+	WORD $0x6ea7852e // sub v14, v9, v7
+	WORD $0x4eae65f0 // smax v16, v15, v14
+	WORD $0x6ea8852e // sub v14, v9, v8
+	WORD $0x4eae6609 // smax v9, v16, v14
+	WORD $0x4ea4352e // cmgt v14, v9, v4
+	WORD $0x6e30a9c9 // umaxv v9, v14
+	FMOVS F9, R8
+	CBZW R8, skip77
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip81:
-	WORD $0x4eb06545 // smax v5, v10, v16
-	WORD $0x4eb164a6 // smax v6, v5, v17
-	WORD $0x4eb264c5 // smax v5, v6, v18
-	MOVHU 4(R4), R8
+skip77:
+	WORD $0x4eab6545 // smax v5, v10, v11
+	WORD $0x4eac64a6 // smax v6, v5, v12
+	WORD $0x4ead64c5 // smax v5, v6, v13
+	MOVHU 2(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V6.S4]
 	WORD $0x6ea684a7 // sub v7, v5, v6
-	MOVHU 4(R4), R8
+	MOVHU 2(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
 	WORD $0x6eaa84a6 // sub v6, v5, v10
 	WORD $0x4ea664e8 // smax v8, v7, v6
-	WORD $0x6eb084a6 // sub v6, v5, v16
+	WORD $0x6eab84a6 // sub v6, v5, v11
 	WORD $0x4ea66507 // smax v7, v8, v6
-	WORD $0x6eb184a6 // sub v6, v5, v17
+	WORD $0x6eac84a6 // sub v6, v5, v12
 	WORD $0x4ea664e8 // smax v8, v7, v6
-	WORD $0x6eb284a6 // sub v6, v5, v18
+	WORD $0x6ead84a6 // sub v6, v5, v13
 	WORD $0x4ea66505 // smax v5, v8, v6
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip82
+	CBZW R8, skip78
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
 	FMOVQ F10, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip82:
+skip78:
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<2, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V6.S4]
 	WORD $0x6ea684a7 // sub v7, v5, v6
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<2, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.S4]
@@ -4602,7 +4436,7 @@ skip82:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip83
+	CBZW R8, skip79
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4612,27 +4446,29 @@ skip82:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip83:
 skip79:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R7
-	BGE loop78
-done78:
-	ADD $4, R7
+skip76:
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R7
+	BGE loop75
+done75:
+	ADD $3, R7
 	SUBS $1, R7
-	BLT done84
-loop84:
+	BLT done80
+loop80:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4ea58400 // add v0, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ea58421 // add v1, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ea58442 // add v2, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ea58463 // add v3, v3, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
+	WORD $0x4ea084a0 // add v0, v5, v0
+	WORD $0x4ea184c1 // add v1, v6, v1
+	WORD $0x4ea284e2 // add v2, v7, v2
+	WORD $0x4ea38503 // add v3, v8, v3
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4657,7 +4493,7 @@ loop84:
 	WORD $0x4ea434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip85
+	CBZW R8, skip81
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4681,7 +4517,7 @@ loop84:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip86
+	CBZW R8, skip82
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4691,13 +4527,13 @@ loop84:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip86:
-skip85:
+skip82:
+skip81:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop84
-done84:
+	BGE loop80
+done80:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4716,158 +4552,141 @@ TEXT ·growHigh64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
-	SUBS $4, R6
-	BLT done87
-loop87:
+	SUBS $3, R6
+	BLT done83
+loop83:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
 	FMOVQ 0(R7), F5
-	WORD $0x4ee58406 // add v6, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ee58427 // add v7, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ee58448 // add v8, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ee58469 // add v9, v3, v5
-	WORD $0x4ee734c5 // cmgt v5, v6, v7
-	WORD $0x6e671cc5 // bsl v5, v6, v7
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee83545 // cmgt v5, v10, v8
-	WORD $0x6e681d45 // bsl v5, v10, v8
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee93545 // cmgt v5, v10, v9
-	WORD $0x6e691d45 // bsl v5, v10, v9
-	WORD $0x4ea51caa // orr v10, v5, v5
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	MOVWU 4(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ee984aa // add v10, v5, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4ee984cb // add v11, v6, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4ee984ec // add v12, v7, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4ee9850d // add v13, v8, v9
+	MOVWU 8(R3), R7
+	ADD R7<<6, R1, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ee9854e // add v14, v10, v9
+	FMOVQ 16(R7), F9
+	WORD $0x4ee9856f // add v15, v11, v9
+	FMOVQ 32(R7), F9
+	WORD $0x4ee98590 // add v16, v12, v9
+	FMOVQ 48(R7), F9
+	WORD $0x4ee985b1 // add v17, v13, v9
+	WORD $0x4ee084a5 // add v5, v5, v0
+	WORD $0x4ee184c6 // add v6, v6, v1
+	WORD $0x4ee284e7 // add v7, v7, v2
+	WORD $0x4ee38508 // add v8, v8, v3
+	WORD $0x4ee634a9 // cmgt v9, v5, v6
+	WORD $0x6e661ca9 // bsl v9, v5, v6
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee73649 // cmgt v9, v18, v7
+	WORD $0x6e671e49 // bsl v9, v18, v7
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee83649 // cmgt v9, v18, v8
+	WORD $0x6e681e49 // bsl v9, v18, v8
+	WORD $0x4ea91d32 // orr v18, v9, v9
 	MOVHU 0(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee5854b // sub v11, v10, v5
-	WORD $0x4eeb3485 // cmgt v5, v4, v11
-	WORD $0x6e6b1c85 // bsl v5, v4, v11
-	WORD $0x4ea51caa // orr v10, v5, v5
-	MOVWU 4(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ee584cb // add v11, v6, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ee584ec // add v12, v7, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ee5850d // add v13, v8, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ee5852e // add v14, v9, v5
-	WORD $0x4eec3565 // cmgt v5, v11, v12
-	WORD $0x6e6c1d65 // bsl v5, v11, v12
-	WORD $0x4ea51caf // orr v15, v5, v5
-	WORD $0x4eed35e5 // cmgt v5, v15, v13
-	WORD $0x6e6d1de5 // bsl v5, v15, v13
-	WORD $0x4ea51caf // orr v15, v5, v5
-	WORD $0x4eee35e5 // cmgt v5, v15, v14
-	WORD $0x6e6e1de5 // bsl v5, v15, v14
-	WORD $0x4ea51caf // orr v15, v5, v5
+	VLD1R (R8), [V9.D2]
+	WORD $0x6ee98653 // sub v19, v18, v9
+	WORD $0x4ef33489 // cmgt v9, v4, v19
+	WORD $0x6e731c89 // bsl v9, v4, v19
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee0854a // add v10, v10, v0
+	WORD $0x4ee1856b // add v11, v11, v1
+	WORD $0x4ee2858c // add v12, v12, v2
+	WORD $0x4ee385ad // add v13, v13, v3
+	WORD $0x4eeb3549 // cmgt v9, v10, v11
+	WORD $0x6e6b1d49 // bsl v9, v10, v11
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	WORD $0x4eec3669 // cmgt v9, v19, v12
+	WORD $0x6e6c1e69 // bsl v9, v19, v12
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	WORD $0x4eed3669 // cmgt v9, v19, v13
+	WORD $0x6e6d1e69 // bsl v9, v19, v13
+	WORD $0x4ea91d33 // orr v19, v9, v9
 	MOVHU 2(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee585f0 // sub v16, v15, v5
-	WORD $0x4ef03545 // cmgt v5, v10, v16
-	WORD $0x6e701d45 // bsl v5, v10, v16
-	WORD $0x4ea51caa // orr v10, v5, v5
-	MOVWU 8(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ee5856f // add v15, v11, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ee58590 // add v16, v12, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ee585b1 // add v17, v13, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ee585d2 // add v18, v14, v5
-	WORD $0x4ef035e5 // cmgt v5, v15, v16
-	WORD $0x6e701de5 // bsl v5, v15, v16
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef13665 // cmgt v5, v19, v17
-	WORD $0x6e711e65 // bsl v5, v19, v17
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef23665 // cmgt v5, v19, v18
-	WORD $0x6e721e65 // bsl v5, v19, v18
-	WORD $0x4ea51cb3 // orr v19, v5, v5
+	VLD1R (R8), [V9.D2]
+	WORD $0x6ee98674 // sub v20, v19, v9
+	WORD $0x4ef43649 // cmgt v9, v18, v20
+	WORD $0x6e741e49 // bsl v9, v18, v20
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee085c0 // add v0, v14, v0
+	WORD $0x4ee185e1 // add v1, v15, v1
+	WORD $0x4ee28602 // add v2, v16, v2
+	WORD $0x4ee38623 // add v3, v17, v3
+	WORD $0x4ee13409 // cmgt v9, v0, v1
+	WORD $0x6e611c09 // bsl v9, v0, v1
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee235c9 // cmgt v9, v14, v2
+	WORD $0x6e621dc9 // bsl v9, v14, v2
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee335c9 // cmgt v9, v14, v3
+	WORD $0x6e631dc9 // bsl v9, v14, v3
+	WORD $0x4ea91d2e // orr v14, v9, v9
 	MOVHU 4(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee58674 // sub v20, v19, v5
-	WORD $0x4ef43545 // cmgt v5, v10, v20
-	WORD $0x6e741d45 // bsl v5, v10, v20
-	WORD $0x4ea51caa // orr v10, v5, v5
-	MOVWU 12(R3), R7
-	ADD R7<<6, R1, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ee585e0 // add v0, v15, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ee58601 // add v1, v16, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ee58622 // add v2, v17, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ee58643 // add v3, v18, v5
-	WORD $0x4ee13405 // cmgt v5, v0, v1
-	WORD $0x6e611c05 // bsl v5, v0, v1
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ee23665 // cmgt v5, v19, v2
-	WORD $0x6e621e65 // bsl v5, v19, v2
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ee33665 // cmgt v5, v19, v3
-	WORD $0x6e631e65 // bsl v5, v19, v3
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	MOVHU 6(R4), R7
-	ADD R7<<3, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee58674 // sub v20, v19, v5
-	WORD $0x4ef43545 // cmgt v5, v10, v20
-	WORD $0x6e741d45 // bsl v5, v10, v20
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee43545 // cmgt v5, v10, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
-	CBZW R7, skip88
-	WORD $0x4ee734c5 // cmgt v5, v6, v7
-	WORD $0x6e671cc5 // bsl v5, v6, v7
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee83545 // cmgt v5, v10, v8
-	WORD $0x6e681d45 // bsl v5, v10, v8
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee93545 // cmgt v5, v10, v9
-	WORD $0x6e691d45 // bsl v5, v10, v9
-	WORD $0x4ea51caa // orr v10, v5, v5
+	VLD1R (R8), [V9.D2]
+	WORD $0x6ee985cf // sub v15, v14, v9
+	WORD $0x4eef3649 // cmgt v9, v18, v15
+	WORD $0x6e6f1e49 // bsl v9, v18, v15
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee435c9 // cmgt v9, v14, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R7
+	CBZW R7, skip84
+	WORD $0x4ee634a9 // cmgt v9, v5, v6
+	WORD $0x6e661ca9 // bsl v9, v5, v6
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee735c9 // cmgt v9, v14, v7
+	WORD $0x6e671dc9 // bsl v9, v14, v7
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee835c9 // cmgt v9, v14, v8
+	WORD $0x6e681dc9 // bsl v9, v14, v8
+	WORD $0x4ea91d2e // orr v14, v9, v9
 	MOVHU 0(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee58553 // sub v19, v10, v5
-	WORD $0x4ee43665 // cmgt v5, v19, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R7
-	CBZW R7, skip89
+	VLD1R (R8), [V9.D2]
+	WORD $0x6ee985cf // sub v15, v14, v9
+	WORD $0x4ee435e9 // cmgt v9, v15, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R7
+	CBZW R7, skip85
 	MOVD R6, R7
-	ADD $4, R7
+	ADD $3, R7
 	MOVW R7, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip89:
-	WORD $0x4eec3565 // cmgt v5, v11, v12
-	WORD $0x6e6c1d65 // bsl v5, v11, v12
+skip85:
+	WORD $0x4eeb3545 // cmgt v5, v10, v11
+	WORD $0x6e6b1d45 // bsl v5, v10, v11
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eec34c5 // cmgt v5, v6, v12
+	WORD $0x6e6c1cc5 // bsl v5, v6, v12
 	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4eed34c5 // cmgt v5, v6, v13
 	WORD $0x6e6d1cc5 // bsl v5, v6, v13
 	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4eee34c5 // cmgt v5, v6, v14
-	WORD $0x6e6e1cc5 // bsl v5, v6, v14
-	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 2(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
@@ -4876,45 +4695,17 @@ skip89:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip90
-	MOVD R6, R7
-	ADD $3, R7
-	MOVW R7, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip90:
-	WORD $0x4ef035e5 // cmgt v5, v15, v16
-	WORD $0x6e701de5 // bsl v5, v15, v16
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4ef134c5 // cmgt v5, v6, v17
-	WORD $0x6e711cc5 // bsl v5, v6, v17
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4ef234c5 // cmgt v5, v6, v18
-	WORD $0x6e721cc5 // bsl v5, v6, v18
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	MOVHU 4(R4), R7
-	ADD R7<<3, R5, R7
-	ADD $0, R7, R8
-	VLD1R (R8), [V5.D2]
-	WORD $0x6ee584c7 // sub v7, v6, v5
-	WORD $0x4ee434e5 // cmgt v5, v7, v4
-	WORD $0x6e30a8a6 // umaxv v6, v5
-	FMOVS F6, R7
-	CBZW R7, skip91
+	CBZW R7, skip86
 	MOVD R6, R7
 	ADD $2, R7
 	MOVW R7, (R2)
-	FMOVQ F15, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
+	FMOVQ F10, 0(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip91:
+skip86:
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -4924,7 +4715,7 @@ skip91:
 	WORD $0x4ee334c5 // cmgt v5, v6, v3
 	WORD $0x6e631cc5 // bsl v5, v6, v3
 	WORD $0x4ea51ca6 // orr v6, v5, v5
-	MOVHU 6(R4), R7
+	MOVHU 4(R4), R7
 	ADD R7<<3, R5, R7
 	ADD $0, R7, R8
 	VLD1R (R8), [V5.D2]
@@ -4932,7 +4723,7 @@ skip91:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip92
+	CBZW R7, skip87
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4942,27 +4733,29 @@ skip91:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip92:
-skip88:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R6
-	BGE loop87
-done87:
-	ADD $4, R6
+skip87:
+skip84:
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R6
+	BGE loop83
+done83:
+	ADD $3, R6
 	SUBS $1, R6
-	BLT done93
-loop93:
+	BLT done88
+loop88:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
 	ADD R7<<6, R1, R7
 	FMOVQ 0(R7), F5
-	WORD $0x4ee58400 // add v0, v0, v5
-	FMOVQ 16(R7), F5
-	WORD $0x4ee58421 // add v1, v1, v5
-	FMOVQ 32(R7), F5
-	WORD $0x4ee58442 // add v2, v2, v5
-	FMOVQ 48(R7), F5
-	WORD $0x4ee58463 // add v3, v3, v5
+	FMOVQ 16(R7), F6
+	FMOVQ 32(R7), F7
+	FMOVQ 48(R7), F8
+	WORD $0x4ee084a0 // add v0, v5, v0
+	WORD $0x4ee184c1 // add v1, v6, v1
+	WORD $0x4ee284e2 // add v2, v7, v2
+	WORD $0x4ee38503 // add v3, v8, v3
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -4983,7 +4776,7 @@ loop93:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip94
+	CBZW R7, skip89
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5001,7 +4794,7 @@ loop93:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip95
+	CBZW R7, skip90
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -5011,13 +4804,13 @@ loop93:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip95:
-skip94:
+skip90:
+skip89:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop93
-done93:
+	BGE loop88
+done88:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -5036,257 +4829,220 @@ TEXT ·growBoth64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e403 // movi #0 v3
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
-	SUBS $4, R7
-	BLT done96
-loop96:
+	SUBS $3, R7
+	BLT done91
+loop91:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4ee58406 // add v6, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ee58427 // add v7, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ee58448 // add v8, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ee58469 // add v9, v3, v5
-	WORD $0x4ee734c5 // cmgt v5, v6, v7
-	WORD $0x6e671cc5 // bsl v5, v6, v7
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee83545 // cmgt v5, v10, v8
-	WORD $0x6e681d45 // bsl v5, v10, v8
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee93545 // cmgt v5, v10, v9
-	WORD $0x6e691d45 // bsl v5, v10, v9
-	WORD $0x4ea51caa // orr v10, v5, v5
-	MOVHU 0(R4), R8
-	ADD R8<<3, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee5854b // sub v11, v10, v5
-	MOVHU 0(R4), R8
-	ADD R8<<3, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee684aa // sub v10, v5, v6
-	WORD $0x4eea356c // cmgt v12, v11, v10
-	WORD $0x6e6a1d6c // bsl v12, v11, v10
-	WORD $0x4eac1d8a // orr v10, v12, v12
-	WORD $0x6ee784ab // sub v11, v5, v7
-	WORD $0x4eeb354c // cmgt v12, v10, v11
-	WORD $0x6e6b1d4c // bsl v12, v10, v11
-	WORD $0x4eac1d8a // orr v10, v12, v12
-	WORD $0x6ee884ab // sub v11, v5, v8
-	WORD $0x4eeb354c // cmgt v12, v10, v11
-	WORD $0x6e6b1d4c // bsl v12, v10, v11
-	WORD $0x4eac1d8a // orr v10, v12, v12
-	WORD $0x6ee984ab // sub v11, v5, v9
-	WORD $0x4eeb3545 // cmgt v5, v10, v11
-	WORD $0x6e6b1d45 // bsl v5, v10, v11
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4eea3485 // cmgt v5, v4, v10
-	WORD $0x6e6a1c85 // bsl v5, v4, v10
-	WORD $0x4ea51caa // orr v10, v5, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
 	MOVWU 4(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ee584cb // add v11, v6, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ee584ec // add v12, v7, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ee5850d // add v13, v8, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ee5852e // add v14, v9, v5
-	WORD $0x4eec3565 // cmgt v5, v11, v12
-	WORD $0x6e6c1d65 // bsl v5, v11, v12
-	WORD $0x4ea51caf // orr v15, v5, v5
-	WORD $0x4eed35e5 // cmgt v5, v15, v13
-	WORD $0x6e6d1de5 // bsl v5, v15, v13
-	WORD $0x4ea51caf // orr v15, v5, v5
-	WORD $0x4eee35e5 // cmgt v5, v15, v14
-	WORD $0x6e6e1de5 // bsl v5, v15, v14
-	WORD $0x4ea51caf // orr v15, v5, v5
-	MOVHU 2(R4), R8
-	ADD R8<<3, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee585f0 // sub v16, v15, v5
-	MOVHU 2(R4), R8
-	ADD R8<<3, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6eeb84af // sub v15, v5, v11
-	WORD $0x4eef3611 // cmgt v17, v16, v15
-	WORD $0x6e6f1e11 // bsl v17, v16, v15
-	WORD $0x4eb11e2f // orr v15, v17, v17
-	WORD $0x6eec84b0 // sub v16, v5, v12
-	WORD $0x4ef035f1 // cmgt v17, v15, v16
-	WORD $0x6e701df1 // bsl v17, v15, v16
-	WORD $0x4eb11e2f // orr v15, v17, v17
-	WORD $0x6eed84b0 // sub v16, v5, v13
-	WORD $0x4ef035f1 // cmgt v17, v15, v16
-	WORD $0x6e701df1 // bsl v17, v15, v16
-	WORD $0x4eb11e2f // orr v15, v17, v17
-	WORD $0x6eee84b0 // sub v16, v5, v14
-	WORD $0x4ef035e5 // cmgt v5, v15, v16
-	WORD $0x6e701de5 // bsl v5, v15, v16
-	WORD $0x4ea51caf // orr v15, v5, v5
-	WORD $0x4eef3545 // cmgt v5, v10, v15
-	WORD $0x6e6f1d45 // bsl v5, v10, v15
-	WORD $0x4ea51caa // orr v10, v5, v5
+	FMOVQ 0(R8), F9
+	WORD $0x4ee984aa // add v10, v5, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4ee984cb // add v11, v6, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4ee984ec // add v12, v7, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4ee9850d // add v13, v8, v9
 	MOVWU 8(R3), R8
 	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ee5856f // add v15, v11, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ee58590 // add v16, v12, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ee585b1 // add v17, v13, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ee585d2 // add v18, v14, v5
-	WORD $0x4ef035e5 // cmgt v5, v15, v16
-	WORD $0x6e701de5 // bsl v5, v15, v16
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef13665 // cmgt v5, v19, v17
-	WORD $0x6e711e65 // bsl v5, v19, v17
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef23665 // cmgt v5, v19, v18
-	WORD $0x6e721e65 // bsl v5, v19, v18
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	MOVHU 4(R4), R8
-	ADD R8<<3, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee58674 // sub v20, v19, v5
-	MOVHU 4(R4), R8
-	ADD R8<<3, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6eef84b3 // sub v19, v5, v15
-	WORD $0x4ef33695 // cmgt v21, v20, v19
-	WORD $0x6e731e95 // bsl v21, v20, v19
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ef084b4 // sub v20, v5, v16
-	WORD $0x4ef43675 // cmgt v21, v19, v20
-	WORD $0x6e741e75 // bsl v21, v19, v20
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ef184b4 // sub v20, v5, v17
-	WORD $0x4ef43675 // cmgt v21, v19, v20
-	WORD $0x6e741e75 // bsl v21, v19, v20
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ef284b4 // sub v20, v5, v18
-	WORD $0x4ef43665 // cmgt v5, v19, v20
-	WORD $0x6e741e65 // bsl v5, v19, v20
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef33545 // cmgt v5, v10, v19
-	WORD $0x6e731d45 // bsl v5, v10, v19
-	WORD $0x4ea51caa // orr v10, v5, v5
-	MOVWU 12(R3), R8
-	ADD R8<<6, R1, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4ee585e0 // add v0, v15, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ee58601 // add v1, v16, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ee58622 // add v2, v17, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ee58643 // add v3, v18, v5
-	WORD $0x4ee13405 // cmgt v5, v0, v1
-	WORD $0x6e611c05 // bsl v5, v0, v1
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ee23665 // cmgt v5, v19, v2
-	WORD $0x6e621e65 // bsl v5, v19, v2
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ee33665 // cmgt v5, v19, v3
-	WORD $0x6e631e65 // bsl v5, v19, v3
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	MOVHU 6(R4), R8
-	ADD R8<<3, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee58674 // sub v20, v19, v5
-	MOVHU 6(R4), R8
-	ADD R8<<3, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee084b3 // sub v19, v5, v0
-	WORD $0x4ef33695 // cmgt v21, v20, v19
-	WORD $0x6e731e95 // bsl v21, v20, v19
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ee184b4 // sub v20, v5, v1
-	WORD $0x4ef43675 // cmgt v21, v19, v20
-	WORD $0x6e741e75 // bsl v21, v19, v20
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ee284b4 // sub v20, v5, v2
-	WORD $0x4ef43675 // cmgt v21, v19, v20
-	WORD $0x6e741e75 // bsl v21, v19, v20
-	WORD $0x4eb51eb3 // orr v19, v21, v21
-	WORD $0x6ee384b4 // sub v20, v5, v3
-	WORD $0x4ef43665 // cmgt v5, v19, v20
-	WORD $0x6e741e65 // bsl v5, v19, v20
-	WORD $0x4ea51cb3 // orr v19, v5, v5
-	WORD $0x4ef33545 // cmgt v5, v10, v19
-	WORD $0x6e731d45 // bsl v5, v10, v19
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee43545 // cmgt v5, v10, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R8
-	CBZW R8, skip97
-	WORD $0x4ee734c5 // cmgt v5, v6, v7
-	WORD $0x6e671cc5 // bsl v5, v6, v7
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee83545 // cmgt v5, v10, v8
-	WORD $0x6e681d45 // bsl v5, v10, v8
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee93545 // cmgt v5, v10, v9
-	WORD $0x6e691d45 // bsl v5, v10, v9
-	WORD $0x4ea51caa // orr v10, v5, v5
+	FMOVQ 0(R8), F9
+	WORD $0x4ee9854e // add v14, v10, v9
+	FMOVQ 16(R8), F9
+	WORD $0x4ee9856f // add v15, v11, v9
+	FMOVQ 32(R8), F9
+	WORD $0x4ee98590 // add v16, v12, v9
+	FMOVQ 48(R8), F9
+	WORD $0x4ee985b1 // add v17, v13, v9
+	WORD $0x4ee084a5 // add v5, v5, v0
+	WORD $0x4ee184c6 // add v6, v6, v1
+	WORD $0x4ee284e7 // add v7, v7, v2
+	WORD $0x4ee38508 // add v8, v8, v3
+	WORD $0x4ee634a9 // cmgt v9, v5, v6
+	WORD $0x6e661ca9 // bsl v9, v5, v6
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee73649 // cmgt v9, v18, v7
+	WORD $0x6e671e49 // bsl v9, v18, v7
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee83649 // cmgt v9, v18, v8
+	WORD $0x6e681e49 // bsl v9, v18, v8
+	WORD $0x4ea91d32 // orr v18, v9, v9
 	MOVHU 0(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee58553 // sub v19, v10, v5
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee98653 // sub v19, v18, v9
 	MOVHU 0(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee684aa // sub v10, v5, v6
-	WORD $0x4eea3674 // cmgt v20, v19, v10
-	WORD $0x6e6a1e74 // bsl v20, v19, v10
-	WORD $0x4eb41e8a // orr v10, v20, v20
-	WORD $0x6ee784b3 // sub v19, v5, v7
-	WORD $0x4ef33554 // cmgt v20, v10, v19
-	WORD $0x6e731d54 // bsl v20, v10, v19
-	WORD $0x4eb41e8a // orr v10, v20, v20
-	WORD $0x6ee884b3 // sub v19, v5, v8
-	WORD $0x4ef33554 // cmgt v20, v10, v19
-	WORD $0x6e731d54 // bsl v20, v10, v19
-	WORD $0x4eb41e8a // orr v10, v20, v20
-	WORD $0x6ee984b3 // sub v19, v5, v9
-	WORD $0x4ef33545 // cmgt v5, v10, v19
-	WORD $0x6e731d45 // bsl v5, v10, v19
-	WORD $0x4ea51caa // orr v10, v5, v5
-	WORD $0x4ee43545 // cmgt v5, v10, v4
-	WORD $0x6e30a8aa // umaxv v10, v5
-	FMOVS F10, R8
-	CBZW R8, skip98
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee58532 // sub v18, v9, v5
+	WORD $0x4ef23674 // cmgt v20, v19, v18
+	WORD $0x6e721e74 // bsl v20, v19, v18
+	WORD $0x4eb41e92 // orr v18, v20, v20
+	WORD $0x6ee68533 // sub v19, v9, v6
+	WORD $0x4ef33654 // cmgt v20, v18, v19
+	WORD $0x6e731e54 // bsl v20, v18, v19
+	WORD $0x4eb41e92 // orr v18, v20, v20
+	WORD $0x6ee78533 // sub v19, v9, v7
+	WORD $0x4ef33654 // cmgt v20, v18, v19
+	WORD $0x6e731e54 // bsl v20, v18, v19
+	WORD $0x4eb41e92 // orr v18, v20, v20
+	WORD $0x6ee88533 // sub v19, v9, v8
+	WORD $0x4ef33649 // cmgt v9, v18, v19
+	WORD $0x6e731e49 // bsl v9, v18, v19
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ef23489 // cmgt v9, v4, v18
+	WORD $0x6e721c89 // bsl v9, v4, v18
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee0854a // add v10, v10, v0
+	WORD $0x4ee1856b // add v11, v11, v1
+	WORD $0x4ee2858c // add v12, v12, v2
+	WORD $0x4ee385ad // add v13, v13, v3
+	WORD $0x4eeb3549 // cmgt v9, v10, v11
+	WORD $0x6e6b1d49 // bsl v9, v10, v11
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	WORD $0x4eec3669 // cmgt v9, v19, v12
+	WORD $0x6e6c1e69 // bsl v9, v19, v12
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	WORD $0x4eed3669 // cmgt v9, v19, v13
+	WORD $0x6e6d1e69 // bsl v9, v19, v13
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	MOVHU 2(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee98674 // sub v20, v19, v9
+	MOVHU 2(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6eea8533 // sub v19, v9, v10
+	WORD $0x4ef33695 // cmgt v21, v20, v19
+	WORD $0x6e731e95 // bsl v21, v20, v19
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6eeb8534 // sub v20, v9, v11
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6eec8534 // sub v20, v9, v12
+	WORD $0x4ef43675 // cmgt v21, v19, v20
+	WORD $0x6e741e75 // bsl v21, v19, v20
+	WORD $0x4eb51eb3 // orr v19, v21, v21
+	WORD $0x6eed8534 // sub v20, v9, v13
+	WORD $0x4ef43669 // cmgt v9, v19, v20
+	WORD $0x6e741e69 // bsl v9, v19, v20
+	WORD $0x4ea91d33 // orr v19, v9, v9
+	WORD $0x4ef33649 // cmgt v9, v18, v19
+	WORD $0x6e731e49 // bsl v9, v18, v19
+	WORD $0x4ea91d32 // orr v18, v9, v9
+	WORD $0x4ee085c0 // add v0, v14, v0
+	WORD $0x4ee185e1 // add v1, v15, v1
+	WORD $0x4ee28602 // add v2, v16, v2
+	WORD $0x4ee38623 // add v3, v17, v3
+	WORD $0x4ee13409 // cmgt v9, v0, v1
+	WORD $0x6e611c09 // bsl v9, v0, v1
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee235c9 // cmgt v9, v14, v2
+	WORD $0x6e621dc9 // bsl v9, v14, v2
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee335c9 // cmgt v9, v14, v3
+	WORD $0x6e631dc9 // bsl v9, v14, v3
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	MOVHU 4(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee985cf // sub v15, v14, v9
+	MOVHU 4(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee0852e // sub v14, v9, v0
+	WORD $0x4eee35f0 // cmgt v16, v15, v14
+	WORD $0x6e6e1df0 // bsl v16, v15, v14
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee1852f // sub v15, v9, v1
+	WORD $0x4eef35d0 // cmgt v16, v14, v15
+	WORD $0x6e6f1dd0 // bsl v16, v14, v15
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee2852f // sub v15, v9, v2
+	WORD $0x4eef35d0 // cmgt v16, v14, v15
+	WORD $0x6e6f1dd0 // bsl v16, v14, v15
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee3852f // sub v15, v9, v3
+	WORD $0x4eef35c9 // cmgt v9, v14, v15
+	WORD $0x6e6f1dc9 // bsl v9, v14, v15
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4eee3649 // cmgt v9, v18, v14
+	WORD $0x6e6e1e49 // bsl v9, v18, v14
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee435c9 // cmgt v9, v14, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R8
+	CBZW R8, skip92
+	WORD $0x4ee634a9 // cmgt v9, v5, v6
+	WORD $0x6e661ca9 // bsl v9, v5, v6
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee735c9 // cmgt v9, v14, v7
+	WORD $0x6e671dc9 // bsl v9, v14, v7
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee835c9 // cmgt v9, v14, v8
+	WORD $0x6e681dc9 // bsl v9, v14, v8
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	MOVHU 0(R4), R8
+	ADD R8<<3, R5, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee985cf // sub v15, v14, v9
+	MOVHU 0(R4), R8
+	ADD R8<<3, R6, R8
+	ADD $0, R8, R9
+	VLD1R (R9), [V9.D2]
+	WORD $0x6ee5852e // sub v14, v9, v5
+	WORD $0x4eee35f0 // cmgt v16, v15, v14
+	WORD $0x6e6e1df0 // bsl v16, v15, v14
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee6852f // sub v15, v9, v6
+	WORD $0x4eef35d0 // cmgt v16, v14, v15
+	WORD $0x6e6f1dd0 // bsl v16, v14, v15
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee7852f // sub v15, v9, v7
+	WORD $0x4eef35d0 // cmgt v16, v14, v15
+	WORD $0x6e6f1dd0 // bsl v16, v14, v15
+	WORD $0x4eb01e0e // orr v14, v16, v16
+	WORD $0x6ee8852f // sub v15, v9, v8
+	WORD $0x4eef35c9 // cmgt v9, v14, v15
+	WORD $0x6e6f1dc9 // bsl v9, v14, v15
+	WORD $0x4ea91d2e // orr v14, v9, v9
+	WORD $0x4ee435c9 // cmgt v9, v14, v4
+	WORD $0x6e30a92e // umaxv v14, v9
+	FMOVS F14, R8
+	CBZW R8, skip93
 	MOVD R7, R8
-	ADD $4, R8
+	ADD $3, R8
 	MOVW R8, (R2)
-	FMOVQ F6, 0(R0)
-	FMOVQ F7, 16(R0)
-	FMOVQ F8, 32(R0)
-	FMOVQ F9, 48(R0)
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip98:
-	WORD $0x4eec3565 // cmgt v5, v11, v12
-	WORD $0x6e6c1d65 // bsl v5, v11, v12
+skip93:
+	WORD $0x4eeb3545 // cmgt v5, v10, v11
+	WORD $0x6e6b1d45 // bsl v5, v10, v11
+	WORD $0x4ea51ca6 // orr v6, v5, v5
+	WORD $0x4eec34c5 // cmgt v5, v6, v12
+	WORD $0x6e6c1cc5 // bsl v5, v6, v12
 	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4eed34c5 // cmgt v5, v6, v13
 	WORD $0x6e6d1cc5 // bsl v5, v6, v13
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4eee34c5 // cmgt v5, v6, v14
-	WORD $0x6e6e1cc5 // bsl v5, v6, v14
 	WORD $0x4ea51ca6 // orr v6, v5, v5
 	MOVHU 2(R4), R8
 	ADD R8<<3, R5, R8
@@ -5297,84 +5053,36 @@ skip98:
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
-	WORD $0x6eeb84a6 // sub v6, v5, v11
+	WORD $0x6eea84a6 // sub v6, v5, v10
 	WORD $0x4ee634e8 // cmgt v8, v7, v6
 	WORD $0x6e661ce8 // bsl v8, v7, v6
+	WORD $0x4ea81d06 // orr v6, v8, v8
+	WORD $0x6eeb84a7 // sub v7, v5, v11
+	WORD $0x4ee734c8 // cmgt v8, v6, v7
+	WORD $0x6e671cc8 // bsl v8, v6, v7
 	WORD $0x4ea81d06 // orr v6, v8, v8
 	WORD $0x6eec84a7 // sub v7, v5, v12
 	WORD $0x4ee734c8 // cmgt v8, v6, v7
 	WORD $0x6e671cc8 // bsl v8, v6, v7
 	WORD $0x4ea81d06 // orr v6, v8, v8
 	WORD $0x6eed84a7 // sub v7, v5, v13
-	WORD $0x4ee734c8 // cmgt v8, v6, v7
-	WORD $0x6e671cc8 // bsl v8, v6, v7
-	WORD $0x4ea81d06 // orr v6, v8, v8
-	WORD $0x6eee84a7 // sub v7, v5, v14
 	WORD $0x4ee734c5 // cmgt v5, v6, v7
 	WORD $0x6e671cc5 // bsl v5, v6, v7
 	WORD $0x4ea51ca6 // orr v6, v5, v5
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip99
-	MOVD R7, R8
-	ADD $3, R8
-	MOVW R8, (R2)
-	FMOVQ F11, 0(R0)
-	FMOVQ F12, 16(R0)
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 48(R0)
-	ADD $4, R2
-	ADD $64, R0
-skip99:
-	WORD $0x4ef035e5 // cmgt v5, v15, v16
-	WORD $0x6e701de5 // bsl v5, v15, v16
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4ef134c5 // cmgt v5, v6, v17
-	WORD $0x6e711cc5 // bsl v5, v6, v17
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4ef234c5 // cmgt v5, v6, v18
-	WORD $0x6e721cc5 // bsl v5, v6, v18
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	MOVHU 4(R4), R8
-	ADD R8<<3, R5, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6ee584c7 // sub v7, v6, v5
-	MOVHU 4(R4), R8
-	ADD R8<<3, R6, R8
-	ADD $0, R8, R9
-	VLD1R (R9), [V5.D2]
-	WORD $0x6eef84a6 // sub v6, v5, v15
-	WORD $0x4ee634e8 // cmgt v8, v7, v6
-	WORD $0x6e661ce8 // bsl v8, v7, v6
-	WORD $0x4ea81d06 // orr v6, v8, v8
-	WORD $0x6ef084a7 // sub v7, v5, v16
-	WORD $0x4ee734c8 // cmgt v8, v6, v7
-	WORD $0x6e671cc8 // bsl v8, v6, v7
-	WORD $0x4ea81d06 // orr v6, v8, v8
-	WORD $0x6ef184a7 // sub v7, v5, v17
-	WORD $0x4ee734c8 // cmgt v8, v6, v7
-	WORD $0x6e671cc8 // bsl v8, v6, v7
-	WORD $0x4ea81d06 // orr v6, v8, v8
-	WORD $0x6ef284a7 // sub v7, v5, v18
-	WORD $0x4ee734c5 // cmgt v5, v6, v7
-	WORD $0x6e671cc5 // bsl v5, v6, v7
-	WORD $0x4ea51ca6 // orr v6, v5, v5
-	WORD $0x4ee434c5 // cmgt v5, v6, v4
-	WORD $0x6e30a8a6 // umaxv v6, v5
-	FMOVS F6, R8
-	CBZW R8, skip100
+	CBZW R8, skip94
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
-	FMOVQ F15, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
-	FMOVQ F18, 48(R0)
+	FMOVQ F10, 0(R0)
+	FMOVQ F11, 16(R0)
+	FMOVQ F12, 32(R0)
+	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip100:
+skip94:
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5384,12 +5092,12 @@ skip100:
 	WORD $0x4ee334c5 // cmgt v5, v6, v3
 	WORD $0x6e631cc5 // bsl v5, v6, v3
 	WORD $0x4ea51ca6 // orr v6, v5, v5
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<3, R5, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
 	WORD $0x6ee584c7 // sub v7, v6, v5
-	MOVHU 6(R4), R8
+	MOVHU 4(R4), R8
 	ADD R8<<3, R6, R8
 	ADD $0, R8, R9
 	VLD1R (R9), [V5.D2]
@@ -5412,7 +5120,7 @@ skip100:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip101
+	CBZW R8, skip95
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -5422,27 +5130,29 @@ skip100:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip101:
-skip97:
-	ADD $16, R3
-	ADD $8, R4
-	SUBS $4, R7
-	BGE loop96
-done96:
-	ADD $4, R7
+skip95:
+skip92:
+	ADD $12, R3
+	ADD $6, R4
+	SUBS $3, R7
+	BGE loop91
+done91:
+	ADD $3, R7
 	SUBS $1, R7
-	BLT done102
-loop102:
+	BLT done96
+loop96:
+	PRFM 1024(R3), PLDL1KEEP
+	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
 	ADD R8<<6, R1, R8
 	FMOVQ 0(R8), F5
-	WORD $0x4ee58400 // add v0, v0, v5
-	FMOVQ 16(R8), F5
-	WORD $0x4ee58421 // add v1, v1, v5
-	FMOVQ 32(R8), F5
-	WORD $0x4ee58442 // add v2, v2, v5
-	FMOVQ 48(R8), F5
-	WORD $0x4ee58463 // add v3, v3, v5
+	FMOVQ 16(R8), F6
+	FMOVQ 32(R8), F7
+	FMOVQ 48(R8), F8
+	WORD $0x4ee084a0 // add v0, v5, v0
+	WORD $0x4ee184c1 // add v1, v6, v1
+	WORD $0x4ee284e2 // add v2, v7, v2
+	WORD $0x4ee38503 // add v3, v8, v3
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5483,7 +5193,7 @@ loop102:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip103
+	CBZW R8, skip97
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5521,7 +5231,7 @@ loop102:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip104
+	CBZW R8, skip98
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -5531,13 +5241,13 @@ loop102:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip104:
-skip103:
+skip98:
+skip97:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop102
-done102:
+	BGE loop96
+done96:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -5548,8 +5258,8 @@ TEXT ·pickNEON(SB), NOSPLIT, $0-72
 	MOVD offsets_base+48(FP), R2
 	MOVD offsets_len+56(FP), R3
 	SUBS $1, R3
-	BLT done105
-loop105:
+	BLT done99
+loop99:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R4), F0
@@ -5563,8 +5273,8 @@ loop105:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop105
-done105:
+	BGE loop99
+done99:
 	ADD $1, R3
 	RET
 
@@ -5579,8 +5289,8 @@ TEXT ·scatter16NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done106
-loop106:
+	BLT done100
+loop100:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -5606,8 +5316,8 @@ loop106:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop106
-done106:
+	BGE loop100
+done100:
 	ADD $1, R3
 	RET
 
@@ -5617,8 +5327,8 @@ TEXT ·peaks16NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done107
-loop107:
+	BLT done101
+loop101:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -5628,8 +5338,8 @@ loop107:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done108
-loop108:
+	BLT done102
+loop102:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5649,8 +5359,8 @@ loop108:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop108
-done108:
+	BGE loop102
+done102:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5659,8 +5369,8 @@ done108:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop107
-done107:
+	BGE loop101
+done101:
 	ADD $1, R3
 	RET
 
@@ -5681,9 +5391,315 @@ TEXT ·powers16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
+	BLT done103
+loop103:
+	FMOVD 0(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop103
+done103:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 0(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 16(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done104
+loop104:
+	FMOVD 8(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop104
+done104:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 16(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 32(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done105
+loop105:
+	FMOVD 16(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop105
+done105:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 32(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 48(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done106
+loop106:
+	FMOVD 24(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop106
+done106:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 48(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 64(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done107
+loop107:
+	FMOVD 32(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop107
+done107:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 64(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 80(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
+	BLT done108
+loop108:
+	FMOVD 40(R0), F10
+	WORD $0x0f10a54b // sxtl v11, v10
+	WORD $0x6ea9856a // sub v10, v11, v9
+	WORD $0x4ea0654b // smax v11, v10, v0
+	WORD $0x4e21d96a // scvtf v10, v11
+	WORD $0x6e21dd4b // fmul v11, v10, v1
+	WORD $0x4e21a96a // fcvtns v10, v11
+	WORD $0x4e21d94c // scvtf v12, v10
+	WORD $0x4eab1d6d // orr v13, v11, v11
+	WORD $0x4e22cd8d // fmla v13, v12, v2
+	WORD $0x4ea71ceb // orr v11, v7, v7
+	WORD $0x4ea61ccc // orr v12, v6, v6
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea51cab // orr v11, v5, v5
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4ea41c8c // orr v12, v4, v4
+	WORD $0x4e2dcd6c // fmla v12, v11, v13
+	WORD $0x4ea31c6b // orr v11, v3, v3
+	WORD $0x4e2dcd8b // fmla v11, v12, v13
+	WORD $0x4f37554c // shl #23 v12, v10
+	WORD $0x4eac856a // add v10, v11, v12
+	ADD $0, R2, R3
+	VLD1R (R3), [V11.S4]
+	WORD $0x6e2bdd4c // fmul v12, v10, v11
+	WORD $0x4e2cd508 // fadd v8, v8, v12
+	ADD $64, R0
+	ADD $4, R2
+	SUBS $1, R1
+	BGE loop108
+done108:
+	ADD $1, R1
+	MOVD sums_base+0(FP), R0
+	FMOVQ F8, 80(R0)
+	MOVD src_base+24(FP), R0
+	MOVD params_base+72(FP), R1
+	MOVD shares_base+96(FP), R2
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 128(R1), F2
+	FMOVQ 192(R1), F3
+	FMOVQ 256(R1), F4
+	FMOVQ 320(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 448(R1), F7
+	WORD $0x4f00e408 // movi #0 v8
+	MOVD peaks_base+48(FP), R1
+	FMOVQ 96(R1), F9
+	MOVD shares_len+104(FP), R1
+	SUBS $1, R1
 	BLT done109
 loop109:
-	FMOVD 0(R0), F10
+	FMOVD 48(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
 	WORD $0x4ea0654b // smax v11, v10, v0
@@ -5715,7 +5731,7 @@ loop109:
 done109:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 0(R0)
+	FMOVQ F8, 96(R0)
 	MOVD src_base+24(FP), R0
 	MOVD params_base+72(FP), R1
 	MOVD shares_base+96(FP), R2
@@ -5729,12 +5745,12 @@ done109:
 	FMOVQ 448(R1), F7
 	WORD $0x4f00e408 // movi #0 v8
 	MOVD peaks_base+48(FP), R1
-	FMOVQ 16(R1), F9
+	FMOVQ 112(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
 	BLT done110
 loop110:
-	FMOVD 8(R0), F10
+	FMOVD 56(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
 	WORD $0x4ea0654b // smax v11, v10, v0
@@ -5766,312 +5782,6 @@ loop110:
 done110:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 16(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 32(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done111
-loop111:
-	FMOVD 16(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop111
-done111:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 32(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 48(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done112
-loop112:
-	FMOVD 24(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop112
-done112:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 48(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 64(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done113
-loop113:
-	FMOVD 32(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop113
-done113:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 64(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 80(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done114
-loop114:
-	FMOVD 40(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop114
-done114:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 80(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 96(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done115
-loop115:
-	FMOVD 48(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop115
-done115:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
-	FMOVQ F8, 96(R0)
-	MOVD src_base+24(FP), R0
-	MOVD params_base+72(FP), R1
-	MOVD shares_base+96(FP), R2
-	FMOVQ 0(R1), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 128(R1), F2
-	FMOVQ 192(R1), F3
-	FMOVQ 256(R1), F4
-	FMOVQ 320(R1), F5
-	FMOVQ 384(R1), F6
-	FMOVQ 448(R1), F7
-	WORD $0x4f00e408 // movi #0 v8
-	MOVD peaks_base+48(FP), R1
-	FMOVQ 112(R1), F9
-	MOVD shares_len+104(FP), R1
-	SUBS $1, R1
-	BLT done116
-loop116:
-	FMOVD 56(R0), F10
-	WORD $0x0f10a54b // sxtl v11, v10
-	WORD $0x6ea9856a // sub v10, v11, v9
-	WORD $0x4ea0654b // smax v11, v10, v0
-	WORD $0x4e21d96a // scvtf v10, v11
-	WORD $0x6e21dd4b // fmul v11, v10, v1
-	WORD $0x4e21a96a // fcvtns v10, v11
-	WORD $0x4e21d94c // scvtf v12, v10
-	WORD $0x4eab1d6d // orr v13, v11, v11
-	WORD $0x4e22cd8d // fmla v13, v12, v2
-	WORD $0x4ea71ceb // orr v11, v7, v7
-	WORD $0x4ea61ccc // orr v12, v6, v6
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea51cab // orr v11, v5, v5
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4ea41c8c // orr v12, v4, v4
-	WORD $0x4e2dcd6c // fmla v12, v11, v13
-	WORD $0x4ea31c6b // orr v11, v3, v3
-	WORD $0x4e2dcd8b // fmla v11, v12, v13
-	WORD $0x4f37554c // shl #23 v12, v10
-	WORD $0x4eac856a // add v10, v11, v12
-	ADD $0, R2, R3
-	VLD1R (R3), [V11.S4]
-	WORD $0x6e2bdd4c // fmul v12, v10, v11
-	WORD $0x4e2cd508 // fadd v8, v8, v12
-	ADD $64, R0
-	ADD $4, R2
-	SUBS $1, R1
-	BGE loop116
-done116:
-	ADD $1, R1
-	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 112(R0)
 	RET
 
@@ -6086,8 +5796,8 @@ TEXT ·scatter32NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done117
-loop117:
+	BLT done111
+loop111:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -6113,8 +5823,8 @@ loop117:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop117
-done117:
+	BGE loop111
+done111:
 	ADD $1, R3
 	RET
 
@@ -6124,8 +5834,8 @@ TEXT ·peaks32NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done118
-loop118:
+	BLT done112
+loop112:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -6135,8 +5845,8 @@ loop118:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done119
-loop119:
+	BLT done113
+loop113:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -6156,8 +5866,8 @@ loop119:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop119
-done119:
+	BGE loop113
+done113:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6166,8 +5876,8 @@ done119:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop118
-done118:
+	BGE loop112
+done112:
 	ADD $1, R3
 	RET
 
@@ -6188,8 +5898,8 @@ TEXT ·powers32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done120
-loop120:
+	BLT done114
+loop114:
 	FMOVQ 0(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6217,8 +5927,8 @@ loop120:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop120
-done120:
+	BGE loop114
+done114:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 0(R0)
@@ -6238,8 +5948,8 @@ done120:
 	FMOVQ 16(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done121
-loop121:
+	BLT done115
+loop115:
 	FMOVQ 16(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6267,8 +5977,8 @@ loop121:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop121
-done121:
+	BGE loop115
+done115:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 16(R0)
@@ -6288,8 +5998,8 @@ done121:
 	FMOVQ 32(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done122
-loop122:
+	BLT done116
+loop116:
 	FMOVQ 32(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6317,8 +6027,8 @@ loop122:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop122
-done122:
+	BGE loop116
+done116:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 32(R0)
@@ -6338,8 +6048,8 @@ done122:
 	FMOVQ 48(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done123
-loop123:
+	BLT done117
+loop117:
 	FMOVQ 48(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6367,8 +6077,8 @@ loop123:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop123
-done123:
+	BGE loop117
+done117:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 48(R0)
@@ -6385,8 +6095,8 @@ TEXT ·scatter64NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done124
-loop124:
+	BLT done118
+loop118:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -6412,8 +6122,8 @@ loop124:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop124
-done124:
+	BGE loop118
+done118:
 	ADD $1, R3
 	RET
 
@@ -6423,8 +6133,8 @@ TEXT ·peaks64NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done125
-loop125:
+	BLT done119
+loop119:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -6434,8 +6144,8 @@ loop125:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done126
-loop126:
+	BLT done120
+loop120:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -6463,8 +6173,8 @@ loop126:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop126
-done126:
+	BGE loop120
+done120:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6473,8 +6183,8 @@ done126:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop125
-done125:
+	BGE loop119
+done119:
 	ADD $1, R3
 	RET
 
@@ -6488,8 +6198,8 @@ TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done127
-loop127:
+	BLT done121
+loop121:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6574,12 +6284,12 @@ loop127:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop127
-done127:
+	BGE loop121
+done121:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done128
-loop128:
+	BLT done122
+loop122:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6604,8 +6314,8 @@ loop128:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop128
-done128:
+	BGE loop122
+done122:
 	ADD $1, R3
 	RET
 
@@ -6617,8 +6327,8 @@ TEXT ·total8NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done129
-loop129:
+	BLT done123
+loop123:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6653,12 +6363,12 @@ loop129:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop129
-done129:
+	BGE loop123
+done123:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done130
-loop130:
+	BLT done124
+loop124:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6669,8 +6379,8 @@ loop130:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop130
-done130:
+	BGE loop124
+done124:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6689,8 +6399,8 @@ TEXT ·plainTaps8NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done131
-loop131:
+	BLT done125
+loop125:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6710,8 +6420,8 @@ loop131:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done132
-loop132:
+	BLT done126
+loop126:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6748,14 +6458,14 @@ loop132:
 	WORD $0x4e348673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop132
-done132:
+	BGE loop126
+done126:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done133
-loop133:
+	BLT done127
+loop127:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6792,8 +6502,8 @@ loop133:
 	WORD $0x6e348673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop133
-done133:
+	BGE loop127
+done127:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6830,12 +6540,12 @@ done133:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop131
-done131:
+	BGE loop125
+done125:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done134
-loop134:
+	BLT done128
+loop128:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6843,8 +6553,8 @@ loop134:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done135
-loop135:
+	BLT done129
+loop129:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6857,14 +6567,14 @@ loop135:
 	WORD $0x4e2884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop135
-done135:
+	BGE loop129
+done129:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done136
-loop136:
+	BLT done130
+loop130:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6877,8 +6587,8 @@ loop136:
 	WORD $0x6e2884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop136
-done136:
+	BGE loop130
+done130:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6891,8 +6601,8 @@ done136:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop134
-done134:
+	BGE loop128
+done128:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6905,8 +6615,8 @@ TEXT ·count8NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done137
-loop137:
+	BLT done131
+loop131:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6918,8 +6628,8 @@ loop137:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done138
-loop138:
+	BLT done132
+loop132:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6970,12 +6680,12 @@ loop138:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop138
-done138:
+	BGE loop132
+done132:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done139
-loop139:
+	BLT done133
+loop133:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6990,8 +6700,8 @@ loop139:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop139
-done139:
+	BGE loop133
+done133:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7000,8 +6710,8 @@ done139:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop137
-done137:
+	BGE loop131
+done131:
 	ADD $1, R2
 	RET
 
@@ -7015,8 +6725,8 @@ TEXT ·prefix16NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done140
-loop140:
+	BLT done134
+loop134:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7101,12 +6811,12 @@ loop140:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop140
-done140:
+	BGE loop134
+done134:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done141
-loop141:
+	BLT done135
+loop135:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7131,8 +6841,8 @@ loop141:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop141
-done141:
+	BGE loop135
+done135:
 	ADD $1, R3
 	RET
 
@@ -7144,8 +6854,8 @@ TEXT ·total16NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done142
-loop142:
+	BLT done136
+loop136:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7180,12 +6890,12 @@ loop142:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop142
-done142:
+	BGE loop136
+done136:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done143
-loop143:
+	BLT done137
+loop137:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7196,8 +6906,8 @@ loop143:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop143
-done143:
+	BGE loop137
+done137:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -7216,8 +6926,8 @@ TEXT ·plainTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done144
-loop144:
+	BLT done138
+loop138:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7237,8 +6947,8 @@ loop144:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done145
-loop145:
+	BLT done139
+loop139:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7275,14 +6985,14 @@ loop145:
 	WORD $0x4e748673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop145
-done145:
+	BGE loop139
+done139:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done146
-loop146:
+	BLT done140
+loop140:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7319,8 +7029,8 @@ loop146:
 	WORD $0x6e748673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop146
-done146:
+	BGE loop140
+done140:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7357,12 +7067,12 @@ done146:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop144
-done144:
+	BGE loop138
+done138:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done147
-loop147:
+	BLT done141
+loop141:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7370,8 +7080,8 @@ loop147:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done148
-loop148:
+	BLT done142
+loop142:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7384,14 +7094,14 @@ loop148:
 	WORD $0x4e6884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop148
-done148:
+	BGE loop142
+done142:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done149
-loop149:
+	BLT done143
+loop143:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7404,8 +7114,8 @@ loop149:
 	WORD $0x6e6884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop149
-done149:
+	BGE loop143
+done143:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7418,8 +7128,8 @@ done149:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop147
-done147:
+	BGE loop141
+done141:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7437,8 +7147,8 @@ TEXT ·scaledTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done150
-loop150:
+	BLT done144
+loop144:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7459,8 +7169,8 @@ loop150:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done151
-loop151:
+	BLT done145
+loop145:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7516,8 +7226,8 @@ loop151:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop151
-done151:
+	BGE loop145
+done145:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7554,12 +7264,12 @@ done151:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop150
-done150:
+	BGE loop144
+done144:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done152
-loop152:
+	BLT done146
+loop146:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7568,8 +7278,8 @@ loop152:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done153
-loop153:
+	BLT done147
+loop147:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7589,8 +7299,8 @@ loop153:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop153
-done153:
+	BGE loop147
+done147:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7603,8 +7313,8 @@ done153:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop152
-done152:
+	BGE loop146
+done146:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7617,8 +7327,8 @@ TEXT ·count16NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done154
-loop154:
+	BLT done148
+loop148:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -7630,8 +7340,8 @@ loop154:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done155
-loop155:
+	BLT done149
+loop149:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7682,12 +7392,12 @@ loop155:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop155
-done155:
+	BGE loop149
+done149:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done156
-loop156:
+	BLT done150
+loop150:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7702,8 +7412,8 @@ loop156:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop156
-done156:
+	BGE loop150
+done150:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7712,8 +7422,8 @@ done156:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop154
-done154:
+	BGE loop148
+done148:
 	ADD $1, R2
 	RET
 
@@ -7727,8 +7437,8 @@ TEXT ·prefix32NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done157
-loop157:
+	BLT done151
+loop151:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7813,12 +7523,12 @@ loop157:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop157
-done157:
+	BGE loop151
+done151:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done158
-loop158:
+	BLT done152
+loop152:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7843,8 +7553,8 @@ loop158:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop158
-done158:
+	BGE loop152
+done152:
 	ADD $1, R3
 	RET
 
@@ -7856,8 +7566,8 @@ TEXT ·total32NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done159
-loop159:
+	BLT done153
+loop153:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7892,12 +7602,12 @@ loop159:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop159
-done159:
+	BGE loop153
+done153:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done160
-loop160:
+	BLT done154
+loop154:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7908,8 +7618,8 @@ loop160:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop160
-done160:
+	BGE loop154
+done154:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -7928,8 +7638,8 @@ TEXT ·plainTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done161
-loop161:
+	BLT done155
+loop155:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7949,8 +7659,8 @@ loop161:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done162
-loop162:
+	BLT done156
+loop156:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7987,14 +7697,14 @@ loop162:
 	WORD $0x4eb48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop162
-done162:
+	BGE loop156
+done156:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done163
-loop163:
+	BLT done157
+loop157:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8031,8 +7741,8 @@ loop163:
 	WORD $0x6eb48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop163
-done163:
+	BGE loop157
+done157:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8069,12 +7779,12 @@ done163:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop161
-done161:
+	BGE loop155
+done155:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done164
-loop164:
+	BLT done158
+loop158:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8082,8 +7792,8 @@ loop164:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done165
-loop165:
+	BLT done159
+loop159:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8096,14 +7806,14 @@ loop165:
 	WORD $0x4ea884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop165
-done165:
+	BGE loop159
+done159:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done166
-loop166:
+	BLT done160
+loop160:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8116,8 +7826,8 @@ loop166:
 	WORD $0x6ea884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop166
-done166:
+	BGE loop160
+done160:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8130,8 +7840,8 @@ done166:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop164
-done164:
+	BGE loop158
+done158:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8149,8 +7859,8 @@ TEXT ·scaledTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done167
-loop167:
+	BLT done161
+loop161:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8171,8 +7881,8 @@ loop167:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done168
-loop168:
+	BLT done162
+loop162:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8228,8 +7938,8 @@ loop168:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop168
-done168:
+	BGE loop162
+done162:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8266,12 +7976,12 @@ done168:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop167
-done167:
+	BGE loop161
+done161:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done169
-loop169:
+	BLT done163
+loop163:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8280,8 +7990,8 @@ loop169:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done170
-loop170:
+	BLT done164
+loop164:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8301,8 +8011,8 @@ loop170:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop170
-done170:
+	BGE loop164
+done164:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8315,8 +8025,8 @@ done170:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop169
-done169:
+	BGE loop163
+done163:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8329,8 +8039,8 @@ TEXT ·count32NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done171
-loop171:
+	BLT done165
+loop165:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -8342,8 +8052,8 @@ loop171:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done172
-loop172:
+	BLT done166
+loop166:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -8394,12 +8104,12 @@ loop172:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop172
-done172:
+	BGE loop166
+done166:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done173
-loop173:
+	BLT done167
+loop167:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -8414,8 +8124,8 @@ loop173:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop173
-done173:
+	BGE loop167
+done167:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -8424,8 +8134,8 @@ done173:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop171
-done171:
+	BGE loop165
+done165:
 	ADD $1, R2
 	RET
 
@@ -8439,8 +8149,8 @@ TEXT ·prefix64NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done174
-loop174:
+	BLT done168
+loop168:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -8525,12 +8235,12 @@ loop174:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop174
-done174:
+	BGE loop168
+done168:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done175
-loop175:
+	BLT done169
+loop169:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -8555,8 +8265,8 @@ loop175:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop175
-done175:
+	BGE loop169
+done169:
 	ADD $1, R3
 	RET
 
@@ -8568,8 +8278,8 @@ TEXT ·total64NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done176
-loop176:
+	BLT done170
+loop170:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -8604,12 +8314,12 @@ loop176:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop176
-done176:
+	BGE loop170
+done170:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done177
-loop177:
+	BLT done171
+loop171:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -8620,8 +8330,8 @@ loop177:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop177
-done177:
+	BGE loop171
+done171:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -8640,8 +8350,8 @@ TEXT ·plainTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done178
-loop178:
+	BLT done172
+loop172:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8661,8 +8371,8 @@ loop178:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done179
-loop179:
+	BLT done173
+loop173:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8699,14 +8409,14 @@ loop179:
 	WORD $0x4ef48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop179
-done179:
+	BGE loop173
+done173:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done180
-loop180:
+	BLT done174
+loop174:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8743,8 +8453,8 @@ loop180:
 	WORD $0x6ef48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop180
-done180:
+	BGE loop174
+done174:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8813,12 +8523,12 @@ done180:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop178
-done178:
+	BGE loop172
+done172:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done181
-loop181:
+	BLT done175
+loop175:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8826,8 +8536,8 @@ loop181:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done182
-loop182:
+	BLT done176
+loop176:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8840,14 +8550,14 @@ loop182:
 	WORD $0x4ee884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop182
-done182:
+	BGE loop176
+done176:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done183
-loop183:
+	BLT done177
+loop177:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8860,8 +8570,8 @@ loop183:
 	WORD $0x6ee884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop183
-done183:
+	BGE loop177
+done177:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8882,8 +8592,8 @@ done183:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop181
-done181:
+	BGE loop175
+done175:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8901,8 +8611,8 @@ TEXT ·scaledTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done184
-loop184:
+	BLT done178
+loop178:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8923,8 +8633,8 @@ loop184:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done185
-loop185:
+	BLT done179
+loop179:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -9092,8 +8802,8 @@ loop185:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop185
-done185:
+	BGE loop179
+done179:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -9162,12 +8872,12 @@ done185:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop184
-done184:
+	BGE loop178
+done178:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done186
-loop186:
+	BLT done180
+loop180:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -9176,8 +8886,8 @@ loop186:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done187
-loop187:
+	BLT done181
+loop181:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -9225,8 +8935,8 @@ loop187:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop187
-done187:
+	BGE loop181
+done181:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -9247,8 +8957,8 @@ done187:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop186
-done186:
+	BGE loop180
+done180:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -9261,8 +8971,8 @@ TEXT ·count64NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done188
-loop188:
+	BLT done182
+loop182:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -9274,8 +8984,8 @@ loop188:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done189
-loop189:
+	BLT done183
+loop183:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -9326,12 +9036,12 @@ loop189:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop189
-done189:
+	BGE loop183
+done183:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done190
-loop190:
+	BLT done184
+loop184:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -9346,8 +9056,8 @@ loop190:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop190
-done190:
+	BGE loop184
+done184:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -9356,7 +9066,7 @@ done190:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop188
-done188:
+	BGE loop182
+done182:
 	ADD $1, R2
 	RET

@@ -254,3 +254,7 @@ func (m *neon) element(pointer scalar, stride, width int, list scalar, offset in
 }
 
 func (m *neon) storeScalar(s, pointer scalar) { m.plain("MOVW R%d, (R%d)", s, pointer) }
+
+func (m *neon) prefetch(pointer scalar, offset int) {
+	m.plain(fmt.Sprintf("PRFM %d(R%%d), PLDL1KEEP", offset), pointer)
+}

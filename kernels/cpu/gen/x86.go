@@ -314,3 +314,5 @@ func (m *x86) element(pointer scalar, stride, width int, list scalar, offset int
 }
 
 func (m *x86) storeScalar(s, pointer scalar) { m.c.MOVL(s.(reg.GP).As32(), at(pointer, 0)) }
+
+func (m *x86) prefetch(pointer scalar, offset int) { m.c.PREFETCHT0(at(pointer, offset)) }

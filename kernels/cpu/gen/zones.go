@@ -9,6 +9,8 @@ type indexer interface {
 	// element returns pointer + stride × the unsigned index of a width at list + offset.
 	// The result serves only as the pointer of a vector in memory.
 	element(pointer scalar, stride, width int, list scalar, offset int) scalar
+	// prefetch starts to bring memory into the cache. It never faults.
+	prefetch(pointer scalar, offset int)
 	// storeScalar writes the low 32 bits of s.
 	storeScalar(s, pointer scalar)
 }
@@ -42,22 +44,37 @@ func (g *generator) grow(name string, width int, both bool) string {
 			}
 			return beyond
 		}
-		for _, block := range []int{max(4, 8/g.parts()), 1} {
+		longest := 8
+		if g.parts() > 1 { // for want of registers
+			longest = 3
+		}
+		for _, block := range []int{longest, 1} {
 			g.repeat(count, block, func() {
-				grown, most := [][]vector{sums}, zero
-				for i := range block {
-					cell, next := m.element(cells, lineBytes, 4, places, 4*i), make([]vector, len(sums))
-					for part, sum := range grown[i] {
-						next[part] = sums[part]
-						if i < block-1 {
-							next[part] = g.newVector()
-						}
-						g.binary(add, width, next[part], sum, g.memory(cell, part*g.vectorBytes()))
+				const ahead = 256 // places, whose lists are too long for any cache
+				m.prefetch(places, 4*ahead)
+				m.prefetch(classes, 2*ahead)
+				// The block's own sums start from 0, so that it need not wait for those of the one before.
+				grown := [][]vector{g.loadAll(m.element(cells, lineBytes, 4, places, 0), 0, g.parts())}
+				for i := 1; i < block; i++ {
+					cell := m.element(cells, lineBytes, 4, places, 4*i)
+					var next []vector
+					for part, sum := range grown[i-1] {
+						next = append(next, g.apply(add, width, sum, g.memory(cell, part*g.vectorBytes())))
 					}
-					grown, most = append(grown, next), g.apply(maximum, width, most, overshoot(next, i))
+					grown = append(grown, next)
+				}
+				most := zero
+				for i, own := range grown {
+					if i == block-1 {
+						grown[i] = sums
+					}
+					for part, sum := range sums {
+						g.binary(add, width, grown[i][part], own[part], sum)
+					}
+					most = g.apply(maximum, width, most, overshoot(grown[i], i))
 				}
 				g.ifAbove(width, most, zero, func() {
-					for i, sums := range grown[1:] {
+					for i, sums := range grown {
 						g.ifAbove(width, overshoot(sums, i), zero, func() {
 							remaining := g.copyScalar(count)
 							g.advance(remaining, block-i)

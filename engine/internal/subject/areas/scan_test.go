@@ -10,7 +10,9 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/runner"
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/engine/internal/zones"
+	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
 
@@ -141,5 +143,38 @@ func TestSecondaryClustersLieApart(t *testing.T) {
 	}
 	if want := [][3]int{{1, 0, 0}, {1, 0, 3}, {1, 4, 0}}; !slices.Equal(got, want) {
 		t.Errorf("the clusters' sizes, places and times are %v, want %v", got, want)
+	}
+}
+
+// Long rings get a short pass first, which must change no result. The expected
+// count comes from scanning the same fields as data.
+func TestPlainSimulationFindsEachFieldsStatistic(t *testing.T) {
+	const replicates, score = 64, 7.0
+	s := newScan(t, randomMap(areal.Poisson, 800, 1, 2000, 1))
+	m := &simulation{Scan: s, seed: 1, thresholds: []float64{score}}
+	plan := m.plan([]int64{0})
+	tally := kernels.NewTally(plan)
+	if err := plan.Custom.NewWorker("go").Tally(t.Context(), 0, replicates, tally); err != nil || len(m.passes()) != 2 {
+		t.Fatal(err, m.passes())
+	}
+	want := 0.0
+	for replicate := range replicates {
+		stream := variate.StreamOf(kernels.Address{Seed: 1, Batch: uint64(replicate / plan.Lanes())}, kernels.ForField, replicate%plan.Lanes())
+		field, sums := make([]int64, s.Places), make([]float64, s.Places)
+		s.null.newDrawer().draw(&stream, field)
+		for place, count := range field {
+			sums[place] = float64(count)
+		}
+		s.accumulate(sums)
+		clusters, err := s.Clusters(t.Context(), 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if clusters[0].Score > score {
+			want++
+		}
+	}
+	if got := tally.Sums[1].Float(); got != want || want == 0 || want == replicates {
+		t.Errorf("%v of %d fields exceed %v, want %v", got, replicates, score, want)
 	}
 }

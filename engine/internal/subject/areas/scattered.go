@@ -97,11 +97,12 @@ func (n *scattered) newCountDrawer() countDrawer {
 
 type scatterer struct {
 	*scattered
-	count  float64 // in the cylinder
-	inside []bool  // for each cell
-	picks  [256]int32
-	cells  []int32
-	after  []float64
+	count       float64 // in the cylinder
+	inside      []bool  // for each cell
+	hasCylinder bool    // or else no cell is inside
+	picks       [256]int32
+	cells       []int32
+	after       []float64
 }
 
 func (d *scatterer) draw(s *variate.Stream, field []int64) { d.fillOutside(s, field, d.total, 0) }
@@ -129,8 +130,10 @@ func (d *scatterer) finish(s *variate.Stream, c *cylinder, field []int64) {
 			d.inside[t*d.places+int(place)] = true
 		}
 	}
+	d.hasCylinder = true
 	d.scatter(s, field, d.count, c.size, true)
 	d.fillOutside(s, field, d.total-d.count, c.size)
+	d.hasCylinder = false
 	clear(d.inside[c.first*d.places : c.end*d.places])
 }
 
@@ -155,9 +158,17 @@ func (d *scatterer) scatter(s *variate.Stream, field []int64, cases, size float6
 		return
 	}
 	isInside, people := d.inside, d.people
+	takesAll := !people && !d.hasCylinder
 	for left := int(cases); left > 0; {
 		picks := d.picks[:min(left, len(d.picks))]
 		s.PickAll(d.bySize, picks)
+		if takesAll {
+			for _, cell := range picks {
+				field[cell]++
+			}
+			left -= len(picks)
+			continue
+		}
 		for _, cell := range picks {
 			if isInside[cell] != inside {
 				continue

@@ -141,8 +141,10 @@ func (w *worker[T]) Tally(ctx context.Context, first, count int64, into *kernels
 		if err := w.draw(ctx, number); err != nil {
 			return err
 		}
-		if err := w.scan(ctx); err != nil {
-			return err
+		for _, reach := range w.passes() {
+			if err := w.scan(ctx, reach); err != nil {
+				return err
+			}
 		}
 		for ; replicate < min(end, (number+1)*width); replicate++ {
 			into.Replicates++
@@ -184,11 +186,21 @@ func (w *worker[T]) draw(ctx context.Context, number int64) error {
 	return nil
 }
 
-// scan sieves the cylinders by the lowest threshold that some lane has yet to exceed.
-func (w *worker[T]) scan(ctx context.Context) error {
+// passes returns how many places of each ring to scan, in turn. Most maxima lie in small zones, so
+// a short first pass raises the thresholds that sieve the long one. A union must count each cylinder once.
+func (m *simulation) passes() []int {
+	const small, worthwhile = 32, 12
+	if m.union == nil && m.Zones.Size > worthwhile*small*len(m.Zones.Rings) {
+		return []int{small, m.Places}
+	}
+	return []int{m.Places}
+}
+
+// scan sieves the cylinders of up to some number of places by the lowest threshold that some lane has yet to exceed.
+func (w *worker[T]) scan(ctx context.Context, reach int) error {
 	const ringsBetweenChecks = 1024
-	lowest := 0
-	for window := range w.windows {
+	lowest := w.lowest()
+	for window := 0; window < len(w.windows) && lowest < len(w.thresholds); window++ {
 		w.batch.Select(w.windows[window].first, w.windows[window].end)
 		shift := w.classes.shifts[window]
 		for i := range w.Zones.Rings {
@@ -200,11 +212,12 @@ func (w *worker[T]) scan(ctx context.Context) error {
 			if v.low != nil {
 				v.low = v.low[shift:]
 			}
-			hits := w.batch.Grow(ring.Places, classes, v.high[shift:], v.low)
+			hits := w.batch.Grow(ring.Places[:min(reach, len(ring.Places))], classes, v.high[shift:], v.low)
 			if hits == 0 {
 				continue
 			}
-			lowest = w.score(ring, window, classes, hits, lowest)
+			w.score(ring, window, classes, hits, lowest)
+			lowest = w.lowest()
 			if lowest == len(w.thresholds) {
 				return nil
 			}
@@ -213,8 +226,8 @@ func (w *worker[T]) scan(ctx context.Context) error {
 	return nil
 }
 
-// score judges a ring's hits exactly, and returns the fewest thresholds that any lane has exceeded.
-func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, lowest int) int {
+// score judges a ring's hits exactly.
+func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, lowest int) {
 	held, loosest := w.during(&w.windows[window]), &w.sieves[lowest][ring.Shape]
 	size, sized := 0.0, 0 // of so many places
 	for hit := range hits {
@@ -244,7 +257,11 @@ func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, 
 			}
 		}
 	}
-	lowest = len(w.thresholds)
+}
+
+// lowest returns the fewest thresholds that any lane has exceeded.
+func (w *worker[T]) lowest() int {
+	lowest := len(w.thresholds)
 	for i := range w.lanes {
 		lowest = min(lowest, w.lanes[i].exceeded)
 	}
