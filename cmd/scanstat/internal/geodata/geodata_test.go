@@ -62,8 +62,10 @@ func TestGeoJSON(t *testing.T) {
 		t.Errorf("it holds %s", got)
 	}
 	expectCentroids(t, m, [2]float64{181, 0.5}, [2]float64{1, 2})
-	if _, err := ParseGeoJSON(strings.Replace(fiji, `"Point"`, `"LineString"`, 1)); err == nil || !strings.Contains(err.Error(), "row 2") {
-		t.Errorf("a line gives %v", err)
+	for good, bad := range map[string]string{`"Point"`: `"LineString"`, "[1, 2, 3]": "[null, 2]"} {
+		if _, err := ParseGeoJSON(strings.Replace(fiji, good, bad, 1)); err == nil || !strings.Contains(err.Error(), "row 2") {
+			t.Errorf("%s gives %v", bad, err)
+		}
 	}
 }
 

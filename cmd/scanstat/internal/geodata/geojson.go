@@ -1,6 +1,7 @@
 package geodata
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -91,6 +92,9 @@ func decodeGeometry(written *geojson.Geometry) (geom.T, error) {
 	}
 	if !slices.Contains([]string{"Point", "MultiPoint", "Polygon", "MultiPolygon"}, written.Type) {
 		return nil, fmt.Errorf("its geometry is a %.40q, want polygons or points", written.Type)
+	}
+	if written.Coordinates != nil && bytes.Contains(*written.Coordinates, []byte("null")) { // which would be read as 0
+		return nil, errors.New("one of its coordinates is null, want a number")
 	}
 	shape, err := written.Decode()
 	if err != nil {
