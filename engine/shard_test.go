@@ -189,3 +189,21 @@ func TestCheckpointsResumeAndRefine(t *testing.T) {
 		t.Errorf("an unwritable checkpoint gave %v", err)
 	}
 }
+
+// A stored result that is more than good enough must come back as it was.
+func TestResumingWithALooserErrorKeepsTheResult(t *testing.T) {
+	for _, fields := range []string{
+		// The threshold is a sum that can occur, so P(S > t) and P(S ≥ t) differ, at levels that agree to 13 digits.
+		`"command": "dist", "model": "bernoulli:0.05", "region": "30x30", "window": [[1, 1.4142135623730951], [1.0471975511965976, 1]],
+			"pmf": true, "at": [2.414213562373095, 3.414213562373095]`,
+		`"command": "power", "model": "normal:0,1", "region": "100x100", "window": "5x5", "cluster": "5x5", "cluster_models": ["normal:1,1"]`,
+	} {
+		r := requestOf(t, fields+`, "rel_error": 0.02`)
+		r.Checkpoint = filepath.Join(t.TempDir(), "run.json")
+		want := jsonOf(t, resultOf(t, r))
+		r.RelError = new(0.05)
+		if got := jsonOf(t, resultOf(t, r)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

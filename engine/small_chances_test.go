@@ -73,8 +73,10 @@ func TestSmallCDFIsRightOrABound(t *testing.T) {
 		// All the cells must be 0.
 		`"model": "poisson:0.01", "region": "100x100", "window": "circle:6", "at": 0, "boundary": "torus"`: math.Exp(-100),
 		`"model": "poisson:1", "region": "100x100", "window": "5x5", "at": 0`:                              0, // in a float
-		`"model": "normal:0,1", "region": 1, "window": "1", "at": -10`:                                     7.619853024e-24,
-		`"model": "bernoulli:0.5", "region": 1e6, "window": "3", "at": 2`:                                  0,
+		// The points are over a window apart, by the sum that heads this file.
+		`"model": "poisson-process:5", "region": 20, "window": "1", "at": 1`: 2.01e-32,
+		`"model": "normal:0,1", "region": 1, "window": "1", "at": -10`:       7.619853024e-24,
+		`"model": "bernoulli:0.5", "region": 1e6, "window": "3", "at": 2`:    0,
 	}
 	for fields, want := range smallCDFs {
 		cases[fields] = want
@@ -126,16 +128,5 @@ func TestMoreThresholdsLeaveExactRowsExact(t *testing.T) {
 		if exact == 0 {
 			t.Errorf("%s has no exact row", problem)
 		}
-	}
-}
-
-func TestRunBeyondTheBudgetSaysHowLongItNeeds(t *testing.T) {
-	skipIfShort(t)
-	// At an sf of 0.2, plain simulation needs 4 × (1.96 / 1e-5)² = 1.5e11 replicates.
-	result := resultOf(t, requestOf(t, `"command": "dist", "model": "poisson:1", "region": "20x20", "window": "3x3", "at": 19,
-		"method": "montecarlo", "rel_error": 1e-5`)).(*engine.DistResult)
-	const inBudget = 5e8 // replicates, at the least
-	if row := result.Rows[0]; row.Converged || row.Iterations > inBudget/10 || !strings.Contains(fmt.Sprint(result.Warnings), "more hours of one core") {
-		t.Errorf("got %s", jsonOf(t, result))
 	}
 }

@@ -45,7 +45,7 @@ def test_quantiles_come_from_the_smaller_tail():
     assert COINS.critical(0.99 * want, lower_tail=True).critical == [2]
 
 
-@pytest.mark.parametrize(("name", "at"), [("cdf", [0, 4]), ("ppf", [0.05, 0.9])])
+@pytest.mark.parametrize(("name", "at"), [("cdf", [0, 4]), ("ppf", [0.008, 0.9])])
 def test_both_runs_resume_from_checkpoints(name, at, tmp_path):
     method = getattr(ScanDistribution("normal:0,1", 8, 2), name)
     given = {"checkpoint": tmp_path / "run.json", "iterations": 2000, "method": "montecarlo"}
@@ -57,5 +57,5 @@ def test_both_runs_resume_from_checkpoints(name, at, tmp_path):
 def test_ppf_resumes_a_checkpoint_that_holds_all_its_levels_as_upper_tails(tmp_path):
     law = ScanDistribution("normal:0,1", 8, 2)
     given = {"checkpoint": tmp_path / "run.json", "iterations": 2000, "method": "montecarlo"}
-    stored = law.isf([1 - 0.05, 1 - 0.9], **given)
-    assert law.ppf([0.05, 0.9], **given)[1] == stored[1]
+    stored = law.isf([1 - 0.008, 1 - 0.9], **given)
+    assert law.ppf([0.008, 0.9], **given)[1] == stored[1]

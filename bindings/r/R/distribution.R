@@ -2,6 +2,8 @@
 
 # A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
 small_cdf <- 0.1
+# A quantile needs fewer digits, as the cdf is steep there.
+small_level <- 0.01
 
 dscan <- function(x, model, region = NULL, window = NULL, log = FALSE, ...) {
   options <- checked_options(list(...), table_options)
@@ -98,7 +100,7 @@ run_for_quantiles <- function(p, lower.tail, log.p, keys, options) {
   other <- if (log.p) -expm1(p) else 1 - p
   cdf <- if (lower.tail) given else other
   sf <- if (lower.tail) other else given
-  is_low <- cdf < small_cdf & (lower.tail || log.p)
+  is_low <- cdf < small_level & (lower.tail || log.p)
   # A checkpoint of format 1 opens only for a run of all its levels.
   is_in_first_run <- !is_low | (!is.null(options[["checkpoint"]]) & sf < 1)
   ask <- function(alpha, lower_tail, options) {

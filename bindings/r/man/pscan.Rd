@@ -40,7 +40,8 @@ rscan(n, model, region, window = NULL, ..., cluster = NULL,
 
   The upper tail is computed for itself, to the relative error \code{rel_error}, however small it
   is, down to about \eqn{10^{-300}}{1e-300}. Below that a bound stands in for it, with a warning,
-  also with \code{log.p}. Where the lower tail is below 0.1 and is needed, a second run finds it
+  also with \code{log.p}. Where the lower tail is below 0.1 (for a quantile, 0.01) and is needed,
+  a second run finds it
   to the relative error \code{rel_error}, with a checkpoint of its own whose name ends in
   \file{.lower-tail}. One that is too small to resolve is given as its upper bound, with a warning.
   \code{dscan} makes one run, and takes \code{lower_tail = TRUE} to resolve the lower tail instead.

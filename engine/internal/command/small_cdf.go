@@ -27,7 +27,8 @@ func boundUnresolvedCDFs(at []float64, estimates []estimate.Estimate) (isBound [
 		cdf := e.Complement()
 		least = max(linear.Smallest, min(least, cdf.Upper))
 		bounds[i] = least
-		isVague := cdf.Upper > vague*cdf.SF && !e.NoBound || e.Method == estimate.Bounds && cdf.Upper > vague*cdf.Lower && cdf.Upper < small
+		isMidpoint := e.Iterations == 0 && cdf.Upper > vague*cdf.Lower && cdf.Upper < small
+		isVague := !e.NoBound && (cdf.Upper > vague*cdf.SF || isMidpoint)
 		isBound[i] = e.Lower < 1 && (cdf.SF == 0 || isVague)
 	}
 	// An estimate below a bound before it rises to that, which is within its interval, so that the cdf never falls.

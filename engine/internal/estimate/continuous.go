@@ -39,10 +39,11 @@ func (b *search) solve(ctx context.Context, tolerance float64) (*Critical, error
 		spareForCurve = 0.1
 	)
 	rough := max(tolerance, min(0.05, 5*tolerance))
-	probes, err := b.evaluate(ctx, rough, b.low.level, b.high.level)
+	ends, err := b.evaluate(ctx, rough, b.low.level, b.high.level)
 	if err != nil {
-		return b.undecided(), err
+		return b.bestAmong(ends, tolerance), err
 	}
+	probes := ends
 	slope := float64(b.high.level-b.low.level) / (logHazard(&probes[1].Estimate) - logHazard(&probes[0].Estimate))
 	// A relative change in the tail is this much in the log hazard.
 	sensitivity := math.Abs(b.aim(1e-3)-b.aim(0)) / (1e-3 / 3)
@@ -56,7 +57,7 @@ func (b *search) solve(ctx context.Context, tolerance float64) (*Critical, error
 			break
 		}
 		if probes, err = b.evaluate(ctx, (1-spareForCurve)*tolerance, levels...); err != nil {
-			return b.undecided(), err
+			break
 		}
 		if solution := b.interpolate(probes, tolerance); solution != nil {
 			return solution, nil
@@ -68,10 +69,23 @@ func (b *search) solve(ctx context.Context, tolerance float64) (*Critical, error
 		}
 		half *= 2
 	}
-	return b.undecided(), nil
+	return b.bestAmong(slices.Concat(probes, ends), tolerance), err
 }
 
-func (b *search) undecided() *Critical { return &Critical{b.high.level, b.high.Estimate, true} }
+// bestAmong returns the solution to the error that some probes have reached, or else the top of the bracket.
+func (b *search) bestAmong(probes []probe, tolerance float64) *Critical {
+	slices.SortStableFunc(probes, func(p, q probe) int { return cmp.Compare(p.level, q.level) })
+	for ; tolerance < coarse/2; tolerance *= 2 {
+		if solution := b.interpolate(b.known(probes, tolerance), tolerance); solution != nil {
+			return solution
+		}
+	}
+	return &Critical{b.high.level, b.high.Estimate, true}
+}
+
+func (b *search) known(probes []probe, tolerance float64) []probe {
+	return slices.DeleteFunc(slices.Clone(probes), func(p probe) bool { return !b.isKnown(p, tolerance) })
+}
 
 // around returns the level at which some probes put the aim, and one on each side of it.
 func (b *search) around(probes []probe, slope, half float64) []int64 {
@@ -88,13 +102,18 @@ func (b *search) around(probes []probe, slope, half float64) []int64 {
 	return []int64{middle - reach, middle, middle + reach}
 }
 
-// resumable returns the unsure levels that earlier samples have done most for, and their neighbours in the same sample.
-func (b *search) resumable() (levels []int64) {
+// bestStored returns the probes that earlier samples have done most for.
+func (b *search) bestStored() []probe {
 	var most int64
 	for _, p := range b.stored {
 		most = max(most, p.Iterations)
 	}
-	stored := slices.DeleteFunc(slices.Clone(b.stored), func(p probe) bool { return p.Iterations < most })
+	return slices.DeleteFunc(slices.Clone(b.stored), func(p probe) bool { return p.Iterations < most })
+}
+
+// resumable returns their levels, if the solution may lie among them.
+func (b *search) resumable() (levels []int64) {
+	stored := b.bestStored()
 	if len(stored) < 2 || b.side(stored[0].Estimate) < 0 || b.side(stored[len(stored)-1].Estimate) > 0 {
 		return nil
 	}
@@ -162,14 +181,18 @@ func (b *search) storedSolution(tolerance float64) *Critical {
 	if !b.distribution.Continuous() {
 		return nil
 	}
-	known := slices.DeleteFunc(slices.Clone(b.stored), func(p probe) bool { return !b.isKnown(p, tolerance) })
+	hasPower := func(level int64) bool { return b.hasEarlierPower(b.distribution.Value(level)) }
+	// The largest sample gives the value that it gave before, of which a power may be stored.
+	if former := b.interpolate(b.bestStored(), tolerance); former != nil && hasPower(former.Level) {
+		return former
+	}
+	known := b.known(b.stored, tolerance)
 	interpolated := b.interpolate(known, tolerance)
 	// Format 1's search tried a level at a time, and ended on one that was itself just on the safe side of alpha.
 	solutions := slices.DeleteFunc(known, func(p probe) bool {
 		_, value, _ := b.excess(&p.Estimate)
 		return value > 0 || -value > p.smallerError() || !b.hasOwnSample(b.distribution.Value(p.level))
 	})
-	hasPower := func(level int64) bool { return b.hasEarlierPower(b.distribution.Value(level)) }
 	if len(solutions) == 0 || interpolated != nil && hasPower(interpolated.Level) {
 		return interpolated
 	}

@@ -234,11 +234,7 @@ func (b *search) inBracket(probes []probe) []probe {
 func (b *search) recall(ctx context.Context) error {
 	b.recalling = true
 	defer func() { b.recalling = false }()
-	for _, t := range b.earlierThresholds() {
-		level := b.distribution.Above(t).Level
-		if b.distribution.Value(level+1) == t { // rounding has put a continuous one just below its own level
-			level++
-		}
+	for _, level := range b.earlierLevels(b.distribution) {
 		probes, err := b.evaluate(ctx, b.RelError, level)
 		if err != nil {
 			return err

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -104,15 +105,21 @@ func (s *Session) earlierReplicates(r *Row) (replicates int64) {
 	return replicates * s.sharers()
 }
 
-// earlierThresholds returns, ascending, the values of the statistic that earlier samples are of.
-func (s *Session) earlierThresholds() (values []float64) {
+// earlierLevels returns, ascending, those that earlier samples are of.
+func (s *Session) earlierLevels(scale Scale) (levels []int64) {
 	for event, evidence := range s.earlier {
-		if event.Of == sample.Above || event.Of == sample.AtMost {
-			values = append(values, evidence[0].at)
+		if event.Of != sample.Above && event.Of != sample.AtMost {
+			continue
 		}
+		t := evidence[0].at
+		level := scale.Above(t).Level
+		if scale.Value(level+1) == t { // rounding has put a continuous one just below its own level
+			level++
+		}
+		levels = append(levels, cmp.Or(event.Level, level))
 	}
-	slices.Sort(values)
-	return slices.Compact(values)
+	slices.Sort(levels)
+	return slices.Compact(levels)
 }
 
 // hasOwnSample reports whether an earlier sample is of one threshold alone.

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"math/bits"
 	"time"
@@ -157,7 +158,7 @@ func (s *Session) share(j *Job, step, gap store.Span) (mine []store.Span) {
 	return mine
 }
 
-// record runs a span into the ledger, in slices short enough to save between. from is as for Ledger.Record.
+// record runs a span into the ledger, in slices so short that an interruption loses little. from is as for Ledger.Record.
 func (s *Session) record(ctx context.Context, j *Job, span store.Span, from int64) error {
 	const sliceTime = time.Second
 	least := int64(kernels.LineBytes * s.Runner.Threads)
@@ -165,12 +166,7 @@ func (s *Session) record(ctx context.Context, j *Job, span store.Span, from int6
 		j.slice = max(least, int64(float64(sliceTime)/10/j.Cost()))
 	}
 	for first := span.First; first < span.End; {
-		slice := store.Span{First: first, End: span.End}
-		if j.Most > 0 {
-			slice.End = min(slice.End, first+j.Most)
-		} else if s.Ledger.Saves() {
-			slice.End = min(slice.End, first+j.slice/least*least)
-		}
+		slice := store.Span{First: first, End: min(span.End, first+cmp.Or(j.Most, j.slice/least*least))}
 		tally, start := kernels.NewTally(j.Plan), time.Now()
 		err := s.run(ctx, j, slice, tally)
 		j.tally.Merge(tally)

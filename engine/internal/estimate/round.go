@@ -12,7 +12,8 @@ const (
 	// budget is the work of a run without Iterations or a TimeLimit.
 	budget = 80e9
 	// trialWork is what a run does before it accepts that it needs far more than the budget.
-	trialWork = 3e9
+	// Each later call gets laterTrialWork.
+	trialWork, laterTrialWork = 3e9, 3e8
 	// farMore is that factor. A forecast below it may be only noise.
 	farMore = 1.5
 )
@@ -24,6 +25,9 @@ func (s *Session) room() float64 {
 	}
 	return max(0, budget-s.spent)
 }
+
+// beginTrial gives a call its own, so that one that is out of reach does not leave the next with nothing.
+func (s *Session) beginTrial() { s.trialEnd = max(trialWork, s.spent+laterTrialWork) }
 
 // remaining returns the work that a job is expected still to take.
 func (s *Session) remaining(j *Job) float64 {
@@ -52,8 +56,8 @@ func (s *Session) withinReach(jobs []*Job) (_ []*Job, limit float64) {
 	switch {
 	case lacking <= farMore*s.room():
 		return jobs, s.room()
-	case s.spent < trialWork:
-		return jobs, trialWork - s.spent
+	case s.spent < s.trialEnd:
+		return jobs, min(s.trialEnd-s.spent, s.room())
 	}
 	s.Exhausted, s.Lacking = true, lacking
 	slices.SortStableFunc(jobs, func(a, b *Job) int { return cmp.Compare(s.remaining(b), s.remaining(a)) })

@@ -47,6 +47,7 @@ type Session struct {
 	spent    float64
 
 	tolerance float64 // of the call under way
+	trialEnd  float64 // the work spent at which that call may be given up
 	piloting  bool
 	recalling bool // the call is answered from earlier samples alone
 	staged    bool // the call is a stage in the ledger
@@ -197,6 +198,7 @@ func (s *Session) simulate(ctx context.Context, newJobs func(context.Context) ([
 	if err := s.saveIfDue(); err != nil { // so that a checkpoint that cannot be written shows at once
 		return err
 	}
+	s.beginTrial()
 	jobs, err := newJobs(ctx)
 	if err == nil {
 		err = s.runStage(ctx, jobs)

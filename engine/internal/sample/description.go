@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"math"
 	"reflect"
 	"regexp"
 	"strconv"
@@ -90,6 +91,14 @@ const eventDigits = 13
 func (e Event) Key() Event {
 	e.At, _ = strconv.ParseFloat(strconv.FormatFloat(e.At, 'g', eventDigits, 64), 64)
 	return e
+}
+
+// DiscreteAbove returns the event that S is above a level, on a scale with some step.
+func DiscreteAbove(value float64, level int64, step float64) Event {
+	if step > math.Abs(value)*math.Pow10(2-eventDigits) {
+		level = 0
+	}
+	return Event{Of: Above, At: value, Level: level}
 }
 
 // Reader returns the reader that the description holds.

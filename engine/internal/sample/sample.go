@@ -14,6 +14,8 @@ import (
 type Event struct {
 	Of string  `json:"of"`
 	At float64 `json:"at"`
+	// Level is set where the values of a discrete S lie too close for At to tell them apart.
+	Level int64 `json:"level,omitempty"`
 }
 
 // The values of Event.Of.

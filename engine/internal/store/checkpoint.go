@@ -20,9 +20,6 @@ type checkpoint struct {
 	unsaved bool
 }
 
-// Saves reports whether the ledger has a checkpoint.
-func (l *Ledger) Saves() bool { return l.checkpoint != nil }
-
 // SaveIfDue writes the checkpoint if there is something new, and the last save was long enough ago.
 func (l *Ledger) SaveIfDue() error {
 	if l.checkpoint == nil || time.Now().Before(l.checkpoint.due) {

@@ -38,6 +38,8 @@ _OF_PROBABILITIES = _ELEMENTWISE.format(
 )
 # A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
 _SMALL_CDF = 0.1
+# A quantile needs fewer digits, as the cdf is steep there.
+_SMALL_LEVEL = 0.01
 
 
 class ScanDistribution:
@@ -227,7 +229,7 @@ class ScanDistribution:
         array([0., 2., 7.])
         """
         q = as_floats("q", q)
-        is_low = (q > 0) & (q < _SMALL_CDF)
+        is_low = (q > 0) & (q < _SMALL_LEVEL)
         # A checkpoint of format 1 opens only for a run of all its levels.
         is_left_out = is_low & (options.get("checkpoint") is None)
         alpha = np.where(is_left_out | (q < 0), np.nan, 1 - q)

@@ -42,7 +42,7 @@ test_that("quantiles come from the smaller tail", {
 })
 
 test_that("both runs resume from checkpoints", {
-  for (case in list(list(pscan, c(0, 4)), list(qscan, c(0.05, 0.9)))) {
+  for (case in list(list(pscan, c(0, 4)), list(qscan, c(0.008, 0.9)))) {
     file <- file.path(withr::local_tempdir(), "run.json")
     run <- function() {
       case[[1]](case[[2]], "normal:0,1", 8, 2, iterations = 2000, checkpoint = file)
@@ -55,6 +55,6 @@ test_that("both runs resume from checkpoints", {
 test_that("qscan resumes a checkpoint that holds all its levels as upper tails", {
   file <- file.path(withr::local_tempdir(), "run.json")
   run <- function(p, ...) qscan(p, "normal:0,1", 8, 2, iterations = 2000, checkpoint = file, ...)
-  stored <- run(1 - c(0.05, 0.9), lower.tail = FALSE)
-  expect_identical(run(c(0.05, 0.9))[2], stored[2])
+  stored <- run(1 - c(0.008, 0.9), lower.tail = FALSE)
+  expect_identical(run(c(0.008, 0.9))[2], stored[2])
 })

@@ -65,7 +65,10 @@ func (g *Grid) EventOf(t linear.Threshold) sample.Event {
 	if g.StandsFor != nil {
 		return *g.StandsFor
 	}
-	return sample.Event{Of: sample.Above, At: g.ValueOf(t)}
+	if g.Law.Continuous {
+		return sample.Event{Of: sample.Above, At: g.ValueOf(t)}
+	}
+	return sample.DiscreteAbove(g.ValueOf(t), t.Level, g.Step())
 }
 
 // Open implements estimate.Simulator. It leaves out the rows that a simulation could add nothing to.

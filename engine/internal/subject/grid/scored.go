@@ -74,7 +74,7 @@ func (s *Scored) Tails(ctx context.Context, thresholds []linear.Threshold, toler
 
 // EventOf implements estimate.Simulator.
 func (s *Scored) EventOf(t linear.Threshold) sample.Event {
-	return sample.Event{Of: sample.Above, At: s.Value(t.Level)}
+	return sample.DiscreteAbove(s.Value(t.Level), t.Level, s.Step())
 }
 
 // Open implements estimate.Simulator.
