@@ -29,8 +29,8 @@ func TestErrorBeyondTheBudgetLeavesAnswersNoWorse(t *testing.T) {
 	} {
 		usual, greedy := chancesOf(resultOf(t, requestOf(t, fields))), chancesOf(resultOf(t, requestOf(t, fields+`, "rel_error": 1e-5`)))
 		for i, want := range usual {
-			if got := greedy[i]; *got.Error > *want.Error || math.Abs(got.value-want.value) > 3**want.Error {
-				t.Errorf("%s: got %g ± %g, and by default %g ± %g", fields, got.value, *got.Error, want.value, *want.Error)
+			if got := greedy[i]; got.Error > want.Error || math.Abs(got.Chance-want.Chance) > 3*want.Error {
+				t.Errorf("%s: got %g ± %g, and by default %g ± %g", fields, got.Chance, got.Error, want.Chance, want.Error)
 			}
 		}
 	}

@@ -77,15 +77,14 @@ func (b *search) decide(ctx context.Context, tolerance, wanted float64) error {
 		step   = 3   // so that each takes nine times the work
 		// A close call is refined beyond what is wanted only while that takes no more than about half a second.
 		closeCallWork = 5e8
-		// And only if the larger value's tail is off alpha by so many times the tolerance wanted.
-		worthGaining = 10
 	)
+	worthGaining := min(10*wanted, 0.1) * b.alpha
 	for lastWork := 0.0; !b.closed() && !b.Exhausted && !b.Incomplete() && b.Iterations == 0 && tolerance > finest*wanted; {
 		finer := max(tolerance/step, finest*wanted)
-		_, excess, _ := b.excess(&b.high.Estimate)
+		_, excess, _ := b.excess(&b.high.Estimate) // which is what the larger value would give up
 		if tolerance > wanted {
 			finer = max(finer, wanted)
-		} else if len(b.unsure) > 1 || step*step*lastWork > closeCallWork || -excess < worthGaining*wanted*b.alpha {
+		} else if len(b.unsure) > 1 || step*step*lastWork > closeCallWork || -excess < worthGaining {
 			break // with several, the levels lie closer together than the error asked for
 		}
 		before := b.spent
