@@ -18,7 +18,8 @@ func capMemory(t *testing.T, more uint64) {
 	if err == nil {
 		_, err = fmt.Sscan(string(sizes), &pages)
 	}
-	if limit := pages*uint64(os.Getpagesize()) + more; err == nil {
+	if err == nil {
+		limit := pages*uint64(os.Getpagesize()) + more
 		err = syscall.Setrlimit(syscall.RLIMIT_AS, &syscall.Rlimit{Cur: limit, Max: limit})
 	}
 	if err != nil {

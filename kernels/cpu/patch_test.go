@@ -8,6 +8,11 @@ import (
 	"github.com/scanstat/scanstat/kernels"
 )
 
+func fastestBackend() Backend {
+	all := Backends()
+	return all[slices.IndexFunc(all, func(b Backend) bool { return b.Missing == "" })]
+}
+
 // The only window weighs each cell by its place, and so its sum tells where a patch of one cell fell.
 func TestSkippedPlacesFallOnTheMiddle(t *testing.T) {
 	const replicates = 20_000
@@ -21,7 +26,7 @@ func TestSkippedPlacesFallOnTheMiddle(t *testing.T) {
 		},
 	}
 	maxima := make([]int64, replicates)
-	if err := Backends()[0].NewWorker(plan).Maxima(t.Context(), 0, maxima); err != nil {
+	if err := fastestBackend().NewWorker(plan).Maxima(t.Context(), 0, maxima); err != nil {
 		t.Fatal(err)
 	}
 	seen := make([]float64, len(weights))
@@ -55,7 +60,7 @@ func TestMiddleLanesArePlantedAsOthersAre(t *testing.T) {
 				Seed: 1, Field: kernels.Shape{5, 4, 420}, Window: kernels.NewWindow(window, slices.Repeat([]int64{1}, window.Cells())),
 				LaneBytes: 2, Cells: kernels.NewSampler(evenLaw(0, 2)), Patch: &kernels.Patch{Shape: shape, Groups: groups, Skipped: skipped},
 			}
-			if err := Backends()[0].NewWorker(plan).Maxima(t.Context(), 0, maxima[i][:]); err != nil {
+			if err := fastestBackend().NewWorker(plan).Maxima(t.Context(), 0, maxima[i][:]); err != nil {
 				t.Fatal(err)
 			}
 		}
