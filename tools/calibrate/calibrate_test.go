@@ -77,3 +77,18 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 		}
 	}
 }
+
+// A short run on a large window seldom meets the heavy weights, of the windows that exceed alone.
+func TestShortRunOnALargeWindowCovers(t *testing.T) {
+	const seeds = 2000
+	r := spelled("poisson:0.00333", "199x30", "128x30", 25)
+	p := ofDist(r, nil, func(t float64) float64 { return slidingTail(0.00333*30, 128, 199-128, int(t)) })
+	short := trial{problem: p, method: "importance", setting: setting{iterations: 100}, confidence: usualConfidence}
+	readings, err := short.run(seeds, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if o := short.judge(readings); o.coverage() < 1-groupMisses || o.furthest > mostErrorsAway {
+		t.Errorf("it covers %.1f%%, and misses by up to %.2f errors", 100*o.coverage(), o.furthest)
+	}
+}

@@ -45,7 +45,7 @@ func spreadOf(r sample.Reading, variance, confidence float64) float64 {
 		// A run in which all agree says only that others are rarer than about 3 in n.
 		unseenAllowance = 2.5
 		// Where weights far heavier than the usual are possible, those unseen count for more, though not at their heaviest.
-		heavyAllowance, heavyPower = 2, 0.75
+		heavyAllowance, heavyPower = 6, 0.75
 		usualZ                     = 1.96
 	)
 	usual := 1 / r.Effective // a weight, over the total
