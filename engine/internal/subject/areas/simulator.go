@@ -2,6 +2,7 @@ package areas
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
@@ -75,7 +76,13 @@ func (s simulator) plainIsCheaper(weighted, plain *estimate.Job) bool {
 	if weighted.Estimates == nil { // it stalled
 		return s.session.Affords(s.session.PlainForecast(plain.Cost(), row.SF))
 	}
-	return s.session.Best([]estimate.Forecast{s.session.ForecastOf(weighted, 0), s.session.PlainForecast(plain.Cost(), row.SF)}) == 1
+	forecast, e := s.session.ForecastOf(weighted, 0), weighted.Estimates[0]
+	if e.Iterations > 0 {
+		// A short pilot's interval is the estimate times exp(±spread), and its width overstates a large spread.
+		spread := math.Log1p(e.Simulation / e.SF)
+		forecast.Variance = float64(e.Iterations) * math.Pow(spread/s.session.Z(), 2)
+	}
+	return s.session.Best([]estimate.Forecast{forecast, s.session.PlainForecast(plain.Cost(), row.SF)}) == 1
 }
 
 func (s simulator) plainJob(rows []*estimate.Row) *estimate.Job {
