@@ -107,6 +107,7 @@ void run_grid(const Kernel &to_run, void **given, int blocks, int threads, size_
 		memset(running.shared, poison, shared_bytes);
 		run_block(reversed);
 	}
+	if (after_grid) after_grid(to_run, threads, shared_bytes);
 	kernel = nullptr;
 }
 

@@ -27,6 +27,9 @@ struct Kernel {
 // With reversed set, blocks, warps and threads each take their turns last first.
 void run_grid(const Kernel &kernel, void **arguments, int blocks, int threads, size_t shared_bytes, bool reversed);
 
+// If set, it is called at the end of each launch.
+inline void (*after_grid)(const Kernel &kernel, int threads, size_t shared_bytes);
+
 struct Running {
 	int block, thread, threads;
 	unsigned char *shared;
