@@ -6,5 +6,5 @@
 // fewer that correct for scanning more, up to all that Haiman's formula needs. The sum
 // is unbiased. A guess at each stage's variance picks the stages and shares out the replicates.
 //
-// "Large windows" in docs/methods.md has the formulas.
+// docs/stages.md has the formulas.
 package multilevel

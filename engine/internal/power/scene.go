@@ -3,7 +3,7 @@
 // Windows that miss the cluster behave as under the null, whose tail is known from the search for the
 // critical value. So only a box round the cluster is simulated. Its margin is 1 if it holds every
 // window that touches the cluster, and 2 if it also holds every window that touches one of those.
-// docs/models.md has the formulas.
+// docs/local.md has the formulas.
 package power
 
 import (

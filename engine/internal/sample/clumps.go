@@ -9,7 +9,7 @@ import (
 // Clumps reads importance sampling of a union of events in which a replicate draws only the
 // neighbourhood of the event that it is given. Its weight is kernels.WeightUnit over the number C
 // of events there. That estimates the mean number of clumps of events, which is nearly the
-// hazard −ln P(no event). docs/data.md says how nearly.
+// hazard −ln P(no event). docs/local.md says how nearly.
 type Clumps struct {
 	Union
 	// Crowding is the largest share of Bound from the events that touch one neighbourhood.
