@@ -12,10 +12,24 @@ import (
 // BenchResult compares this machine's GPUs with its processor.
 type BenchResult struct {
 	Header
-	CPU     string     `json:"cpu"`
-	Threads int        `json:"threads"`
-	GPUs    []string   `json:"gpus"`
-	Rows    []BenchRow `json:"rows"`
+	Platform string `json:"platform"`
+	CPU      string `json:"cpu"`
+	Threads  int    `json:"threads"`
+	// Driver is the version of CUDA that the driver is for, such as "12.6". It is empty without one.
+	Driver string `json:"driver"`
+	// GPUs names those that started, and Devices describes them.
+	GPUs    []string      `json:"gpus"`
+	Devices []BenchDevice `json:"devices"`
+	// StartSeconds is how long they took to be ready, side by side: their contexts, compiling and self-tests.
+	StartSeconds *float64   `json:"start_seconds"`
+	Rows         []BenchRow `json:"rows"`
+}
+
+// BenchDevice is one GPU.
+type BenchDevice struct {
+	Name        string `json:"name"`
+	Capability  string `json:"capability"` // its compute capability, such as "7.5"
+	MemoryBytes int64  `json:"memory_bytes"`
 }
 
 // BenchRow is one problem. What concerns GPUs is nil when there are none.
@@ -31,8 +45,8 @@ type BenchRow struct {
 }
 
 // Bench times a fixed set of problems on the processor and on the GPUs, and checks
-// that both give the same results. Where they do not, it returns the result and
-// an error. Request.Iterations fixes the size of each problem, which otherwise
+// that both give the same results. Where they do not, or the GPUs fail on the way, it returns
+// the result so far and an error. Request.Iterations fixes the size of each problem, which otherwise
 // grows until it takes a good part of a second.
 func Bench(ctx context.Context, r Request) (_ *BenchResult, err error) {
 	defer recoverInto(&err)
@@ -56,7 +70,14 @@ func Bench(ctx context.Context, r Request) (_ *BenchResult, err error) {
 	if report == nil {
 		return nil, err
 	}
-	result := &BenchResult{Header: newHeader("bench", nil), CPU: cpu.Processor(), Threads: chosen.Threads, GPUs: report.GPUs}
+	result := &BenchResult{
+		Header: newHeader("bench", nil), Platform: platform, CPU: cpu.Processor(), Threads: chosen.Threads,
+		Driver: report.Driver, GPUs: []string{}, Devices: []BenchDevice{}, Rows: []BenchRow{},
+	}
+	for _, gpu := range report.GPUs {
+		result.GPUs, result.Devices = append(result.GPUs, gpu.Name), append(result.Devices, BenchDevice{gpu.Name, gpu.Capability, gpu.MemoryBytes})
+		result.StartSeconds = new(report.StartTime.Seconds())
+	}
 	result.Seed, result.Backend, result.Warnings = &seed, report.Backend, append(result.Warnings, report.Warnings...)
 	for _, row := range report.Rows {
 		result.Rows = append(result.Rows, BenchRow(row))

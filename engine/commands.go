@@ -55,6 +55,7 @@ func answer[Answer, Public any](
 	if err != nil {
 		return nil, err
 	}
+	defer p.Options.Runner.Close()
 	answered, err := run(ctx, p, work)
 	if answered == nil {
 		return nil, err
@@ -95,6 +96,7 @@ func WindowSums(ctx context.Context, r Request) (_ *SumsResult, err error) {
 	if err != nil {
 		return nil, err
 	}
+	defer machine.Close()
 	window := r.Window.internal()
 	data, weights, err := window.Over(array.Array(r.Data))
 	if err != nil {

@@ -146,6 +146,10 @@ func TestBenchTimesEveryProblem(t *testing.T) {
 	if len(result.Rows) == 0 || !withGPUs && len(result.Warnings) != 1 {
 		t.Errorf("got %+v", result)
 	}
+	if len(result.Devices) != len(result.GPUs) || (result.StartSeconds != nil) != withGPUs ||
+		withGPUs && !(result.Driver != "" && *result.StartSeconds > 0 && result.Devices[0].MemoryBytes > 0) {
+		t.Errorf("the GPUs are described as %+v", result)
+	}
 	for _, row := range result.Rows {
 		if !(row.CPURate > 0) || row.Count < 8 || (row.Equal != nil) != withGPUs || withGPUs && !(*row.Equal && *row.GPURate > 0) {
 			t.Errorf("got %+v", row)

@@ -10,11 +10,13 @@ import (
 	"github.com/scanstat/scanstat/kernels/cuda"
 )
 
+const platform = runtime.GOOS + "/" + runtime.GOARCH
+
 // Info describes this build, and the back ends that it finds on this machine.
-// The first call starts and tests any GPUs, which can take seconds.
+// It lists any GPUs without starting them, so it takes none of their memory; [Bench] tests them.
 func Info() *InfoResult {
 	info := &InfoResult{
-		Header: newHeader("info", nil), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+		Header: newHeader("info", nil), Platform: platform,
 		CPU: cpu.Processor(), Threads: runtime.GOMAXPROCS(0),
 	}
 	for _, backend := range cpu.Backends() {
@@ -28,14 +30,18 @@ func Info() *InfoResult {
 		}
 		info.Backends = append(info.Backends, described)
 	}
-	info.addGPUs(cuda.Probe())
+	info.addGPUs(cuda.List())
 	return info
 }
 
 func (info *InfoResult) addGPUs(machine cuda.Machine) {
-	described := BackendInfo{Name: runner.CUDA, Available: len(machine.Devices) > 0, Detail: runner.Reasons(machine.LeftOut)}
+	described := BackendInfo{Name: runner.CUDA, Available: len(machine.GPUs) > 0, Detail: runner.Reasons(machine.LeftOut)}
 	if described.Available {
-		detail := strings.Join(runner.DeviceNames(machine), ", ") + "; auto keeps small jobs on " + info.Backend
+		var names []string
+		for _, gpu := range machine.GPUs {
+			names = append(names, gpu.Name)
+		}
+		detail := strings.Join(names, ", ") + "; auto keeps small jobs on " + info.Backend
 		if len(machine.LeftOut) > 0 {
 			detail += "; left out: " + described.Detail
 		}

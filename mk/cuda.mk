@@ -17,7 +17,7 @@ NVCC_VERSION := 12.6.85
 NVCC_SHA256 := d75d9d74599f4d7c0865df19ed21b739e6cb77a6497a3f73d6f61e8038a765e4
 PTXAS ?= $(TOOLS)/cuda-nvcc-$(NVCC_VERSION)/ptxas
 
-.PHONY: generate-cuda test-cuda test-ptx bench-ptx check-ptx lint-cuda cuda-clang
+.PHONY: bench-cuda-start generate-cuda test-cuda test-ptx bench-ptx check-ptx lint-cuda cuda-clang
 
 build-cli: override GO := $(CUDA_ENV) && GOFLAGS="$$($(GO) env GOFLAGS) $${SCANSTAT_GO_TAGS:+-tags=$$SCANSTAT_GO_TAGS}" $(GO)
 
@@ -30,6 +30,9 @@ endif
 
 test-cuda: build-cli $(CUDA_STANDIN)
 	$(CUDA_ENV) && sh kernels/cuda/testdata/run.sh build/scanstat $(dir $(CUDA_STANDIN))
+
+bench-cuda-start: build-cli $(CUDA_STANDIN)
+	@sh kernels/cuda/testdata/slow-start.sh build/scanstat $(dir $(CUDA_STANDIN))
 
 lint-cuda: | $(GOLANGCI_LINT)
 	$(CUDA_ENV) && $(GOLANGCI_LINT) run --build-tags "$$SCANSTAT_GO_TAGS" ./kernels/cuda/... ./engine/...

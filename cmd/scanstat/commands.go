@@ -139,7 +139,10 @@ left as it is. To go on with that run, repeat its command.`,
 		short: "Time this machine's GPUs against its CPU, and check that they agree",
 		long: `Run a fixed set of problems on the CPU and on all visible GPUs, compare the
 results bit for bit, and show both speeds. The exit status is 1 if any differ.
-Without a GPU only the CPU is timed, unless --backend cuda makes that an error.`,
+Without a GPU only the CPU is timed, unless --backend cuda makes that an error.
+
+With --format json it is a report to send to the project: it names the GPUs and
+their driver, and holds nothing of your data.`,
 		example: `  scanstat bench --iterations 64 --format csv`,
 	},
 	{

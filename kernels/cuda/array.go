@@ -34,14 +34,27 @@ func RealArray(field, window kernels.Shape, weights []float64, read, write func(
 func (a *Array[T]) Positions() kernels.Shape { return a.Field.Positions(a.window.Shape) }
 
 // Pieces cuts the positions into boxes that a device sums in one step, and into
-// at least so many where it can.
-func (a *Array[T]) Pieces(least int) []Box {
+// at least so many where it can. It fails if no box would be quick enough.
+func (a *Array[T]) Pieces(least int) ([]Box, error) {
 	const pieceBytes = 32 << 20 // each is held on the host as well
 	l, positions := defaultLimits, a.Positions()
 	l.workspaceBytes = pieceBytes
-	size := l.boxSize(a.window, positions, a.window.Shape, a.words.bytes, 1)
+	var size kernels.Shape
+	if _, err := l.fitted(func(l limits) effort {
+		size = l.boxSize(a.window, positions, a.window.Shape, a.words.bytes, 1)
+		return a.effort(size)
+	}); err != nil {
+		return nil, err
+	}
 	size = shrink(size, a.window.Shape, func(part kernels.Shape) bool { return partsOf(positions, part).Cells() >= least })
-	return slices.Collect(boxes(positions, size))
+	return slices.Collect(boxes(positions, size)), nil
+}
+
+func (a *Array[T]) effort(box kernels.Shape) effort {
+	if a.words == reals {
+		return scanEffort(a.window, box, 1, realTapInstructions)
+	}
+	return scanEffort(a.window, box, 1, tapInstructions)
 }
 
 // Part returns the array under a box of positions.

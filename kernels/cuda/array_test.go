@@ -56,7 +56,11 @@ func checkArray[T Number](t *testing.T, r *rand.Rand, d *Device, field, window k
 	}
 	array := newArray(func(row, column int, values []T) { copy(values, cells[row*field[2]+column:]) },
 		func(row, column int, sums []T) { written += copy(got[row*positions[2]+column:], sums) })
-	for _, piece := range array.Pieces(1 + r.IntN(5)) {
+	pieces, err := array.Pieces(1 + r.IntN(5))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, piece := range pieces {
 		if err := array.Part(piece).SumOn(d); err != nil {
 			t.Fatal(err)
 		}

@@ -4,15 +4,63 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"sync/atomic"
 )
 
-// Device is a GPU that has reproduced the CPU's tallies. Any number of
+// Machine is what [List] finds.
+type Machine struct {
+	Driver string // the version of CUDA that it is for, if that is known
+	GPUs   []*GPU
+	// LeftOut says why each other GPU, or the driver, cannot be used. It is
+	// not empty when GPUs is.
+	LeftOut []error
+}
+
+// GPU is one that is visible and recent enough. It holds nothing until it is started.
+type GPU struct {
+	Name        string // such as "GPU 0 (Tesla T4)"
+	Capability  string // its compute capability, such as "7.5"
+	MemoryBytes int64
+	ordinal     int
+	open        func() (deviceContext, error)
+}
+
+// absence is the error of a machine or a build that simply has no CUDA.
+type absence string
+
+func (a absence) Error() string { return string(a) }
+
+// IsAbsence tells a lack of driver, device or back end from one that is faulty.
+func IsAbsence(err error) bool { return errors.As(err, new(absence)) }
+
+// defect is the error of a driver or a GPU that cannot run the kernels, however often it is tried.
+type defect string
+
+func (d defect) Error() string { return string(d) }
+
+// MayPass reports whether a failure, such as a full GPU, may be gone at the next attempt.
+func MayPass(err error) bool { return !IsAbsence(err) && !errors.As(err, new(defect)) }
+
+// Installed reports whether there is a driver, without starting it.
+func Installed() bool { return loadDriver() == nil }
+
+// List starts the driver, which can take seconds the first time, and makes no context.
+func List() (machine Machine) {
+	err := guard(func() (err error) {
+		machine, err = findGPUs()
+		return err
+	})
+	if err != nil {
+		machine.LeftOut = append(machine.LeftOut, err)
+	}
+	return machine
+}
+
+// Device is a started GPU that has reproduced the CPU's results. Any number of
 // goroutines may use it at once.
 type Device struct {
-	Name   string // such as "GPU 0 (Tesla T4)"
-	driver driver
-	limits limits
+	Name    string
+	context deviceContext
+	limits  limits
 }
 
 // limits size the launches. They change no result.
@@ -30,60 +78,42 @@ var defaultLimits = limits{
 	spareEvents:    8,
 }
 
-// Machine is what [Probe] finds.
-type Machine struct {
-	Devices []*Device
-	// LeftOut says why each other device, or the driver, cannot be used. It is
-	// not empty when Devices is.
-	LeftOut []error
+// verdicts maps a GPU's ordinal to the outcome, nil or a defect, of a self-test that ran to its end.
+// It is all that one start leaves to the next.
+var verdicts sync.Map
+
+// Start makes a context, compiles the kernels, and tests them unless this process has. That
+// can take seconds, and cannot be interrupted. The device must be closed.
+func (g *GPU) Start() (*Device, error) {
+	verdict, tested := verdicts.Load(g.ordinal)
+	if verdict != nil {
+		return nil, verdict.(error)
+	}
+	d := &Device{Name: g.Name, limits: defaultLimits}
+	err := guard(func() (err error) {
+		d.context, err = g.open()
+		if err != nil || tested {
+			return err
+		}
+		err = d.selfTest()
+		if err == nil || !MayPass(err) {
+			verdicts.Store(g.ordinal, err)
+		}
+		return err
+	})
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
 }
 
-// absence is the error of a machine or a build that simply has no CUDA.
-type absence string
-
-func (a absence) Error() string { return string(a) }
-
-// IsAbsence tells a lack of driver, device or back end from one that is faulty.
-func IsAbsence(err error) bool { return errors.As(err, new(absence)) }
-
-// Probe starts and tests every visible GPU. Only the first call does the work,
-// which can take seconds when the driver has to compile the kernels.
-func Probe() Machine { return probeOnce() }
-
-// Probed reports whether [Probe] would return at once.
-func Probed() bool { return probed.Load() }
-
-var probed atomic.Bool
-
-var probeOnce = sync.OnceValue(func() (machine Machine) {
-	defer probed.Store(true)
-	var devices []*Device
-	if err := guard(func() (err error) { devices, err = findDevices(); return err }); err != nil {
-		return Machine{LeftOut: []error{err}}
+// Close gives the context back. The device's workers have been closed.
+func (d *Device) Close() {
+	if d.context != nil {
+		d.context.close()
+		d.context = nil
 	}
-	failures := make([]error, len(devices))
-	var started sync.WaitGroup
-	for i, d := range devices {
-		started.Go(func() { failures[i] = guard(d.start) })
-	}
-	started.Wait()
-	for i, d := range devices {
-		if failures[i] == nil {
-			machine.Devices = append(machine.Devices, d)
-			continue
-		}
-		d.driver.close()
-		machine.LeftOut = append(machine.LeftOut, fmt.Errorf("%s: %w", d.Name, failures[i]))
-	}
-	return machine
-})
-
-func (d *Device) start() error {
-	d.limits = defaultLimits
-	if err := d.driver.open(); err != nil {
-		return err
-	}
-	return d.selfTest()
 }
 
 // guard turns a panic into an error.

@@ -1,8 +1,8 @@
 // Package cuda runs plans on NVIDIA GPUs. It is not public API.
 //
 // The kernels are in device/, and kernels.ptx is what make generate compiles them
-// to. Only driver_cu.go, behind the build tag cuda, calls the driver; without the
-// tag [Probe] finds no devices. See docs/gpu.md.
+// to. Only the files behind the build tag cuda call the driver; without the
+// tag [List] finds no GPUs. See docs/gpu.md.
 //
 // A dense plan runs many batches at a time, and a box of its positions at a time:
 // one kernel draws the box's cells, one plants the patches, and one sums and

@@ -2,6 +2,8 @@
 
 package cuda
 
-func findDevices() ([]*Device, error) {
-	return nil, absence("this build has no CUDA back end; make build includes it on Linux x86-64")
+func loadDriver() error {
+	return absence("this build has no CUDA back end; make build includes it on Linux x86-64")
 }
+
+func findGPUs() (Machine, error) { return Machine{}, loadDriver() }

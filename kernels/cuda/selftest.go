@@ -5,33 +5,83 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"unsafe"
 
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cpu"
 )
 
-// selfTest compares the device with the CPU, on the compiler and the hardware
+// selfTest compares every kernel with the CPU, on the compiler and the hardware
 // that will really be used.
 func (d *Device) selfTest() error {
-	const first, count = 3, 100
-	// With no room for a tile, the same plans take the other route to their sums.
+	// With no room for a tile, the same problems take the other route to their sums.
 	cramped := *d
 	cramped.limits.sharedBytes = 64
-	backends := cpu.Backends()
-	for _, test := range selfTests() {
-		want := kernels.NewTally(test.plan)
-		if err := backends[len(backends)-1].NewWorker(test.plan).Tally(context.Background(), first, count, want); err != nil {
-			return err
-		}
-		for _, device := range []*Device{d, &cramped} {
-			got, err := device.tally(test.plan, first, count)
-			if err != nil {
+	for _, device := range []*Device{d, &cramped} {
+		for _, test := range []func(*Device) error{testPlans, testSums[int32], testSums[int64], testSums[float64]} {
+			if err := test(device); err != nil {
 				return err
 			}
-			if !reflect.DeepEqual(got, want) {
-				return fmt.Errorf("it failed its self-test: its tally of %s differs from the CPU's", test.name)
-			}
 		}
+	}
+	return nil
+}
+
+func failedSelfTest(what string) error {
+	return defect("it failed its self-test: " + what + " differs from the CPU's")
+}
+
+// portable is the CPU's back end in plain Go.
+func portable() cpu.Backend {
+	backends := cpu.Backends()
+	return backends[len(backends)-1]
+}
+
+func testPlans(d *Device) error {
+	const first, count = 3, 100
+	for _, test := range selfTests() {
+		want := kernels.NewTally(test.plan)
+		if err := portable().NewWorker(test.plan).Tally(context.Background(), first, count, want); err != nil {
+			return err
+		}
+		got, err := d.tally(test.plan, first, count)
+		if err != nil {
+			return err
+		}
+		if !reflect.DeepEqual(got, want) {
+			return failedSelfTest("its tally of " + test.name)
+		}
+	}
+	return nil
+}
+
+// testSums compares an array's sums with multiplying out every window.
+func testSums[T Number](d *Device) error {
+	field, shape := kernels.Shape{6, 5, 11}, kernels.Shape{3, 2, 4}
+	positions := field.Positions(shape)
+	cells, weights := make([]T, field.Cells()), slices.Repeat([]int64{3}, shape.Cells())
+	for i := range cells {
+		cells[i] = T(i*i*i) / 7 // whose fractions, for reals, show a product that is fused
+	}
+	want, got := make([]T, positions.Cells()), make([]T, positions.Cells())
+	for i := range want {
+		for k, weight := range weights {
+			want[i] += T(T(weight) * cells[field.Index(positions.Place(i))+field.Index(shape.Place(k))]) //nolint:unconvert // it keeps the product from being fused
+		}
+	}
+	array := &Array[T]{
+		Field: field, window: kernels.NewWindow(shape, weights), words: lanesOf(int(unsafe.Sizeof(cells[0]))),
+		Read:  func(row, column int, values []T) { copy(values, cells[row*field[2]+column:]) },
+		Write: func(row, column int, sums []T) { copy(got[row*positions[2]+column:], sums) },
+	}
+	if _, isReal := any(cells).([]float64); isReal {
+		array.window, array.words = realWindow(shape, slices.Repeat([]float64{3}, shape.Cells())), reals
+	}
+	if err := array.SumOn(d); err != nil {
+		return err
+	}
+	if !slices.Equal(got, want) {
+		return failedSelfTest(fmt.Sprintf("a window sum of %T", cells[0]))
 	}
 	return nil
 }

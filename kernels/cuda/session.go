@@ -7,8 +7,8 @@ import (
 	"unsafe"
 )
 
-// session is one goroutine's use of a device, and owns the memory that it
-// allocates. It keeps its first error and does nothing after it, so that a run of
+// session is one goroutine's use of a device, and owns its stream and the memory
+// that it allocates. It keeps its first error and does nothing after it, so that a run of
 // calls needs one check at the end.
 type session struct {
 	driver driver
@@ -17,7 +17,9 @@ type session struct {
 	err    error
 }
 
-func (d *Device) newSession() *session { return &session{driver: d.driver, limits: d.limits} }
+func (d *Device) newSession() *session {
+	return &session{driver: d.context.newStream(), limits: d.limits}
+}
 
 // do runs work in the device's context, which belongs to an OS thread.
 func (s *session) do(work func() error) error {
@@ -36,7 +38,12 @@ func (s *session) do(work func() error) error {
 // close frees the memory, even after an error.
 func (s *session) close() {
 	_ = s.do(func() error {
-		_ = s.driver.wait() // a kernel may still be using it
+		defer s.driver.close()
+		// Waiting fails once the context has crashed or been reset. The memory has
+		// then gone with it, and its addresses may be another library's.
+		if err := s.driver.wait(); err != nil {
+			return err
+		}
 		for _, b := range s.held {
 			s.driver.free(b.at)
 		}

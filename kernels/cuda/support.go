@@ -20,5 +20,6 @@ func CheckPlan(plan *kernels.Plan) error {
 	if plan.Window.Shape.Cells() > maxWindowCells {
 		return fmt.Errorf("a GPU takes windows of at most %d cells", maxWindowCells)
 	}
-	return nil
+	_, err := defaultLimits.fittedTo(plan)
+	return err
 }

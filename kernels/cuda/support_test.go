@@ -35,8 +35,11 @@ func TestCheckPlanRefusesCustomPlansAndHugeWindows(t *testing.T) {
 	if CheckPlan(&kernels.Plan{Custom: &kernels.Custom{}}) == nil {
 		t.Error("a custom plan was taken")
 	}
-	for columns, refused := range map[int]bool{maxWindowCells: false, maxWindowCells + 1: true} {
-		if err := CheckPlan(&kernels.Plan{Window: &kernels.Window{Shape: kernels.Shape{1, 1, columns}}}); (err != nil) != refused {
+	for columns, refused := range map[int]bool{1 << 18: false, maxWindowCells: true, maxWindowCells + 1: true} {
+		shape := kernels.Shape{1, 1, columns}
+		box := &kernels.Window{Shape: shape, Prefix: [3]bool{2: true}, Taps: []kernels.Tap{{Coefficient: -1}, {At: kernels.Shape{2: columns}, Coefficient: 1}}}
+		plan := &kernels.Plan{Field: kernels.Shape{1, 1, 10 * columns}, Window: box, LaneBytes: 4, Cells: &kernels.Sampler{NormalSD: 1}}
+		if err := CheckPlan(plan); (err != nil) != refused {
 			t.Errorf("a window of %d cells gave %v", columns, err)
 		}
 	}

@@ -38,17 +38,11 @@ type Worker struct {
 // NewWorker copies a plan that passes [CheckPlan] to the device. The worker must be closed.
 func (d *Device) NewWorker(plan *kernels.Plan) (*Worker, error) {
 	s := d.newSession()
-	w := &Worker{session: s, plan: plan}
+	var w *Worker
 	err := s.do(func() error {
 		s.fitWorkspace()
-		w.layout = uploadImage(s, func(im *image) pointer { return im.plan(plan) })
-		if plan.Sparse != nil {
-			w.simulator = newSparseFields(s, plan, w.layout)
-		} else {
-			w.simulator = newDenseFields(s, plan, w.layout)
-		}
-		const patchBytes = 5 * wordBytes // of a replicate: up to four totals, and its candidate
-		w.stepBatches = w.simulator.mostBatches(w.scoreBytes() + patchBytes)
+		s.limits, _ = s.limits.fittedTo(plan) // refusing is for CheckPlan
+		w = newWorkerIn(s, plan, uploadImage(s, func(im *image) pointer { return im.plan(plan) }))
 		return nil
 	})
 	if err != nil {
@@ -56,6 +50,18 @@ func (d *Device) NewWorker(plan *kernels.Plan) (*Worker, error) {
 		return nil, err
 	}
 	return w, nil
+}
+
+func newWorkerIn(s *session, plan *kernels.Plan, layout pointer) *Worker {
+	w := &Worker{session: s, plan: plan, layout: layout}
+	if plan.Sparse != nil {
+		w.simulator = newSparseFields(s, plan, layout)
+	} else {
+		w.simulator = newDenseFields(s, plan, layout)
+	}
+	const patchBytes = 5 * wordBytes // of a replicate: up to four totals, and its candidate
+	w.stepBatches = w.simulator.mostBatches(w.scoreBytes() + patchBytes)
+	return w
 }
 
 // Close frees the worker's memory on the device.

@@ -23,54 +23,84 @@ var processor = func() cpu.Backend {
 
 var plansOfEachKind = flag.Int("plans", 50, "how many random plans of each kind to compare")
 
-// spy notes what is asked of a driver.
+// spy notes what is asked of a device.
 type spy struct {
-	driver
+	deviceContext
 	launches map[string]int
 	held     int
 	onLaunch func()
+	skipped  string // a kernel that is not run
 }
 
-func (s *spy) launch(kernel string, size grid, arguments []uint64) error {
-	s.launches[kernel]++
-	if s.onLaunch != nil {
-		s.onLaunch()
+type spiedStream struct {
+	driver
+	spy *spy
+}
+
+func (s *spy) newStream() driver { return spiedStream{s.deviceContext.newStream(), s} }
+
+func (s spiedStream) launch(kernel string, size grid, arguments []uint64) error {
+	s.spy.launches[kernel]++
+	if s.spy.onLaunch != nil {
+		s.spy.onLaunch()
+	}
+	if kernel == s.spy.skipped {
+		return nil
 	}
 	return s.driver.launch(kernel, size, arguments)
 }
 
-func (s *spy) allocate(bytes int) (pointer, error) {
-	s.held++
+func (s spiedStream) allocate(bytes int) (pointer, error) {
+	s.spy.held++
 	return s.driver.allocate(bytes)
 }
 
-func (s *spy) free(at pointer) {
-	s.held--
+func (s spiedStream) free(at pointer) {
+	s.spy.held--
 	s.driver.free(at)
 }
 
-// testDevices returns copies of the devices, with spies that share a count of
-// launches. The test fails if it leaves memory allocated.
+// testDevices starts the GPUs, with spies that share a count of launches. The
+// test fails if it leaves memory allocated.
 func testDevices(t *testing.T) (devices []*Device, launches map[string]int) {
 	t.Helper()
-	machine := Probe()
 	if os.Getenv("SCANSTAT_TEST_CUDA") == "" {
 		t.Skip("make test-cuda runs this")
 	}
+	machine := List()
 	if len(machine.LeftOut) > 0 {
 		t.Fatal(machine.LeftOut)
 	}
 	launches = map[string]int{}
-	for _, d := range machine.Devices {
-		watched := &spy{driver: d.driver, launches: launches}
-		devices = append(devices, &Device{Name: d.Name, driver: watched, limits: d.limits})
+	for _, gpu := range machine.GPUs {
+		d, err := gpu.Start()
+		if err != nil {
+			t.Fatal(err)
+		}
+		watched := &spy{deviceContext: d.context, launches: launches}
+		d.context, devices = watched, append(devices, d)
 		t.Cleanup(func() {
+			d.Close()
 			if watched.held != 0 {
 				t.Errorf("%d allocations are left on %s", watched.held, d.Name)
 			}
 		})
 	}
 	return devices, launches
+}
+
+// checkAllLaunched demands a launch of every kernel of a module.
+func checkAllLaunched(t *testing.T, module string, launches map[string]int) {
+	t.Helper()
+	ptx, err := os.ReadFile(module)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, entry := range regexp.MustCompile(`\.entry (\w+)`).FindAllSubmatch(ptx, -1) {
+		if launches[string(entry[1])] == 0 {
+			t.Errorf("%s was never launched", entry[1])
+		}
+	}
 }
 
 // randomDevice often has limits so low that a small plan is cut up as a huge one would be.
@@ -140,16 +170,7 @@ func TestEveryKernelMatchesTheCPU(t *testing.T) {
 		}
 	})
 	t.Run("arrays", func(t *testing.T) { checkArrays(t, devices) })
-
-	ptx, err := os.ReadFile("kernels.ptx")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, entry := range regexp.MustCompile(`\.entry (\w+)`).FindAllSubmatch(ptx, -1) {
-		if launches[string(entry[1])] == 0 {
-			t.Errorf("%s was never launched", entry[1])
-		}
-	}
+	checkAllLaunched(t, "kernels.ptx", launches)
 }
 
 // The window covers the field, so every cell counts towards the maximum. Among these 4
@@ -210,7 +231,7 @@ func TestCancellingStopsWithinOneReplicate(t *testing.T) {
 		plan.Field, plan.Window, plan.LaneBytes, plan.Levels = kernels.Shape{1 << 20, 1, 1 << 20}, boxWindow(kernels.Shape{2, 1, 2}), 1, []int64{3}
 		ctx, cancel := context.WithCancel(t.Context())
 		clear(launches)
-		d.driver.(*spy).onLaunch = cancel
+		d.context.(*spy).onLaunch = cancel
 		worker, tally := newWorker(t, d, plan), kernels.NewTally(plan)
 		err := worker.Tally(ctx, 0, 1, tally)
 		worker.Close()

@@ -4,11 +4,13 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"strings"
 	"time"
 
+	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/runner"
 	"github.com/scanstat/scanstat/kernels/cuda"
 )
@@ -27,21 +29,32 @@ type Row struct {
 
 // Report is the outcome of a bench.
 type Report struct {
-	Backend        string
-	GPUs, Warnings []string
-	Rows           []Row
+	Backend, Driver string
+	GPUs            []*cuda.GPU // that started
+	StartTime       time.Duration
+	Warnings        []string
+	Rows            []Row
 }
 
 // Run compares the back end of a runner with all GPUs. fixedCount is the size of each problem, or 0
-// to let them grow. If any results differ, it returns the report and an error.
-func Run(ctx context.Context, chosen *runner.Runner, seed uint64, fixedCount int64, progress func(float64, int64, time.Duration)) (_ *Report, err error) {
+// to let them grow. If any results differ, or the GPUs fail on the way, it returns the report and an error.
+func Run(ctx context.Context, chosen *runner.Runner, seed uint64, fixedCount int64, progress func(float64, int64, time.Duration)) (*Report, error) {
 	b := bench{processor: &runner.Runner{Backend: chosen.Backend, Threads: chosen.Threads}, fixedCount: fixedCount}
-	machine := cuda.Probe()
-	report := &Report{Backend: b.processor.Name(), GPUs: runner.DeviceNames(machine)}
-	if len(machine.Devices) == 0 {
-		report.Warnings = []string{"only the CPU was timed: " + runner.Reasons(machine.LeftOut)}
-	} else if b.gpus, err = runner.New(runner.CUDA, chosen.Threads); err != nil {
+	report := &Report{Backend: b.processor.Name()}
+	gpus, err := report.start(ctx, chosen.Threads)
+	switch {
+	case err == nil:
+		b.gpus, report.Backend = gpus, runner.CUDA+"+"+report.Backend
+		defer gpus.Close()
+		defer func() { report.Warnings = gpus.Warnings() }()
+	case ctx.Err() != nil || chosen.Name() == runner.CUDA:
 		return nil, err
+	default:
+		reason := err.Error()
+		if refusal, ok := errors.AsType[*input.Error](err); ok {
+			reason = refusal.Rule
+		}
+		report.Warnings = []string{"only the CPU was timed: " + reason}
 	}
 
 	var unequal []string
@@ -49,7 +62,7 @@ func Run(ctx context.Context, chosen *runner.Runner, seed uint64, fixedCount int
 	for i, problem := range benchProblems {
 		row, err := b.compare(ctx, problem, seed)
 		if err != nil {
-			return nil, err
+			return report, fmt.Errorf("%s: %w", problem.name(), err)
 		}
 		report.Rows = append(report.Rows, row)
 		if row.Equal != nil && !*row.Equal {
@@ -60,13 +73,26 @@ func Run(ctx context.Context, chosen *runner.Runner, seed uint64, fixedCount int
 			progress(done, 0, time.Duration(float64(time.Since(start))*(1-done)/done))
 		}
 	}
-	if b.gpus != nil {
-		report.Backend, report.Warnings = runner.CUDA+"+"+report.Backend, b.gpus.Warnings()
-	}
 	if unequal != nil {
 		return report, fmt.Errorf("the GPUs' results differ from the CPU's for %s", strings.Join(unequal, "; "))
 	}
 	return report, nil
+}
+
+// start returns a runner whose GPUs are ready, and notes what they are.
+func (r *Report) start(ctx context.Context, threads int) (*runner.Runner, error) {
+	began := time.Now()
+	r.Driver = cuda.List().Driver
+	gpus, err := runner.New(runner.CUDA, threads)
+	if err != nil {
+		return nil, err
+	}
+	if r.GPUs, err = gpus.StartGPUs(ctx); err != nil {
+		gpus.Close()
+		return nil, err
+	}
+	r.StartTime = time.Since(began)
+	return gpus, nil
 }
 
 type bench struct {

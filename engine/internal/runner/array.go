@@ -2,7 +2,6 @@ package runner
 
 import (
 	"context"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/scanstat/scanstat/kernels"
@@ -13,20 +12,20 @@ import (
 // SumArray writes the window sums of an array.
 func SumArray[T int32 | int64](ctx context.Context, r *Runner, job *kernels.ArraySums[T]) error {
 	const tapCostPerByte = 0.006
-	gpus, err := r.gpusForArray(ctx, job.Field.Positions(job.Window.Shape), float64(job.Window.Cost())*tapCostPerByte*float64(unsafe.Sizeof(T(0))))
-	if err != nil {
-		return err
-	}
-	return sumArrayWith(ctx, r, gpus, job)
+	return sumArrayAt(ctx, r, job, float64(job.Window.Cost())*tapCostPerByte*float64(unsafe.Sizeof(T(0))))
 }
 
-func sumArrayWith[T int32 | int64](ctx context.Context, r *Runner, gpus []*cuda.Device, job *kernels.ArraySums[T]) error {
-	if len(gpus) == 0 {
-		return sumOnCPU(ctx, r.Backend, r.Threads, job)
+// sumArrayAt is SumArray at a given cost for each sum.
+func sumArrayAt[T int32 | int64](ctx context.Context, r *Runner, job *kernels.ArraySums[T], sumCost float64) error {
+	taken, err := shareArray(ctx, r, job.Field.Positions(job.Window.Shape), sumCost,
+		func() *cuda.Array[T] { return cuda.IntegerArray(job) },
+		func(ctx context.Context, part *cuda.Array[T]) error {
+			return sumOnCPU(ctx, r.Backend, 1, &kernels.ArraySums[T]{Field: part.Field, Window: job.Window, Read: part.Read, Write: part.Write})
+		})
+	if taken {
+		return err
 	}
-	return shareArray(ctx, r, gpus, cuda.IntegerArray(job), func(ctx context.Context, part *cuda.Array[T]) error {
-		return sumOnCPU(ctx, r.Backend, 1, &kernels.ArraySums[T]{Field: part.Field, Window: job.Window, Read: part.Read, Write: part.Write})
-	})
+	return sumOnCPU(ctx, r.Backend, r.Threads, job)
 }
 
 func sumOnCPU[T int32 | int64](ctx context.Context, backend cpu.Backend, threads int, job *kernels.ArraySums[T]) error {
@@ -53,55 +52,61 @@ type RealSums struct {
 // onCPU sums a part of the array on one thread.
 func SumReals(ctx context.Context, r *Runner, job RealSums, onCPU func(context.Context, RealSums) error) (taken bool, err error) {
 	const weightCost = 0.15
-	gpus, err := r.gpusForArray(ctx, job.Field.Positions(job.Window), weightCost*float64(len(job.Weights)))
-	if len(gpus) == 0 {
-		return err != nil, err
-	}
-	array := cuda.RealArray(job.Field, job.Window, job.Weights, job.Read, job.Write)
-	return true, shareArray(ctx, r, gpus, array, func(ctx context.Context, part *cuda.Array[float64]) error {
-		return onCPU(ctx, RealSums{part.Field, job.Window, job.Weights, part.Read, part.Write})
-	})
+	return shareArray(ctx, r, job.Field.Positions(job.Window), weightCost*float64(len(job.Weights)),
+		func() *cuda.Array[float64] {
+			return cuda.RealArray(job.Field, job.Window, job.Weights, job.Read, job.Write)
+		},
+		func(ctx context.Context, part *cuda.Array[float64]) error {
+			return onCPU(ctx, RealSums{part.Field, job.Window, job.Weights, part.Read, part.Write})
+		})
 }
 
-// gpusForArray counts only the cost of a sum that is beyond that of copying it to a GPU and back.
-func (r *Runner) gpusForArray(ctx context.Context, positions kernels.Shape, sumCost float64) ([]*cuda.Device, error) {
+// cutForGPUs reports whether to cut an array into pieces that GPUs can take, which costs the CPU a little. It comes
+// before any rate is seen, so it goes by the cost of a sum beyond that of copying it to a GPU and back.
+func (r *Runner) cutForGPUs(positions kernels.Shape, sumCost float64) bool {
 	const copyCost = 5
-	cost := float64(positions.Cells()) * (sumCost - copyCost)
-	gpus, err := r.gpusFor(ctx, cost, cost)
-	if len(gpus) == 0 {
-		r.ranOnCPU.Store(true)
-	}
-	return gpus, err
+	saved := float64(positions.Cells()) * (sumCost - copyCost)
+	return r.gpuUse == onlyGPUs || r.gpuUse == gpusIfWorthwhile && saved >= float64(startTime()) && cuda.Installed()
 }
 
-func shareArray[T cuda.Number](ctx context.Context, r *Runner, gpus []*cuda.Device, array *cuda.Array[T],
-	onCPU func(context.Context, *cuda.Array[T]) error) error {
-	least := len(gpus)
-	if r.gpuUse != onlyGPUs {
-		const piecesPerThread = 8 // so that the GPUs do not wait long for the CPU's last
-		least = piecesPerThread * max(least, r.Threads)
+// shareArray sums an array by pieces if GPUs may take part, and otherwise leaves it to its caller and the CPU.
+func shareArray[T cuda.Number](ctx context.Context, r *Runner, positions kernels.Shape, sumCost float64,
+	newArray func() *cuda.Array[T], onCPU func(context.Context, *cuda.Array[T]) error) (taken bool, _ error) {
+	if !r.cutForGPUs(positions, sumCost) {
+		r.ranOnCPU.Store(true)
+		return false, nil
 	}
-	pieces := array.Pieces(least)
-	q := newQueue(span{0, int64(len(pieces))})
-	drain := func(ctx context.Context, ran *atomic.Bool, sum func(*cuda.Array[T]) error) error {
-		return q.drain(1, func(piece span) error {
+	const piecesPerThread = 8 // so that no one waits long for another's last
+	least := piecesPerThread * r.Threads
+	if r.gpuUse == onlyGPUs {
+		members, err := r.gpus().await(ctx)
+		if err != nil {
+			return true, err
+		}
+		least = len(members)
+	}
+	array := newArray()
+	pieces, err := array.Pieces(least)
+	if !r.accepts(err) {
+		r.ranOnCPU.Store(true)
+		return false, nil
+	}
+	by := func(sum func(context.Context, *cuda.Array[T]) error) run {
+		return func(ctx context.Context, piece span) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if err := sum(array.Part(pieces[piece.first])); err != nil {
-				return err
-			}
-			ran.Store(true)
-			return nil
-		})
+			return sum(ctx, array.Part(pieces[piece.first]))
+		}
 	}
-	return r.share(ctx, q, crew{
-		gpus: gpus, threads: r.Threads,
-		onGPU: func(ctx context.Context, gpu *cuda.Device) error {
-			return drain(ctx, &r.ranOnGPU, func(part *cuda.Array[T]) error { return part.SumOn(gpu) })
-		},
-		onCPU: func(ctx context.Context) error {
-			return drain(ctx, &r.ranOnCPU, func(part *cuda.Array[T]) error { return onCPU(ctx, part) })
+	return true, r.share(ctx, &job{
+		queue: newQueue(span{0, int64(len(pieces))}), cost: sumCost * float64(pieces[0].Positions.Cells()),
+		chunk: 1, threads: r.Threads, meter: NewMeter(0, nil),
+		onCPU:     func() run { return by(onCPU) },
+		checkGPUs: func() error { return nil },
+		onGPU: func(gpu *cuda.Device) (*feeder, error) {
+			onGPU := func(_ context.Context, part *cuda.Array[T]) error { return part.SumOn(gpu) }
+			return &feeder{run: by(onGPU), step: 1, close: func() {}}, nil
 		},
 	})
 }

@@ -1,9 +1,9 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,12 +14,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/kernels"
 	"github.com/scanstat/scanstat/kernels/cuda"
 )
 
 // inOwnProcess runs a test on the stand-in driver in a new process, since a
-// process probes only once. The settings are those of its driver.cpp.
+// process opens only one driver. The settings are those of its driver.cpp.
 func inOwnProcess(t *testing.T, settings []string, test func(*testing.T)) {
 	t.Helper()
 	standIn := os.Getenv("SCANSTAT_TEST_STANDIN")
@@ -31,7 +32,8 @@ func inOwnProcess(t *testing.T, settings []string, test func(*testing.T)) {
 		return
 	}
 	child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run", "^"+strings.ReplaceAll(t.Name(), "/", "$/^")+"$")
-	child.Env = slices.Concat(os.Environ(), []string{"SCANSTAT_TEST_CHILD=1", "LD_LIBRARY_PATH=" + standIn, "CUDA_VISIBLE_DEVICES=0,1"}, settings)
+	child.Env = slices.Concat(os.Environ(), []string{"SCANSTAT_TEST_CHILD=1", "LD_LIBRARY_PATH=" + standIn, "CUDA_VISIBLE_DEVICES=0,1"},
+		[]string{"STANDIN_CONTEXTS=" + filepath.Join(t.TempDir(), "contexts")}, settings)
 	if output, err := child.CombinedOutput(); err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()) {
 		t.Fatalf("%v\n%s", err, output)
 	}
@@ -45,7 +47,34 @@ func newRunner(t *testing.T, name string, threads int) *Runner {
 	if err != nil {
 		t.Fatal(err)
 	}
+	t.Cleanup(r.Close)
 	return r
+}
+
+// newAuto returns a runner whose GPUs have started, or failed to, and whose CPU is slower than they are.
+func newAuto(t *testing.T, threads int) *Runner {
+	t.Helper()
+	r := newRunner(t, "auto", threads)
+	_, _ = r.StartGPUs(t.Context()) // the warnings have any failure
+	r.beforeChunk = func() { time.Sleep(2 * time.Millisecond) }
+	return r
+}
+
+// contexts returns how many the stand-in driver holds, and how many it has made.
+func contexts() (held, made int) {
+	text, _ := os.ReadFile(os.Getenv("STANDIN_CONTEXTS")) // it is written once the driver starts
+	_, _ = fmt.Sscan(string(text), &held, &made)
+	return held, made
+}
+
+// eventually waits for a condition. Its limit only tells a hang from a slow machine.
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(time.Millisecond) {
+		if time.Since(start) > 2*time.Minute {
+			t.Fatalf("it never happened that %s", what)
+		}
+	}
 }
 
 var (
@@ -67,8 +96,8 @@ func smallRange(index int64) Range {
 	return Range{Plan: plan, First: index * count, Count: count, Cost: 1e9, Meter: NewMeter(0, nil)}
 }
 
-// A job runs the index-th of its parts, and returns what that gives.
-type job func(t *testing.T, r *Runner, index int64) (any, error)
+// A testJob runs the index-th of its parts, and returns what that gives.
+type testJob func(t *testing.T, r *Runner, index int64) (any, error)
 
 // The meter counts each replicate that is finished, so it shows any that is run twice.
 func checkNoneRepeated(t *testing.T, work Range, err error) {
@@ -109,20 +138,17 @@ func arrayJob(t *testing.T, r *Runner, index int64) (any, error) {
 			written.Add(int64(copy(sums[row*positions[2]+column:], values)))
 		},
 	}
-	gpus, err := r.gpusFor(t.Context(), 1e12, 1e12)
-	if err == nil {
-		err = sumArrayWith(t.Context(), r, gpus, array)
-	}
+	err := sumArrayAt(t.Context(), r, array, 1e9)
 	if err == nil && written.Load() != int64(len(sums)) {
 		t.Errorf("%d sums were written for %d", written.Load(), len(sums))
 	}
 	return sums, err
 }
 
-var jobs = map[string]job{"tally": tallyJob, "maxima": maximaJob, "array": arrayJob}
+var jobs = map[string]testJob{"tally": tallyJob, "maxima": maximaJob, "array": arrayJob}
 
 // runChecked returns the error of one part, and otherwise compares it with the CPU's.
-func runChecked(t *testing.T, r *Runner, run job, index int64) error {
+func runChecked(t *testing.T, r *Runner, run testJob, index int64) error {
 	t.Helper()
 	got, err := run(t, r, index)
 	if err != nil {
@@ -152,72 +178,186 @@ func TestWithoutAUsableGPU(t *testing.T) {
 		settings []string
 		cause    string
 		warnings int
+		mayPass  bool // so that it is not an error in the request, whose exit status is 2
 	}{
-		"no-driver":  {[]string{"LD_LIBRARY_PATH=" + noDriver}, "no CUDA driver", 0},
-		"no-device":  {[]string{"CUDA_VISIBLE_DEVICES="}, "no CUDA device", 0},
-		"old-driver": {fault("old-driver"), "too old: it is for CUDA 10.2", 1},
-		"mismatch":   {fault("mismatch"), "did not start: driver mismatch", 1},
-		"old-device": {fault("old-device"), "compute capability is 3", 2},
-		"compiler":   {fault("compiler"), "compiling the kernels: CUDA error 222", 2},
-		"memory":     {fault("memory"), "out of memory", 2},
-		"crash":      {fault("crash"), "launch failure", 2},
-		"wrong":      {fault("wrong"), "self-test", 2},
+		"no-driver":  {[]string{"LD_LIBRARY_PATH=" + noDriver}, "no CUDA driver", 0, false},
+		"stub":       {fault("stub"), "is a toolkit's stub", 0, false},
+		"no-device":  {[]string{"CUDA_VISIBLE_DEVICES="}, "no CUDA device", 0, false},
+		"old-driver": {fault("old-driver"), "too old: it is for CUDA 10.2", 1, false},
+		"mismatch":   {fault("mismatch"), "did not start: driver mismatch", 1, false},
+		"old-device": {fault("old-device"), "compute capability is 3.7", 2, false},
+		"compiler":   {fault("compiler"), "compiling the kernels: CUDA error 222", 2, false},
+		"wrong":      {fault("wrong"), "self-test", 2, false},
+		"busy":       {fault("busy"), "device is busy", 2, true},
+		"memory":     {fault("memory"), "out of memory", 2, true},
+		"crash":      {fault("crash"), "launch failure", 2, true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inOwnProcess(t, c.settings, func(t *testing.T) {
-				r := newRunner(t, "auto", 2)
+				r := newAuto(t, 2)
 				for _, run := range jobs {
 					if err := runChecked(t, r, run, 0); err != nil || r.Name() != r.Backend.Name {
 						t.Errorf("auto gave %v on %s", err, r.Name())
 					}
 				}
 				checkWarnings(t, r, c.warnings, c.cause)
-				if _, err := New(CUDA, 2); err == nil || !strings.Contains(err.Error(), c.cause) {
-					t.Errorf("cuda gave %v, want %q", err, c.cause)
+				r, err := New(CUDA, 2)
+				if err == nil {
+					_, err = tallyJob(t, r, 0)
+				}
+				if err == nil || !strings.Contains(err.Error(), c.cause) || errors.As(err, new(*input.Error)) == c.mayPass {
+					t.Errorf("cuda gave %#v, want %q", err, c.cause)
+				}
+				if held, _ := contexts(); held != 0 {
+					t.Errorf("%d contexts are held", held)
 				}
 			})
 		})
 	}
 }
 
-// These faults strike well after the self-test.
+// These faults strike once the GPUs have run one part.
 func TestGPUsThatFailDuringARun(t *testing.T) {
 	for _, c := range []struct {
 		name, backend, fault, job, cause string
 		failing                          int
-		ran                              string // "" for the CPU as well, and "error" for no result
 	}{
-		{"crash", "auto", "crash -1 300", "tally", "launch failure", 2, ""},
-		{"refusal", "auto", "refusal -1 300", "maxima", "too many resources", 2, ""},
-		{"memory", "auto", "memory -1 300", "tally", "out of memory", 2, ""},
-		{"crash-in-array", "auto", "crash -1 300", "array", "launch failure", 2, ""},
-		{"second-crashes", "auto", "crash 1 300", "tally", "GPU 1 (stand-in 1)", 1, CUDA},
-		{"cuda-first-crashes", CUDA, "crash 0 300", "tally", "GPU 0 (stand-in 0)", 1, CUDA},
-		{"cuda-crash", CUDA, "crash -1 300", "tally", "launch failure", 2, "error"},
-		{"cuda-memory", CUDA, "memory -1 300", "array", "out of memory", 2, "error"},
+		{"crash", "auto", "crash", "tally", "launch failure", 2},
+		{"refusal", "auto", "refusal", "maxima", "too many resources", 2},
+		{"memory", "auto", "memory", "tally", "out of memory", 2},
+		{"crash-in-array", "auto", "crash", "array", "launch failure", 2},
+		{"second-crashes", "auto", "crash 1", "tally", "GPU 1 (stand-in 1)", 1},
+		{"cuda-first-crashes", CUDA, "crash 0", "tally", "GPU 0 (stand-in 0)", 1},
+		{"cuda-first-is-reset", CUDA, "reset 0", "tally", "context is destroyed", 1},
+		{"cuda-crash", CUDA, "crash", "tally", "launch failure", 2},
+		{"cuda-memory", CUDA, "memory", "array", "out of memory", 2},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			inOwnProcess(t, fault(c.fault), func(t *testing.T) {
-				r := newRunner(t, c.backend, 1) // so that the CPU has nothing to do until a GPU fails
-				var err error
-				for index, after := int64(0), 0; err == nil && after < 2 && index < 2000; index++ {
-					err = runChecked(t, r, jobs[c.job], index)
-					if len(r.Warnings()) == c.failing {
-						after++
-					}
+			inOwnProcess(t, nil, func(t *testing.T) {
+				r := newRunner(t, CUDA, 1)
+				if c.backend == "auto" {
+					r = newAuto(t, 1)
 				}
+				index, err := int64(0), error(nil)
+				runUntil := func(what string, holds func() bool) {
+					eventually(t, what, func() bool {
+						forgetOverheads(r)
+						index++
+						err = runChecked(t, r, jobs[c.job], index)
+						return err != nil || holds()
+					})
+				}
+				runUntil("a GPU ran", r.ranOnGPU.Load)
+				t.Setenv("STANDIN_FAULT", c.fault)
+				runUntil("the GPUs failed", func() bool { return len(r.Warnings()) == c.failing })
+				runUntil("another part ran", func() bool { return true })
 				checkWarnings(t, r, c.failing, c.cause)
-				switch {
-				case c.ran == "error":
-					if err == nil || !strings.Contains(err.Error(), c.cause) || r.Name() != CUDA {
-						t.Errorf("got %v on %s, want %q", err, r.Name(), c.cause)
-					}
-				case err != nil || r.Name() != cmp.Or(c.ran, CUDA+"+"+r.Backend.Name):
+				if noneLeft := c.backend == CUDA && c.failing == 2; (err != nil) != noneLeft || noneLeft && !strings.Contains(err.Error(), c.cause) {
 					t.Errorf("got %v on %s", err, r.Name())
 				}
 			})
 		})
 	}
+}
+
+// forgetOverheads lets GPUs join jobs that are too short to repay them.
+func forgetOverheads(r *Runner) {
+	if gpus := r.fleet.Load(); gpus != nil {
+		for _, m := range gpus.members {
+			m.overhead.Store(0)
+		}
+	}
+}
+
+func TestAFailureThatPassesIsNotKept(t *testing.T) {
+	for _, passing := range []string{"busy", "memory", "crash"} {
+		t.Run(passing, func(t *testing.T) {
+			inOwnProcess(t, append(fault(passing), "CUDA_VISIBLE_DEVICES=0"), func(t *testing.T) {
+				if _, err := tallyJob(t, newRunner(t, CUDA, 1), 0); err == nil {
+					t.Fatal("the fault did not strike")
+				}
+				// Between these requests another library resets the context.
+				for _, setting := range []string{"", "reset"} {
+					t.Setenv("STANDIN_FAULT", setting)
+					r := newRunner(t, CUDA, 1)
+					if err := runChecked(t, r, tallyJob, 0); err != nil {
+						t.Fatal(err)
+					}
+					checkWarnings(t, r, 0, "")
+					r.Close()
+				}
+			})
+		})
+	}
+}
+
+func TestContextsLastOnlyAsLongAsARequest(t *testing.T) {
+	inOwnProcess(t, nil, func(t *testing.T) {
+		check := func(when string, wantHeld, wantMade int) {
+			if held, made := contexts(); held != wantHeld || made != wantMade {
+				t.Errorf("%s %d contexts are held and %d were made", when, held, made)
+			}
+		}
+		r := newRunner(t, CUDA, 1)
+		if machine := cuda.List(); len(machine.GPUs) != 2 || machine.GPUs[1].Capability != "8.0" || machine.GPUs[1].MemoryBytes != 16<<20 {
+			t.Errorf("the list is %+v", machine)
+		}
+		check("after listing", 0, 0)
+		if err := runChecked(t, r, tallyJob, 0); err != nil {
+			t.Fatal(err)
+		}
+		check("in a request", 2, 2)
+		r.Close()
+		check("after it", 0, 2)
+	})
+}
+
+// neverStarts holds GPUs in their start until the test sets STANDIN_START to 0.
+var neverStarts = []string{"STANDIN_START=1e9", "CUDA_VISIBLE_DEVICES=0"}
+
+// runWhileStarting runs parts until a GPU is in its start, and then one more.
+func runWhileStarting(t *testing.T, r *Runner) {
+	t.Helper()
+	r.beforeChunk = func() { time.Sleep(2 * time.Millisecond) }
+	eventually(t, "a start began", func() bool {
+		_, made := contexts()
+		work := smallRange(0)
+		work.Meter.Expect(1e18)
+		if _, err := r.Maxima(t.Context(), work); err != nil {
+			t.Fatal(err)
+		}
+		return made > 0
+	})
+}
+
+func TestARunNeitherBeginsNorEndsWithAWaitForGPUs(t *testing.T) {
+	inOwnProcess(t, neverStarts, func(t *testing.T) {
+		r := newRunner(t, "auto", 2)
+		runWhileStarting(t, r)
+		r.Close()
+		if r.Name() != r.Backend.Name {
+			t.Errorf("it ran on %s", r.Name())
+		}
+		t.Setenv("STANDIN_START", "0")
+		eventually(t, "the late GPU was given back", func() bool { held, _ := contexts(); return held == 0 })
+	})
+}
+
+func TestAGPUJoinsARangeThatTheCPUHasBegun(t *testing.T) {
+	inOwnProcess(t, neverStarts, func(t *testing.T) {
+		r, chunks := newRunner(t, "auto", 1), 0
+		runWhileStarting(t, r)
+		r.beforeChunk = func() {
+			chunks++
+			if chunks == 2 {
+				t.Setenv("STANDIN_START", "0")
+				eventually(t, "the GPU joined", r.ranOnGPU.Load)
+			}
+		}
+		if err := runChecked(t, r, tallyJob, 0); err != nil || r.Name() != CUDA+"+"+r.Backend.Name {
+			t.Errorf("got %v on %s", err, r.Name())
+		}
+	})
 }
 
 func TestGPUThatFailsItsSelfTestIsLeftOut(t *testing.T) {
@@ -233,39 +373,56 @@ func TestGPUThatFailsItsSelfTestIsLeftOut(t *testing.T) {
 func TestOnlyVisibleGPUsAreUsed(t *testing.T) {
 	inOwnProcess(t, append(fault("crash 0"), "CUDA_VISIBLE_DEVICES=1"), func(t *testing.T) {
 		r := newRunner(t, CUDA, 1)
-		if err := runChecked(t, r, tallyJob, 0); err != nil || len(r.gpus) != 1 || r.gpus[0].Name != "GPU 0 (stand-in 1)" {
-			t.Errorf("got %v with %v", err, r.gpus)
+		gpus, _ := r.StartGPUs(t.Context())
+		if err := runChecked(t, r, tallyJob, 0); err != nil || len(gpus) != 1 || gpus[0].Name != "GPU 0 (stand-in 1)" {
+			t.Errorf("got %v with %v", err, gpus)
 		}
 		checkWarnings(t, r, 0, "")
 	})
 }
 
-func TestCPUAndGPUShareARange(t *testing.T) {
-	inOwnProcess(t, []string{"CUDA_VISIBLE_DEVICES=0", "GOMAXPROCS=3"}, func(t *testing.T) {
-		r := newRunner(t, "auto", 3)
-		for index := int64(0); r.Name() != CUDA+"+"+r.Backend.Name; index++ {
-			if err := runChecked(t, r, tallyJob, index); err != nil || index == 2000 {
-				t.Fatalf("got %v on %s", err, r.Name())
+// Each case is a job that has run for a second, in which each thread did so much of what the formula expected.
+func TestGPUsStartWhenTheObservedWorkRepaysIt(t *testing.T) {
+	inOwnProcess(t, nil, func(t *testing.T) {
+		for name, c := range map[string]struct {
+			threads         int
+			speed, expected float64
+			limit           time.Duration
+			want            bool
+		}{
+			"short":                             {2, 1, 0.2e9, 0, false},
+			"long":                              {2, 1, 5e9, 0, true},
+			"the default budget on 128 threads": {128, 1, 80e9, 0, true},
+			"slower than its formula":           {2, 0.01, 0.2e9, 0, true},
+			"quicker than its formula":          {2, 1000, 5e9, 0, false},
+			"near its time limit":               {2, 1, 80e9, time.Second / 2, false},
+		} {
+			const cost = 1e6
+			r := &Runner{}
+			j := &job{queue: newQueue(span{0, 10}), cost: cost, chunk: 1, meter: NewMeter(c.limit, nil), checkGPUs: func() error { return nil }}
+			j.meter.Expect(c.expected)
+			p, stopped := newPace(j, c.threads), make(chan struct{})
+			p.began = p.began.Add(-time.Second)
+			p.doneOnCPU.Store(int64(c.speed * float64(c.threads) * 1e9 / cost))
+			close(stopped)
+			if got := r.awaitWorth(j, p, stopped); got != c.want {
+				t.Errorf("%s: got %v", name, got)
 			}
 		}
 	})
 }
 
-func TestSmallJobsDoNotStartGPUs(t *testing.T) {
+func TestSmallJobsAndNamedBackEndsLeaveTheDriverAlone(t *testing.T) {
 	inOwnProcess(t, nil, func(t *testing.T) {
-		small, limited, cpuOnly := smallRange(0), smallRange(0), smallRange(0)
-		small.Cost = worthStarting / 2 / float64(small.Count)
-		limited.Meter = NewMeter(time.Second, nil)
-		for work, backend := range map[Range]string{small: "auto", limited: "auto", cpuOnly: "go"} {
-			if _, err := newRunner(t, backend, 1).Maxima(t.Context(), work); err != nil || cuda.Probed() {
-				t.Fatalf("%+v gave %v; probed: %v", work, err, cuda.Probed())
+		for _, backend := range []string{"auto", "go"} {
+			r, work := newRunner(t, backend, 1), smallRange(0)
+			if backend == "auto" {
+				work.Cost = work.Plan.Cost(1)
 			}
-		}
-		// The same range is worth it as the start of a long request.
-		small.Meter.Expect(2 * worthStarting)
-		r := newRunner(t, "auto", 1)
-		if _, err := r.Maxima(t.Context(), small); err != nil || r.Name() != CUDA {
-			t.Errorf("got %v on %s", err, r.Name())
+			r.began = r.began.Add(-time.Minute)
+			if _, err := r.Maxima(t.Context(), work); err != nil || r.fleet.Load() != nil {
+				t.Errorf("%s gave %v, and the fleet %v", backend, err, r.fleet.Load())
+			}
 		}
 	})
 }

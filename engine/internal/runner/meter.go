@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"math"
 	"sync"
 	"time"
 )
@@ -31,16 +32,15 @@ func (m *Meter) Expect(work float64) {
 	m.target = m.done + work
 }
 
-// remaining returns the work that is expected, at least that at hand, but no more
-// than some threads can do before the limit.
-func (m *Meter) remaining(atHand float64, threads int) float64 {
+// remaining returns the work that is expected, at least that at hand, and the time until the limit.
+func (m *Meter) remaining(atHand float64) (work float64, timeLeft time.Duration) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	work := max(atHand, m.target-m.done)
+	timeLeft = math.MaxInt64
 	if m.limit > 0 {
-		return min(work, float64(threads)*float64(m.limit-time.Since(m.start)))
+		timeLeft = m.limit - time.Since(m.start)
 	}
-	return work
+	return max(atHand, m.target-m.done), timeLeft
 }
 
 func (m *Meter) add(replicates int64, cost float64) {

@@ -8,6 +8,8 @@ import (
 // span is the tasks from first up to, and not including, end.
 type span struct{ first, end int64 }
 
+func (s span) count() int64 { return s.end - s.first }
+
 // queue hands out numbered tasks, and again those that a failed GPU gives back.
 type queue struct {
 	next atomic.Int64
@@ -15,6 +17,7 @@ type queue struct {
 
 	mutex    sync.Mutex
 	returned []span
+	waiting  atomic.Int64 // the tasks in those
 }
 
 func newQueue(tasks span) *queue {
@@ -38,12 +41,13 @@ func (q *queue) take(n int64) (span, bool) {
 	if rest.first = taken.end; rest.first == rest.end {
 		q.returned = q.returned[1:]
 	}
+	q.waiting.Add(-taken.count())
 	return taken, true
 }
 
-// drain runs n tasks at a time until none is left, or until run fails, which gives its tasks back.
-func (q *queue) drain(n int64, run func(span) error) error {
-	for {
+// drain runs as many tasks at a time as next says, until that is 0, none is left, or run fails, which gives its tasks back.
+func (q *queue) drain(next func() int64, run func(span) error) error {
+	for n := next(); n > 0; n = next() {
 		tasks, ok := q.take(n)
 		if !ok {
 			return nil
@@ -52,10 +56,12 @@ func (q *queue) drain(n int64, run func(span) error) error {
 			q.mutex.Lock()
 			defer q.mutex.Unlock()
 			q.returned = append(q.returned, tasks)
+			q.waiting.Add(tasks.count())
 			return err
 		}
 	}
+	return nil
 }
 
-// finished is called when nothing is draining the queue.
-func (q *queue) finished() bool { return q.next.Load() >= q.end && len(q.returned) == 0 }
+// left returns how many tasks are still to be taken.
+func (q *queue) left() int64 { return max(0, q.end-q.next.Load()) + q.waiting.Load() }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/memory"
@@ -23,25 +24,28 @@ type Runner struct {
 
 	ranOnCPU, ranOnGPU atomic.Bool
 
+	began       time.Time
+	starting    sync.Once
+	fleet       atomic.Pointer[fleet] // nil until GPUs are wanted
+	beforeChunk func()                // lets a test slow the CPU down
+
 	mutex    sync.Mutex
-	probed   bool
-	gpus     []*cuda.Device // that have not failed
-	leftOut  []error
-	declined []string // warnings of plans that no GPU can run
+	declined []string // warnings of work that no GPU can run
 }
 
 // New returns the runner of a named back end. That of "auto" uses the fastest on
 // the CPU, and GPUs as well for long work. No more threads are used than there are cores.
+// It holds nothing until it runs, and must then be closed.
 func New(name string, threads int) (*Runner, error) {
 	names := []string{"auto", CUDA}
-	r := &Runner{Threads: min(threads, max(runtime.NumCPU(), runtime.GOMAXPROCS(0)))}
+	r := &Runner{Threads: min(threads, max(runtime.NumCPU(), runtime.GOMAXPROCS(0))), began: time.Now()}
 	switch name {
 	case "auto":
 		r.gpuUse = gpusIfWorthwhile
 	case CUDA:
 		r.gpuUse = onlyGPUs
-		if _, err := r.usableGPUs(); err != nil {
-			return nil, input.Errorf("backend", name, "%v", err)
+		if machine := cuda.List(); len(machine.GPUs) == 0 {
+			return nil, input.Errorf("backend", name, "%s", Reasons(machine.LeftOut))
 		}
 	}
 	for _, r.Backend = range cpu.Backends() {
@@ -121,51 +125,41 @@ func (r *Runner) spread(ctx context.Context, work Range, newTask func(kernels.Wo
 	if !fits(work.Plan) {
 		return ErrTooLarge
 	}
-	gpus, err := r.gpusForPlan(ctx, work)
-	if err != nil {
-		return err
-	}
 	// The tasks are batches, so that none is run twice.
 	batch, end := int64(work.Plan.Lanes()), work.First+work.Count
 	if work.Plan.Sparse != nil {
 		batch = 1
 	}
 	all := span{work.First / batch, ceilDiv(end, batch)}
-	batches, q := all.end-all.first, newQueue(all)
-	drain := func(ctx context.Context, worker kernels.Worker, chunk int64, ran *atomic.Bool) error {
-		run := newTask(worker)
-		return q.drain(chunk, func(taken span) error {
+	runOn := func(worker kernels.Worker) run {
+		task := newTask(worker)
+		return func(ctx context.Context, taken span) error {
 			first := max(taken.first*batch, work.First)
 			count := min(taken.end*batch, end) - first
-			if err := run(ctx, first, count); err != nil {
+			if err := task(ctx, first, count); err != nil {
 				return err
 			}
-			ran.Store(true)
 			work.Meter.add(count, work.Cost)
 			return nil
-		})
+		}
 	}
 
-	chunk := int64(max(1, chunkCost/(work.Cost*float64(batch))))
-	threads := min(r.Threads, int(ceilDiv(batches, chunk)), memoryBudget/cpu.WorkerBytes(work.Plan))
-	if err := memory.Check(threads * cpu.WorkerBytes(work.Plan)); err != nil {
+	j := &job{queue: newQueue(all), cost: work.Cost * float64(batch), meter: work.Meter}
+	j.chunk = int64(max(1, chunkCost/j.cost))
+	j.threads = min(r.Threads, int(ceilDiv(all.count(), j.chunk)), memoryBudget/cpu.WorkerBytes(work.Plan))
+	if err := memory.Check(j.threads * cpu.WorkerBytes(work.Plan)); err != nil {
 		return err
 	}
-	return r.share(ctx, q, crew{
-		gpus: gpus, threads: threads,
-		onCPU: func(ctx context.Context) error {
-			return drain(ctx, r.Backend.NewWorker(work.Plan), chunk, &r.ranOnCPU)
-		},
-		// A GPU takes one step at a time, so that a failure leaves nothing half tallied.
-		onGPU: func(ctx context.Context, gpu *cuda.Device) error {
-			worker, err := gpu.NewWorker(work.Plan)
-			if err != nil {
-				return err
-			}
-			defer worker.Close()
-			return drain(ctx, worker, min(worker.Step()/batch, ceilDiv(batches, int64(len(gpus)))), &r.ranOnGPU)
-		},
-	})
+	j.onCPU = func() run { return runOn(r.Backend.NewWorker(work.Plan)) }
+	j.checkGPUs = func() error { return cuda.CheckPlan(work.Plan) }
+	j.onGPU = func(gpu *cuda.Device) (*feeder, error) {
+		worker, err := gpu.NewWorker(work.Plan)
+		if err != nil {
+			return nil, err
+		}
+		return &feeder{run: runOn(worker), step: worker.Step() / batch, close: worker.Close}, nil
+	}
+	return r.share(ctx, j)
 }
 
 func ceilDiv(n, divisor int64) int64 { return (n + divisor - 1) / divisor }

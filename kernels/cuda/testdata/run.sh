@@ -45,19 +45,19 @@ expect 2 'no CUDA driver' "$no_driver" "$scanstat" bench --backend cuda
 echo "== the executable on GPUs that fail"
 (
 	export LD_LIBRARY_PATH="$standin" CUDA_VISIBLE_DEVICES=0,1
+	export STANDIN_CONTEXTS="$scratch/contexts"
 	expect 0 'GPU 0 (stand-in 0), GPU 1 (stand-in 1)' "$scanstat" info
-	expect 0 'left out: GPU 1 (stand-in 1): it failed its self-test' STANDIN_FAULT='wrong 1' "$scanstat" info
-	# The self-test takes under 100 launches.
-	expect 1 'DIFFERENT' CUDA_VISIBLE_DEVICES=0 STANDIN_FAULT='wrong 0 100' "$scanstat" bench --iterations 64
+	[ "$(cat "$STANDIN_CONTEXTS")" = '0 0' ] || fail "info made a context"
+	expect 0 'left out: GPU 1 (stand-in 1): its compute capability' STANDIN_FAULT='old-device 1' "$scanstat" info
+	expect 0 "a toolkit's stub" STANDIN_FAULT=stub "$scanstat" info
+	expect 1 'DIFFERENT' CUDA_VISIBLE_DEVICES=0 STANDIN_FAULT=wrong-if-large "$scanstat" bench --iterations 64
 
-	# Long enough for auto to want GPUs, which crash after some steps.
-	set -- dist --model poisson:0.25 --region 120x120 --window circle:6 --at 50:55 --method montecarlo \
-		--iterations 1e6 --seed 1 --threads 1 --format csv
-	"$scanstat" "$@" --backend "$("$scanstat" info --format csv | awk -F, '$1 != "cuda" && $2 == "true" { print $1; exit }')" >"$scratch/want"
-	STANDIN_FAULT='crash -1 100' "$scanstat" "$@" >"$scratch/got" 2>"$scratch/warnings"
-	cmp "$scratch/got" "$scratch/want" || fail "auto gave another result after a crash"
-	[ "$(grep -c 'left out of the run: .*launch failure' "$scratch/warnings")" = 2 ] || fail "auto warned: $(cat "$scratch/warnings")"
-	expect 1 'launch failure' STANDIN_FAULT='crash -1 100' "$scanstat" "$@" --backend cuda
+	set -- dist --model poisson:0.25 --region 120x120 --window circle:6 --at 50:55 --method montecarlo --seed 1 --backend cuda
+	expect 0 cuda "$scanstat" "$@" --iterations 64 --format json
+	[ "$(cat "$STANDIN_CONTEXTS")" = '0 2' ] || fail "a request kept a context"
+	expect 2 'failed its self-test' STANDIN_FAULT=wrong "$scanstat" "$@"
+	expect 1 'out of memory' STANDIN_FAULT=memory "$scanstat" "$@"
+	expect 1 'launch failure' STANDIN_FAULT='crash -1 200' "$scanstat" "$@" --iterations 1e6
 )
 
 export SCANSTAT_TEST_CUDA=1

@@ -13,6 +13,10 @@ func (p page) bench(r *engine.BenchResult) {
 	p.fact("CPU", r.CPU)
 	p.fact("Threads", strconv.Itoa(r.Threads))
 	p.fact("GPUs", cmp.Or(strings.Join(r.GPUs, ", "), "none"))
+	if r.StartSeconds != nil {
+		p.fact("Driver", "for CUDA "+r.Driver)
+		p.fact("Start", fmt.Sprintf("%.2g s", *r.StartSeconds))
+	}
 	p.seed(&r.Header)
 	rows := [][]string{{"problem", "unit", "CPU, a second"}}
 	if len(r.GPUs) > 0 {

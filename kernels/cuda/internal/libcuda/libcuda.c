@@ -28,6 +28,7 @@ static CUresult unsupported(void) { return CUDA_ERROR_NOT_SUPPORTED; }
 DEFINE("cuInit", "xorl %eax, %eax\nret")
 
 static CUresult (*driver_init)(unsigned);
+static CUresult (*driver_exchange_capture_mode)(CUstreamCaptureMode *);
 static CUresult (*driver_error_string)(CUresult, const char **);
 
 int libcuda_load(char *reason, size_t size) {
@@ -36,6 +37,7 @@ int libcuda_load(char *reason, size_t size) {
 		snprintf(reason, size, "%s", dlerror());
 		return -1;
 	}
+	driver_exchange_capture_mode = dlsym(driver, "cuThreadExchangeStreamCaptureMode");
 #define FUNCTION(name) \
 	if ((found = dlsym(driver, SYMBOL(name)))) libcuda_slot_##name = found;
 #include "functions.h"
@@ -43,6 +45,14 @@ int libcuda_load(char *reason, size_t size) {
 }
 
 int libcuda_init(void) { return driver_init(0); }
+
+int libcuda_version(int *version) { return cuDriverGetVersion(version); }
+
+int libcuda_exchange_capture_mode(int mode) {
+	CUstreamCaptureMode exchanged = mode;
+	if (driver_exchange_capture_mode) driver_exchange_capture_mode(&exchanged);
+	return exchanged;
+}
 
 const char *libcuda_describe(int status) {
 	const char *text;

@@ -16,16 +16,41 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"sync"
 )
 
-// Load opens the driver. It is called once, before any function of package cu.
+// These are cuda.h's, and package cu lacks them.
+const (
+	StubLibrary    = 34 // the status that a toolkit's stub gives for every call
+	RelaxedCapture = 2
+)
+
+var (
+	loading sync.Mutex
+	loaded  bool
+)
+
+// Load opens the driver, unless it is open. It must succeed before any function of package cu is called.
 func Load() error {
+	loading.Lock()
+	defer loading.Unlock()
 	var reason [512]C.char
-	if C.libcuda_load(&reason[0], C.size_t(len(reason))) != 0 {
+	if !loaded && C.libcuda_load(&reason[0], C.size_t(len(reason))) != 0 {
 		return errors.New(C.GoString(&reason[0]))
 	}
+	loaded = true
 	return nil
 }
+
+// Version returns the driver's, and the status that cu.Version drops.
+func Version() (version, status int) {
+	var number C.int
+	status = int(C.libcuda_version(&number))
+	return int(number), status
+}
+
+// ExchangeCaptureMode sets how this thread's calls bear on captures of graphs, and returns the mode that it had.
+func ExchangeCaptureMode(mode int) int { return int(C.libcuda_exchange_capture_mode(C.int(mode))) }
 
 // Init calls the driver's own cuInit, and returns its status.
 func Init() int { return int(C.libcuda_init()) }

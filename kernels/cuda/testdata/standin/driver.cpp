@@ -1,60 +1,69 @@
-// A libcuda.so.1 for tests, with two devices that run device/kernels.cu on the host.
+// A libcuda.so.1 for tests, with two devices that run the kernels on the host. It acts as if
+// another library in the process were always capturing a graph, and ends the process at a call
+// that would spoil that. This file has devices, contexts and modules, and streams.cpp the rest.
 //
 //	CUDA_VISIBLE_DEVICES    a list of 0 and 1
 //	STANDIN_ORDER=reversed  threads take their turns last first
+//	STANDIN_START           the seconds that making a context takes; lowering it ends the wait
+//	STANDIN_CONTEXTS        a file that is kept at "HELD MADE": the contexts now, and so far
 //	STANDIN_FAULT           a fault, read as "KIND [DEVICE [LAUNCHES]]". It strikes the
-//	                        device (by default −1, both) after so many launches on it:
+//	                        device (by default −1, both) after so many launches on it, and
+//	                        passes when the setting is changed:
 //	    old-driver, mismatch  the driver is for CUDA 10.2, or does not match its kernel module
+//	    stub                  the library is a toolkit's stub
 //	    old-device            the compute capability is 3.7
+//	    busy                  another process holds the device in exclusive mode
 //	    compiler              the PTX is refused
 //	    memory                allocations fail
 //	    refusal               launches are refused
-//	    crash                 a kernel crashes, which later calls report
+//	    crash                 a kernel crashes, which later calls in that context report
+//	    reset                 another library resets the context, once, and goes on using it
 //	    wrong                 results of more than one word have a bit flipped
-#pragma GCC visibility push(default)
-#include <cuda.h>
-#pragma GCC visibility pop
-
+//	    wrong-if-large        the same for those over 4 KiB, which a self-test has none of
+#include <algorithm>
+#include <chrono>
 #include <cstdio>
-#include <cstdlib>
-#include <map>
-#include <mutex>
-#include <string>
-#include <vector>
+#include <thread>
 
-#include "fibers.h"
-
-struct CUctx_st {
-	int number = 0, retained = 0;
-	long launches = 0;
-	bool crashed = false;
-	std::map<CUdeviceptr, size_t> allocations;
-	size_t used = 0;
-};
-
-struct CUmod_st {
-	CUcontext context;
-	std::string ptx;
-};
-
-struct CUfunc_st {
-	CUcontext context;
-	const Kernel *kernel;
-};
+#include "state.h"
 
 namespace {
 
-// Little enough that short tests take several steps.
-constexpr size_t device_bytes = 16 << 20;
-
-std::mutex one_call_at_a_time;
-bool started;
 std::vector<CUcontext> devices;
-thread_local std::vector<CUcontext> context_stack;
 
-std::string setting(const char *name, const char *otherwise = "") { return getenv(name) ? getenv(name) : otherwise; }
+template <class Call> CUresult with_device(CUdevice device, Call call) {
+	const std::lock_guard lock(one_call_at_a_time);
+	if (devices.empty()) return CUDA_ERROR_NOT_INITIALIZED;
+	return size_t(device) < devices.size() ? call(devices[device]) : CUDA_ERROR_INVALID_DEVICE;
+}
 
-bool has_fault(const char *wanted, CUcontext context = nullptr) {
+void end_life(CUcontext context) {
+	for (const auto &[at, bytes] : context->allocations) free_guarded((void *)at, bytes);
+	context->allocations.clear();
+	context->used = context->handles = context->crashed = 0;
+	context->life++;
+}
+
+void report_contexts() {
+	const std::string path = setting("STANDIN_CONTEXTS"), draft = path + ".new";
+	FILE *const file = path.empty() ? nullptr : fopen(draft.c_str(), "w");
+	if (!file) return;
+	long held = 0, made = 0;
+	for (const CUcontext context : devices) held += context->retained > 0, made += context->made;
+	fprintf(file, "%ld %ld\n", held, made);
+	fclose(file);
+	rename(draft.c_str(), path.c_str());
+}
+
+void start_slowly() {
+	using namespace std::chrono;
+	const auto start = steady_clock::now();
+	while (duration<double>(steady_clock::now() - start).count() < atof(setting("STANDIN_START").c_str())) std::this_thread::sleep_for(10ms);
+}
+
+} // namespace
+
+bool has_fault(const char *wanted, CUcontext context) {
 	char kind[16] = "";
 	int device = -1;
 	long launches = 0;
@@ -62,31 +71,16 @@ bool has_fault(const char *wanted, CUcontext context = nullptr) {
 	return !strcmp(kind, wanted) && (!context || ((device < 0 || device == context->number) && context->launches >= launches));
 }
 
-template <class Call> CUresult with_device(CUdevice device, Call call) {
-	const std::lock_guard lock(one_call_at_a_time);
-	if (!started) return CUDA_ERROR_NOT_INITIALIZED;
-	return size_t(device) < devices.size() ? call(devices[device]) : CUDA_ERROR_INVALID_DEVICE;
+void reset_if_due(CUcontext context) {
+	if (!has_fault("reset", context) || context->last_reset == setting("STANDIN_FAULT")) return;
+	context->last_reset = setting("STANDIN_FAULT");
+	end_life(context);
 }
 
-template <class Call> CUresult with_context(Call call) {
-	const std::lock_guard lock(one_call_at_a_time);
-	if (context_stack.empty() || !context_stack.back()->retained) misuse("no context is current on this thread");
-	return context_stack.back()->crashed ? CUDA_ERROR_LAUNCH_FAILED : call(context_stack.back());
+CUresult cuDriverGetVersion(int *version) {
+	if (has_fault("stub")) return CUDA_ERROR_STUB_LIBRARY;
+	return *version = has_fault("old-driver") ? 10020 : CUDA_VERSION, CUDA_SUCCESS;
 }
-
-template <class Call> CUresult with_memory(CUdeviceptr at, size_t bytes, Call call) {
-	return with_context([&](CUcontext context) {
-		auto after = context->allocations.upper_bound(at);
-		if (after == context->allocations.begin() || at + bytes > std::prev(after)->first + std::prev(after)->second)
-			misuse("a copy is outside the device's allocations");
-		call(context);
-		return CUDA_SUCCESS;
-	});
-}
-
-} // namespace
-
-CUresult cuDriverGetVersion(int *version) { return *version = has_fault("old-driver") ? 10020 : CUDA_VERSION, CUDA_SUCCESS; }
 
 CUresult cuGetErrorString(CUresult status, const char **text) {
 	switch (status) {
@@ -94,6 +88,8 @@ CUresult cuGetErrorString(CUresult status, const char **text) {
 	case CUDA_ERROR_LAUNCH_FAILED: *text = "unspecified launch failure"; break;
 	case CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES: *text = "too many resources requested for launch"; break;
 	case CUDA_ERROR_SYSTEM_DRIVER_MISMATCH: *text = "driver mismatch"; break;
+	case CUDA_ERROR_CONTEXT_IS_DESTROYED: *text = "context is destroyed"; break;
+	case CUDA_ERROR_CONTEXT_ALREADY_IN_USE: *text = "device is busy"; break;
 	default: *text = nullptr; return CUDA_ERROR_INVALID_VALUE;
 	}
 	return CUDA_SUCCESS;
@@ -101,16 +97,17 @@ CUresult cuGetErrorString(CUresult status, const char **text) {
 
 CUresult cuInit(unsigned flags) {
 	const std::lock_guard lock(one_call_at_a_time);
-	if (flags || started) misuse("cuInit has flags, or is called again");
+	if (flags) misuse("cuInit has flags");
 	if (has_fault("mismatch")) return CUDA_ERROR_SYSTEM_DRIVER_MISMATCH;
+	if (!devices.empty()) return CUDA_SUCCESS;
 	for (const char c : setting("CUDA_VISIBLE_DEVICES", "0,1")) {
 		if (c == ',') continue;
 		if (c != '0' && c != '1') break;
 		devices.push_back(new CUctx_st);
 		devices.back()->number = c - '0';
 	}
-	started = !devices.empty();
-	return started ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
+	report_contexts();
+	return devices.empty() ? CUDA_ERROR_NO_DEVICE : CUDA_SUCCESS;
 }
 
 CUresult cuDeviceGetCount(int *count) {
@@ -129,21 +126,37 @@ CUresult cuDeviceGetName(char *name, int size, CUdevice device) {
 	});
 }
 
+CUresult cuDeviceTotalMem(size_t *bytes, CUdevice device) {
+	return with_device(device, [&](CUcontext) { return *bytes = device_bytes, CUDA_SUCCESS; });
+}
+
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice device) {
 	return with_device(device, [&](CUcontext context) {
-		if (attribute != CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR) return CUDA_ERROR_INVALID_VALUE;
-		return *value = has_fault("old-device", context) ? 3 : 8, CUDA_SUCCESS;
+		const bool old = has_fault("old-device", context);
+		if (attribute == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR) return *value = old ? 3 : 8, CUDA_SUCCESS;
+		if (attribute == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR) return *value = old ? 7 : 0, CUDA_SUCCESS;
+		return CUDA_ERROR_INVALID_VALUE;
 	});
 }
 
 CUresult cuDevicePrimaryCtxRetain(CUcontext *retained, CUdevice device) {
-	return with_device(device, [&](CUcontext context) { return (*retained = context)->retained++, CUDA_SUCCESS; });
+	const CUresult status = with_device(device, [&](CUcontext context) {
+		if (has_fault("busy", context)) return CUDA_ERROR_CONTEXT_ALREADY_IN_USE;
+		reset_if_due(context);
+		context->made += context->retained++ == 0;
+		return *retained = context, report_contexts(), CUDA_SUCCESS;
+	});
+	start_slowly();
+	return status;
 }
 
 CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
 	return with_device(device, [&](CUcontext context) {
 		if (context->retained-- == 0) misuse("a context is released that was not retained");
-		return CUDA_SUCCESS;
+		if (context->retained > 0) return CUDA_SUCCESS;
+		const bool intact = !context->crashed && context->last_reset.empty();
+		if (intact && (context->handles || context->used)) misuse("something is left in a context, which another library could have kept alive");
+		return end_life(context), report_contexts(), CUDA_SUCCESS;
 	});
 }
 
@@ -152,79 +165,34 @@ CUresult cuCtxPushCurrent(CUcontext context) { return context_stack.push_back(co
 CUresult cuCtxPopCurrent(CUcontext *context) {
 	if (context_stack.empty()) misuse("a context is popped on another thread than pushed it");
 	*context = context_stack.back();
-	return context_stack.pop_back(), CUDA_SUCCESS;
+	context_stack.pop_back();
+	if (context_stack.empty() && capture_mode != CU_STREAM_CAPTURE_MODE_GLOBAL) misuse("a thread's mode of capture is not restored");
+	return CUDA_SUCCESS;
 }
 
-CUresult cuCtxSynchronize() {
-	return with_context([](CUcontext) { return CUDA_SUCCESS; });
-}
+CUresult cuThreadExchangeStreamCaptureMode(CUstreamCaptureMode *mode) { return std::swap(*mode, capture_mode), CUDA_SUCCESS; }
+
+CUresult cuCtxSynchronize() { misuse("the whole context is synchronized, which waits for other libraries and spoils their captures"); }
 
 CUresult cuModuleLoadData(CUmodule *module, const void *ptx) {
 	return with_context([&](CUcontext context) {
 		if (has_fault("compiler", context)) return CUDA_ERROR_UNSUPPORTED_PTX_VERSION;
-		return *module = new CUmod_st{context, (const char *)ptx}, CUDA_SUCCESS;
+		make_handle(module, context);
+		return (*module)->ptx = (const char *)ptx, CUDA_SUCCESS;
 	});
 }
 
-// A kernel must be in the PTX as well as in this library.
+CUresult cuModuleUnload(CUmodule module) { return std::string().swap(module->ptx), destroy_handle(module); }
+
+// A kernel must be in the PTX, which gives the number of its arguments, as well as in this library.
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
-	return with_context([&](CUcontext) {
-		if (module->ptx.find(std::string(".entry ") + name + "(") == std::string::npos) return CUDA_ERROR_NOT_FOUND;
+	return with_handle(module, [&](CUcontext) {
+		const std::string &ptx = module->ptx;
+		const size_t entry = ptx.find(std::string(".entry ") + name + "(");
+		if (entry == std::string::npos) return CUDA_ERROR_NOT_FOUND;
+		const int arguments = 1 + std::count(&ptx[entry], &ptx[ptx.find(')', entry)], ',');
 		for (const Kernel *kernel = Kernel::first; kernel; kernel = kernel->next)
-			if (!strcmp(kernel->name, name)) return *function = new CUfunc_st{module->context, kernel}, CUDA_SUCCESS;
+			if (!strcmp(kernel->name, name)) return *function = new CUfunc_st{module, kernel, arguments}, CUDA_SUCCESS;
 		return CUDA_ERROR_NOT_FOUND;
-	});
-}
-
-CUresult cuMemGetInfo(size_t *free, size_t *total) {
-	return with_context([&](CUcontext context) { return *total = device_bytes, *free = device_bytes - context->used, CUDA_SUCCESS; });
-}
-
-CUresult cuMemAlloc(CUdeviceptr *at, size_t bytes) {
-	return with_context([&](CUcontext context) {
-		if (bytes == 0) return CUDA_ERROR_INVALID_VALUE;
-		if (has_fault("memory", context) || bytes > device_bytes - context->used || !(*at = CUdeviceptr(allocate_guarded(bytes))))
-			return CUDA_ERROR_OUT_OF_MEMORY;
-		context->used += context->allocations[*at] = bytes;
-		return CUDA_SUCCESS;
-	});
-}
-
-CUresult cuMemFree(CUdeviceptr at) {
-	return with_context([&](CUcontext context) {
-		const auto freed = context->allocations.extract(at);
-		if (!freed) misuse("memory is freed that the device does not hold");
-		context->used -= freed.mapped();
-		return free_guarded((void *)at, freed.mapped()), CUDA_SUCCESS;
-	});
-}
-
-CUresult cuMemsetD8(CUdeviceptr to, unsigned char value, size_t bytes) {
-	return with_memory(to, bytes, [&](CUcontext) { memset((void *)to, value, bytes); });
-}
-
-CUresult cuMemcpyHtoD(CUdeviceptr to, const void *from, size_t bytes) {
-	return with_memory(to, bytes, [&](CUcontext) { memcpy((void *)to, from, bytes); });
-}
-
-CUresult cuMemcpyDtoH(void *to, CUdeviceptr from, size_t bytes) {
-	return with_memory(from, bytes, [&](CUcontext context) {
-		memcpy(to, (void *)from, bytes);
-		if (bytes > 8 && has_fault("wrong", context)) *(char *)to ^= 1;
-	});
-}
-
-CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y, unsigned blocks_z, unsigned threads, unsigned threads_y,
-	unsigned threads_z, unsigned shared_bytes, CUstream stream, void **arguments, void **extra) {
-	return with_context([&](CUcontext context) {
-		if (function->context != context) misuse("a kernel is launched in another device's context");
-		if (blocks_y * blocks_z * threads_y * threads_z != 1 || stream || extra) return CUDA_ERROR_NOT_SUPPORTED;
-		// A GPU's limits, and the kernels' own launch bounds.
-		if (blocks < 1 || blocks > INT32_MAX || threads < 1 || threads > 256 || shared_bytes > 48 << 10) return CUDA_ERROR_INVALID_VALUE;
-		if (has_fault("refusal", context)) return CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES;
-		context->crashed = has_fault("crash", context);
-		if (!context->crashed) run_grid(*function->kernel, arguments, blocks, threads, shared_bytes, setting("STANDIN_ORDER") == "reversed");
-		context->launches++;
-		return CUDA_SUCCESS;
 	});
 }
