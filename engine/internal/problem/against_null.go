@@ -22,8 +22,7 @@ type AgainstNull struct {
 
 // needsRatio reports whether the windows' sums cannot be compared as they are, or are not to be.
 func (c *checker) needsRatio() bool {
-	severalWindows := len(valueOf[[]Window](c.Given, "windows")) > 1
-	return c.text("statistic") == likelihoodRatio || severalWindows || c.has("baseline") || c.array("data").HasGaps()
+	return c.text("statistic") == likelihoodRatio || c.hasSeveralWindows() || c.has("baseline") || c.array("data").HasGaps()
 }
 
 func (c *checker) againstNull() (any, error) {
@@ -49,11 +48,19 @@ func (c *checker) againstNull() (any, error) {
 	if err := p.setWindows(windows); err != nil {
 		return nil, err
 	}
-	c.Statement.Window = strings.Join(p.WindowNames, ", ")
+	c.Statement.Window = namesOf(c.windowsAsGiven())
 	if p.ByRatio {
 		c.Statement.Statistic = likelihoodRatio
 	}
 	return p, p.checkBaseline()
+}
+
+func namesOf(windows []Window) string {
+	var names []string
+	for _, w := range windows {
+		names = append(names, w.Name())
+	}
+	return strings.Join(names, ", ")
 }
 
 func (p *AgainstNull) setWindows(windows []Window) error {

@@ -51,6 +51,9 @@ func (c *checker) windowSums() (any, error) {
 	}
 	p := &WindowSums{WindowName: windows[0].Name()}
 	c.Statement.Window = p.WindowName
+	if len(windows) > 1 {
+		return nil, input.Errorf("window", c.window("window").Name(), "want one size here, and not a range")
+	}
 	if c.Command == "test" {
 		var data array.Array
 		if data, p.Window, err = windows[0].Over(c.array("data")); err != nil {
@@ -66,21 +69,6 @@ func (c *checker) windowSums() (any, error) {
 		p.Window, err = windows[0].within("window", p.Geometry.Region)
 	}
 	return p, err
-}
-
-// windows returns those of either key. There is at least one, though it may be empty.
-func (c *checker) windows() ([]Window, error) {
-	const mostWindows = 1000
-	several := valueOf[[]Window](c.Given, "windows")
-	switch {
-	case len(several) == 0:
-		return []Window{c.window("window")}, nil
-	case c.has("window"):
-		return nil, input.Errorf("windows", "", "give window or windows, not both")
-	case len(several) > mostWindows:
-		return nil, input.Errorf("windows", "", "there are %d, want at most %d", len(several), mostWindows)
-	}
-	return several, nil
 }
 
 // givenField returns the field of a request that gives a law and a region.

@@ -17,6 +17,9 @@ type form struct {
 	keys, testKeys []string
 	// check returns the Problem's Subject, and fills in its Statement.
 	check func(*checker) (any, error)
+	// seeksEitherSide says that check answers or refuses every alternative in every command.
+	// Without it, check sees to less in a test, and checkSides refuses the rest.
+	seeksEitherSide bool
 }
 
 type formID int
@@ -75,7 +78,7 @@ func formOf(id formID) form {
 		},
 		areasForm: {
 			name: "areas", commands: []string{"critical", "test", "power"}, check: (*checker).areas,
-			keys: areaKeys, testKeys: areaKeys,
+			keys: areaKeys, testKeys: areaKeys, seeksEitherSide: true,
 		},
 	}[id]
 }

@@ -77,7 +77,9 @@ func Check(command string, given Given) (*Problem, error) {
 		return nil, err
 	}
 	var err error
-	c.Subject, err = form.check(c)
+	if c.Subject, err = form.check(c); err == nil {
+		err = c.checkSides(form)
+	}
 	return c.Problem, explainSerialDates(given, err)
 }
 

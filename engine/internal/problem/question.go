@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/array"
@@ -22,8 +21,8 @@ const (
 
 // checkQuestion checks what the command asks, whatever its subject.
 func (c *checker) checkQuestion() error {
-	if c.has("alternative") && c.Command != "test" && !c.has("areas") {
-		return NotTaken("alternative", c.Command)
+	if err := c.checkAlternative(); err != nil {
+		return err
 	}
 	switch c.Command {
 	case "dist":
@@ -71,11 +70,7 @@ func (c *checker) checkAlphas(most int) error {
 }
 
 func (c *checker) checkSearch() error {
-	alternative := cmp.Or(c.text("alternative"), "greater")
-	if alternative != "greater" && alternative != "less" && (alternative != "two-sided" || !c.has("areas")) {
-		return input.Errorf("alternative", alternative, "want greater, less or, for areas, two-sided")
-	}
-	c.Search = Search{Low: alternative == "less", TwoSided: alternative == "two-sided", MaxClusters: valueOr(c.Given, "max_clusters", 1)}
+	c.Search.MaxClusters = valueOr(c.Given, "max_clusters", 1)
 	if most := c.Search.MaxClusters; most < 1 || most > maxClusters {
 		return input.Errorf("max_clusters", most, "want a whole number from 1 to %d", maxClusters)
 	}

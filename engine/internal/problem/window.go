@@ -27,6 +27,44 @@ func (w Window) Name() string {
 	return w.Spec
 }
 
+// windowsAsGiven returns those of either key. There is at least one, though it may be empty.
+func (c *checker) windowsAsGiven() []Window {
+	several := valueOf[[]Window](c.Given, "windows")
+	if len(several) == 0 {
+		return []Window{c.window("window")}
+	}
+	return several
+}
+
+// windows is windowsAsGiven, with a window for each size in a range.
+func (c *checker) windows() (windows []Window, _ error) {
+	if c.has("window") && c.has("windows") {
+		return nil, input.Errorf("windows", "", "give window or windows, not both")
+	}
+	for _, given := range c.windowsAsGiven() {
+		specs := []string{given.Spec}
+		if given.Weights.IsZero() {
+			var err error
+			if specs, err = window.Sizes("window", given.Spec); err != nil {
+				return nil, err
+			}
+		}
+		for _, spec := range specs {
+			windows = append(windows, Window{spec, given.Weights})
+		}
+		if len(windows) > window.MaxWindows {
+			return nil, input.Errorf("windows", "", "there are too many, want at most %d", window.MaxWindows)
+		}
+	}
+	return windows, nil
+}
+
+// hasSeveralWindows is false for windows that are at fault, which any form then reports.
+func (c *checker) hasSeveralWindows() bool {
+	windows, _ := c.windows()
+	return len(windows) > 1
+}
+
 // Checked returns the window's weights.
 func (w Window) Checked(argument string) (window.Weights, error) {
 	const largestWeight = 1e100

@@ -34,6 +34,9 @@ func (s spelling) checkSize(rows, columns float64) error {
 // Parse returns the window that spec spells. Errors name argument.
 func Parse(argument, spec string) (Weights, error) {
 	s := spelling{argument, spec}
+	if IsRange(spec) {
+		return Weights{}, s.errorf("want one size here, and not a range")
+	}
 	name, parameters, hasParameters := strings.Cut(spec, ":")
 	switch strings.ToLower(strings.TrimSpace(name)) {
 	case "circle":
