@@ -39,9 +39,9 @@ def test_docstrings_list_the_arguments_in_order(function):
     assert re.findall(r"^(\w+) : ", section, re.MULTILINE) == arguments
 
 
-@pytest.mark.parametrize("page", ["README.md", "../../docs/python.md"])
-def test_pages(page, monkeypatch, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
+def test_readme(monkeypatch, tmp_path):
+    readme = (PROJECT / "README.md").read_text("utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
     assert blocks
     (tmp_path / "examples").symlink_to(PROJECT / "../../examples")
     monkeypatch.chdir(tmp_path)

@@ -1,0 +1,27 @@
+"""The pages of the manual, and their fenced blocks."""
+
+import re
+import textwrap
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    ROOT / "examples/README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
+FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def blocks(page):
+    """Return each block's language and text. One with no language is printed output."""
+    found = FENCE.findall(page.read_text("utf-8"))
+    return [(language, textwrap.dedent(text)) for language, text in found]
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text("utf-8"))
