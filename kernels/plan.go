@@ -74,13 +74,16 @@ type Plan struct {
 	Custom *Custom
 }
 
-// Custom is a simulation that brings its own worker, and so runs on the CPU alone.
+// Custom is a simulation that brings its own worker. It runs on the CPU alone, unless it has a ZoneScan or a GridScan.
 type Custom struct {
 	// NewWorker is given the name of the CPU's back end.
 	NewWorker   func(backend string) Worker
 	Cost        float64 // of a replicate, as by Plan.Cost
 	WorkerBytes int
 	Sums        int // in its tally; 0 for the number that Levels and Importance imply
+
+	ZoneScan *ZoneScan
+	GridScan *GridScan
 }
 
 // Lanes returns how many replicates make a batch.

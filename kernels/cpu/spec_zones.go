@@ -38,6 +38,7 @@ func limitAt[T ZoneLane](table []byte, class uint16) T {
 	return *(*T)(unsafe.Pointer(&table[uintptr(class)*unsafe.Sizeof(T(0))]))
 }
 
-func bytesOf[T ZoneLane](lanes []T) []byte {
+// BytesOf returns the memory of some lanes.
+func BytesOf[T ZoneLane](lanes []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(lanes))), len(lanes)*int(unsafe.Sizeof(T(0))))
 }

@@ -69,6 +69,11 @@ func (b *ZoneBatch[T]) Accumulate() {
 	}
 }
 
+// Accumulated returns the rows that Accumulate has left, less the first, which is zeros.
+func (b *ZoneBatch[T]) Accumulated() []byte {
+	return BytesOf(view[T](b.rows[b.places:][:b.intervals*b.places]))
+}
+
 // Select makes Grow sum the intervals from first up to, but not including, end.
 func (b *ZoneBatch[T]) Select(first, end int) {
 	b.offsets = [2]int32{int32((end - first) * b.places * kernels.LineBytes), 0}
@@ -83,7 +88,7 @@ func (b *ZoneBatch[T]) Grow(places []int32, classes []uint16, high, low []T) (hi
 	if low != nil {
 		grow = b.routines.growBoth
 	}
-	grow(b.hits, b.selected, b.left, places, classes, bytesOf(high), bytesOf(low))
+	grow(b.hits, b.selected, b.left, places, classes, BytesOf(high), BytesOf(low))
 	for ; b.left[hits] > 0; hits++ {
 		b.left[hits] = int32(len(places)) - b.left[hits]
 	}

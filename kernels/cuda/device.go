@@ -61,6 +61,7 @@ type Device struct {
 	Name    string
 	context deviceContext
 	limits  limits
+	tables  *tables
 }
 
 // limits size the launches. They change no result.
@@ -69,6 +70,7 @@ type limits struct {
 	launchReads    float64 // of words, by one launch
 	sharedBytes    int     // for a tile
 	spareEvents    float64 // room in a stretch's list, in standard deviations of their count
+	threadSteps    int     // the cells of a grid with a baseline that one thread takes in turn
 }
 
 var defaultLimits = limits{
@@ -76,6 +78,7 @@ var defaultLimits = limits{
 	launchReads:    1 << 33,   // tens of milliseconds at the rate of shared memory
 	sharedBytes:    32 << 10,  // so that a multiprocessor holds several blocks
 	spareEvents:    8,
+	threadSteps:    512, // which repays a leap of its generator
 }
 
 // verdicts maps a GPU's ordinal to the outcome, nil or a defect, of a self-test that ran to its end.
@@ -89,7 +92,7 @@ func (g *GPU) Start() (*Device, error) {
 	if verdict != nil {
 		return nil, verdict.(error)
 	}
-	d := &Device{Name: g.Name, limits: defaultLimits}
+	d := &Device{Name: g.Name, limits: defaultLimits, tables: new(tables)}
 	err := guard(func() (err error) {
 		d.context, err = g.open()
 		if err != nil || tested {
@@ -111,6 +114,7 @@ func (g *GPU) Start() (*Device, error) {
 // Close gives the context back. The device's workers have been closed.
 func (d *Device) Close() {
 	if d.context != nil {
+		d.tables.dropUnused()
 		d.context.close()
 		d.context = nil
 	}

@@ -33,7 +33,7 @@ const (
 	countingInstructions = 800 // the wait for an atomic addition to a bin
 )
 
-var errLongLaunch = errors.New("the window is so large that one launch would hold a GPU for too long")
+var errLongLaunch = errors.New("the problem is so large that one launch would hold a GPU for too long")
 
 // fitted returns the limits, halved until the longest launch that they give is short enough.
 // If it never is, they come back as they were, with an error.

@@ -14,11 +14,11 @@ import (
 // selfTest compares every kernel with the CPU, on the compiler and the hardware
 // that will really be used.
 func (d *Device) selfTest() error {
-	// With no room for a tile, the same problems take the other route to their sums.
+	// With no room for a tile, and few steps for a thread, the same problems take the other route to their sums.
 	cramped := *d
-	cramped.limits.sharedBytes = 64
+	cramped.limits.sharedBytes, cramped.limits.threadSteps = 64, 2
 	for _, device := range []*Device{d, &cramped} {
-		for _, test := range []func(*Device) error{testPlans, testSums[int32], testSums[int64], testSums[float64]} {
+		for _, test := range []func(*Device) error{testPlans, testSums[int32], testSums[int64], testSums[float64], testLimits} {
 			if err := test(device); err != nil {
 				return err
 			}

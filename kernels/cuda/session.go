@@ -11,10 +11,11 @@ import (
 // that it allocates. It keeps its first error and does nothing after it, so that a run of
 // calls needs one check at the end.
 type session struct {
-	driver driver
-	limits limits
-	held   []*buffer
-	err    error
+	driver   driver
+	limits   limits
+	held     []*buffer
+	released []func() // of the shared tables that it uses
+	err      error
 }
 
 func (d *Device) newSession() *session {
@@ -49,7 +50,10 @@ func (s *session) close() {
 		}
 		return nil
 	})
-	s.held = nil
+	for _, release := range s.released {
+		release()
+	}
+	s.held, s.released = nil, nil
 }
 
 // fitWorkspace leaves most of the free memory to whoever else uses the device.

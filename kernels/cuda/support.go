@@ -15,11 +15,23 @@ const maxWindowCells = 1 << 26
 // to the kernels must be refused here.
 func CheckPlan(plan *kernels.Plan) error {
 	if plan.Custom != nil {
-		return errors.New("this simulation has no GPU kernels")
+		return checkCustom(plan.Custom)
 	}
 	if plan.Window.Shape.Cells() > maxWindowCells {
 		return fmt.Errorf("a GPU takes windows of at most %d cells", maxWindowCells)
 	}
 	_, err := defaultLimits.fittedTo(plan)
 	return err
+}
+
+func checkCustom(custom *kernels.Custom) error {
+	switch {
+	case custom.ZoneScan != nil:
+		return checkZones(custom.ZoneScan.ZoneMap)
+	case custom.GridScan == nil:
+		return errors.New("this simulation has no GPU kernels")
+	case !gridEffort(custom.GridScan, 1).fits():
+		return errLongLaunch
+	}
+	return nil
 }

@@ -35,7 +35,7 @@ type Worker struct {
 	scores, tallies buffer
 }
 
-// NewWorker copies a plan that passes [CheckPlan] to the device. The worker must be closed.
+// NewWorker copies a plan that passes [CheckPlan], and is not custom, to the device. The worker must be closed.
 func (d *Device) NewWorker(plan *kernels.Plan) (*Worker, error) {
 	s := d.newSession()
 	var w *Worker

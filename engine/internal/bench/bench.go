@@ -111,7 +111,7 @@ func (t timing) rate() float64 { return float64(t.count) / max(t.elapsed, time.N
 
 func (b bench) compare(ctx context.Context, problem benchProblem, seed uint64) (Row, error) {
 	const firstCount = 1024
-	work, err := problem.workload(seed)
+	work, err := problem.workload(ctx, seed, b.processor)
 	if err != nil {
 		return Row{}, err
 	}

@@ -24,8 +24,10 @@ type benchProblem struct {
 }
 
 const (
-	countSums = "sums of counts"
-	realSums  = "sums under real weights"
+	countSums  = "sums of counts"
+	realSums   = "sums under real weights"
+	onAreas    = "areas"
+	onBaseline = "baseline"
 )
 
 // Importance sampling has the small regions that Haiman's method gives it.
@@ -40,6 +42,10 @@ var benchProblems = []benchProblem{
 	{estimate.Importance, "normal:0,1", "30x33", "11x12", []float64{52, 54, 56, 58}},
 	{method: countSums, window: "circle:6"},
 	{method: realSums, window: "15x15"},
+	{onAreas, "poisson", "1000x1", "circles", []float64{6, 7, 8, 9}},
+	{onAreas, "poisson", "200x12", "cylinders", []float64{9, 10, 11, 12}},
+	{onBaseline, "poisson", "250x250", "11x12", []float64{9}},
+	{onBaseline, "normal", "250x250", "circle:2 circle:3 circle:4 circle:6", []float64{11}},
 }
 
 func (p benchProblem) name() string {
@@ -59,15 +65,11 @@ type workload struct {
 
 type timedRun func(context.Context, *runner.Runner) (outcome any, err error)
 
-func (p benchProblem) workload(seed uint64) (workload, error) {
-	weights, err := window.Parse("window", p.window)
-	if err != nil {
-		return workload{}, err
-	}
+func (p benchProblem) workload(ctx context.Context, seed uint64, processor *runner.Runner) (workload, error) {
 	if p.model == "" {
-		return p.sumsWorkload(seed, weights), nil
+		return p.sumsWorkload(seed)
 	}
-	plan, err := p.plan(seed, weights)
+	plan, err := p.plan(ctx, seed, processor)
 	return workload{"replicates", 1, MaxCount, func(count int64) timedRun {
 		return func(ctx context.Context, machine *runner.Runner) (any, error) {
 			tally := kernels.NewTally(plan)
@@ -76,12 +78,21 @@ func (p benchProblem) workload(seed uint64) (workload, error) {
 	}}, err
 }
 
-func (p benchProblem) plan(seed uint64, weights window.Weights) (*kernels.Plan, error) {
+func (p benchProblem) plan(ctx context.Context, seed uint64, processor *runner.Runner) (*kernels.Plan, error) {
+	region, err := input.Sizes("region", p.region, math.MaxInt32)
+	switch {
+	case err != nil:
+		return nil, err
+	case p.method == onAreas:
+		return p.areasPlan(ctx, seed, region)
+	case p.method == onBaseline:
+		return p.baselinePlan(ctx, seed, region, processor)
+	}
 	cell, err := law.Parse("model", p.model)
 	if err != nil {
 		return nil, err
 	}
-	region, err := input.Sizes("region", p.region, math.MaxInt32)
+	weights, err := window.Parse("window", p.window)
 	if err != nil {
 		return nil, err
 	}
@@ -103,8 +114,12 @@ func (p benchProblem) plan(seed uint64, weights window.Weights) (*kernels.Plan, 
 	return importance.Plan, nil
 }
 
-func (p benchProblem) sumsWorkload(seed uint64, weights window.Weights) workload {
+func (p benchProblem) sumsWorkload(seed uint64) (workload, error) {
 	const columns, most = 1 << 10, 1 << 24
+	weights, err := window.Parse("window", p.window)
+	if err != nil {
+		return workload{}, err
+	}
 	random := rand.New(rand.NewPCG(seed, 0))
 	if p.method == realSums {
 		for i := range weights.Values {
@@ -123,5 +138,5 @@ func (p benchProblem) sumsWorkload(seed uint64, weights window.Weights) workload
 			_, err := sums.Of(ctx, machine, array.Array{Shape: shape, Values: cells}, weights, into)
 			return into, err
 		}
-	}}
+	}}, nil
 }

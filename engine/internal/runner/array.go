@@ -104,7 +104,7 @@ func shareArray[T cuda.Number](ctx context.Context, r *Runner, positions kernels
 		chunk: 1, threads: r.Threads, meter: NewMeter(0, nil),
 		onCPU:     func() run { return by(onCPU) },
 		checkGPUs: func() error { return nil },
-		onGPU: func(gpu *cuda.Device) (*feeder, error) {
+		onGPU: func(gpu *cuda.Device, _ cuda.Host) (*feeder, error) {
 			onGPU := func(_ context.Context, part *cuda.Array[T]) error { return part.SumOn(gpu) }
 			return &feeder{run: by(onGPU), step: 1, close: func() {}}, nil
 		},

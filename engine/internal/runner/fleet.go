@@ -100,8 +100,9 @@ func (f *fleet) close() {
 func (f *fleet) leaveOut(m *member, cause error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	m.failed.Store(true)
-	f.leftOut = append(f.leftOut, fmt.Errorf("%s: %w", m.Name, cause))
+	if !m.failed.Swap(true) {
+		f.leftOut = append(f.leftOut, fmt.Errorf("%s: %w", m.Name, cause))
+	}
 }
 
 func (f *fleet) reasons() []error {

@@ -145,7 +145,7 @@ func arrayJob(t *testing.T, r *Runner, index int64) (any, error) {
 	return sums, err
 }
 
-var jobs = map[string]testJob{"tally": tallyJob, "maxima": maximaJob, "array": arrayJob}
+var jobs = map[string]testJob{"tally": tallyJob, "maxima": maximaJob, "array": arrayJob, "assisted": assistedJob}
 
 // runChecked returns the error of one part, and otherwise compares it with the CPU's.
 func runChecked(t *testing.T, r *Runner, run testJob, index int64) error {
@@ -226,6 +226,7 @@ func TestGPUsThatFailDuringARun(t *testing.T) {
 		{"refusal", "auto", "refusal", "maxima", "too many resources", 2},
 		{"memory", "auto", "memory", "tally", "out of memory", 2},
 		{"crash-in-array", "auto", "crash", "array", "launch failure", 2},
+		{"crash-while-assisting", "auto", "crash", "assisted", "launch failure", 2},
 		{"second-crashes", "auto", "crash 1", "tally", "GPU 1 (stand-in 1)", 1},
 		{"cuda-first-crashes", CUDA, "crash 0", "tally", "GPU 0 (stand-in 0)", 1},
 		{"cuda-first-is-reset", CUDA, "reset 0", "tally", "context is destroyed", 1},
@@ -402,7 +403,7 @@ func TestGPUsStartWhenTheObservedWorkRepaysIt(t *testing.T) {
 			j := &job{queue: newQueue(span{0, 10}), cost: cost, chunk: 1, meter: NewMeter(c.limit, nil), checkGPUs: func() error { return nil }}
 			j.meter.Expect(c.expected)
 			p, stopped := newPace(j, c.threads), make(chan struct{})
-			p.began = p.began.Add(-time.Second)
+			p.busy.Store(int64(c.threads) * int64(time.Second))
 			p.doneOnCPU.Store(int64(c.speed * float64(c.threads) * 1e9 / cost))
 			close(stopped)
 			if got := r.awaitWorth(j, p, stopped); got != c.want {

@@ -15,6 +15,7 @@ type pace struct {
 	chunk     int64   // the tasks that a thread takes at a time
 	formula   float64 // a thread's rate by the tasks' cost
 	doneOnCPU atomic.Int64
+	busy      atomic.Int64 // the nanoseconds that those tasks took
 	working   atomic.Int64 // threads that have not stopped
 
 	mutex   sync.Mutex
@@ -30,12 +31,14 @@ func newPace(j *job, threads int) *pace {
 
 // ofThread returns the rate of one of the CPU's threads. The formula stands in until a chunk is done, or is overdue.
 func (p *pace) ofThread() float64 {
-	seconds := max(time.Since(p.began), time.Microsecond).Seconds()
 	if done := p.doneOnCPU.Load(); done > 0 {
-		return float64(done) / seconds / float64(p.threads)
+		return float64(done) / time.Duration(p.busy.Load()).Seconds()
 	}
-	return min(p.formula, float64(p.chunk)/seconds)
+	return min(p.formula, float64(p.chunk)/since(p.began).Seconds())
 }
+
+// since is never 0, which a coarse clock could give.
+func since(start time.Time) time.Duration { return max(time.Since(start), time.Microsecond) }
 
 func (p *pace) ofGPUs() float64 { return math.Float64frombits(p.gpuBits.Load()) }
 
@@ -57,6 +60,11 @@ func (p *pace) note(f *feeder, rate float64) {
 func (p *pace) threadWouldLag(left int64) bool {
 	gpus := p.ofGPUs()
 	return gpus > 0 && float64(left)/gpus < float64(min(p.chunk, left))/p.ofThread()
+}
+
+// coreIsBetterUsed reports whether a thread would do some tasks in less time than a feeder spent on a core for them.
+func (p *pace) coreIsBetterUsed(tasks int64, onCore time.Duration) bool {
+	return p.doneOnCPU.Load() > 0 && float64(tasks)/p.ofThread() < onCore.Seconds()
 }
 
 // portion returns how many of the tasks left a feeder should take, to finish when the others do. It

@@ -38,3 +38,15 @@ func TestAThreadStopsWhenTheGPUsWouldFinishFirst(t *testing.T) {
 		t.Error("it stops after the GPU has")
 	}
 }
+
+func TestAFeederStopsWhenItsOwnWorkIsTheSlowerWay(t *testing.T) {
+	p := newPace(&job{chunk: 1, cost: 1}, 1)
+	if p.coreIsBetterUsed(10, time.Hour) {
+		t.Error("it stops before the CPU's rate is known")
+	}
+	p.doneOnCPU.Store(100)
+	p.busy.Store(int64(time.Second))
+	if p.coreIsBetterUsed(10, 90*time.Millisecond) || !p.coreIsBetterUsed(10, 110*time.Millisecond) {
+		t.Error("it does not stop at 100 ms for 10 tasks")
+	}
+}

@@ -152,8 +152,9 @@ func (r *Runner) spread(ctx context.Context, work Range, newTask func(kernels.Wo
 	}
 	j.onCPU = func() run { return runOn(r.Backend.NewWorker(work.Plan)) }
 	j.checkGPUs = func() error { return cuda.CheckPlan(work.Plan) }
-	j.onGPU = func(gpu *cuda.Device) (*feeder, error) {
-		worker, err := gpu.NewWorker(work.Plan)
+	j.feeders = cuda.MostWorkers(work.Plan)
+	j.onGPU = func(gpu *cuda.Device, host cuda.Host) (*feeder, error) {
+		worker, err := gpu.WorkerFor(work.Plan, host)
 		if err != nil {
 			return nil, err
 		}

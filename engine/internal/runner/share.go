@@ -22,15 +22,18 @@ type job struct {
 	onCPU func() run
 	// checkGPUs says why GPUs cannot take part. It is called only when they are wanted.
 	checkGPUs func() error
-	onGPU     func(*cuda.Device) (*feeder, error)
+	onGPU     func(*cuda.Device, cuda.Host) (*feeder, error)
+	// feeders is the most that one GPU can use.
+	feeders int
 
 	feeding atomic.Int64 // how many feeders are at work
+	drawing atomic.Int64 // and how many of them are using a core
 }
 
 // run does some tasks.
 type run func(context.Context, span) error
 
-// feeder hands tasks to a GPU. It sleeps while that works, so it takes none of the CPU's threads.
+// feeder hands tasks to a GPU. It sleeps while that works, and takes the place of one of the CPU's threads only for work of its own.
 type feeder struct {
 	run   run   // which does a whole step or none of it, so that a failure leaves nothing half done
 	step  int64 // the most tasks
@@ -61,8 +64,9 @@ func (r *Runner) onGPUsAlone(ctx context.Context, j *job) error {
 	if err != nil {
 		return err
 	}
-	p, evenShare := newPace(j, 0), ceilDiv(j.left(), int64(len(members)))
-	return Parallel(ctx, len(members), func(ctx context.Context, i int) error { return r.assist(ctx, j, p, members[i], evenShare) })
+	p, feeders := newPace(j, 0), r.feedersOf(j, len(members))
+	evenShare := ceilDiv(j.left(), int64(len(members)*feeders))
+	return Parallel(ctx, len(members), func(ctx context.Context, i int) error { return r.assist(ctx, j, p, members[i], feeders, evenShare) })
 }
 
 // onBoth sets the CPU to work at once, and lets each GPU join when it is ready.
@@ -89,7 +93,7 @@ func (r *Runner) onBoth(ctx context.Context, j *job) error {
 			if m.failed.Load() || timeLeft <= float64(m.overhead.Load()) {
 				return nil
 			}
-			return r.assist(ctx, j, p, m, j.chunk)
+			return r.assist(ctx, j, p, m, r.feedersOf(j, len(gpus.members)), j.chunk)
 		})
 	})
 }
@@ -119,7 +123,7 @@ func (r *Runner) awaitWorth(j *job, p *pace, stopped <-chan struct{}) bool {
 
 // work drains a job's queue on the CPU's threads.
 func (r *Runner) work(ctx context.Context, j *job, p *pace) error {
-	return Parallel(ctx, j.threads, func(ctx context.Context, _ int) error {
+	return Parallel(ctx, j.threads, func(ctx context.Context, thread int) error {
 		defer p.working.Add(-1)
 		run := j.onCPU()
 		next := func() int64 {
@@ -130,15 +134,20 @@ func (r *Runner) work(ctx context.Context, j *job, p *pace) error {
 				return j.chunk
 			}
 			runtime.Gosched() // or a feeder that wakes would wait some 10 ms for a thread
+			for int64(thread)+j.drawing.Load() >= int64(r.Threads) && j.left() > 0 && ctx.Err() == nil {
+				time.Sleep(time.Millisecond)
+			}
 			if p.threadWouldLag(j.left()) {
 				return 0
 			}
 			return j.chunk
 		}
 		return j.drain(next, func(tasks span) error {
+			began := time.Now()
 			if err := run(ctx, tasks); err != nil {
 				return err
 			}
+			p.busy.Add(int64(since(began)))
 			p.doneOnCPU.Add(tasks.count())
 			r.ranOnCPU.Store(true)
 			return nil
@@ -146,22 +155,33 @@ func (r *Runner) work(ctx context.Context, j *job, p *pace) error {
 	})
 }
 
-// assist has a GPU drain a job's queue, from a first step of some size. A GPU that fails is left out, and that is no error.
-func (r *Runner) assist(ctx context.Context, j *job, p *pace, m *member, first int64) error {
-	j.feeding.Add(1)
-	defer j.feeding.Add(-1)
-	err := r.feed(ctx, j, p, m, first)
-	if err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, kernels.ErrStalled) {
-		return err
-	}
-	r.gpus().leaveOut(m, err)
-	return nil
+// feedersOf returns how many each of some GPUs gets.
+func (r *Runner) feedersOf(j *job, gpus int) int { return max(1, min(j.feeders, r.Threads/gpus)) }
+
+// assist has a GPU drain a job's queue, from first steps of some size. A GPU that fails is left out, and that is no error.
+func (r *Runner) assist(ctx context.Context, j *job, p *pace, m *member, feeders int, first int64) error {
+	return Parallel(ctx, feeders, func(ctx context.Context, _ int) error {
+		j.feeding.Add(1)
+		defer j.feeding.Add(-1)
+		err := r.feed(ctx, j, p, m, feeders, first)
+		if err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, kernels.ErrStalled) {
+			return err
+		}
+		r.gpus().leaveOut(m, err)
+		return nil
+	})
 }
 
-func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, first int64) error {
+func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, feeders int, first int64) error {
 	const growth = 8 // of a step over the last, whose rate sizes it
-	began, running := time.Now(), time.Duration(0)
-	f, err := j.onGPU(m.device)
+	began := time.Now()
+	var running, onCore time.Duration // in the steps after the first, and on a core in this one
+	f, err := j.onGPU(m.device, cuda.Host{Backend: r.Backend.Name, Workers: feeders, Run: func(work func() error) error {
+		j.drawing.Add(1)
+		defer j.drawing.Add(-1)
+		defer func(start time.Time) { onCore += time.Since(start) }(time.Now())
+		return work()
+	}})
 	if err != nil {
 		return err
 	}
@@ -172,6 +192,9 @@ func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, first int
 	}()
 	most, rate := min(first, f.step), 0.0
 	next := func() int64 {
+		if m.failed.Load() {
+			return 0
+		}
 		if rate == 0 {
 			return most
 		}
@@ -182,11 +205,15 @@ func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, first int
 		if err := f.run(ctx, tasks); err != nil {
 			return err
 		}
-		took := max(time.Since(stepBegan), time.Microsecond)
+		took := since(stepBegan)
 		if rate > 0 {
 			running += took
 		}
 		most, rate = min(f.step, growth*tasks.count()), float64(tasks.count())/took.Seconds()
+		if tasks.count() == f.step && p.coreIsBetterUsed(f.step, onCore) {
+			most = 0
+		}
+		onCore = 0
 		p.note(f, rate)
 		r.ranOnGPU.Store(true)
 		return nil

@@ -18,6 +18,9 @@ func StreamOf(at kernels.Address, purpose kernels.Purpose, lane int) Stream {
 	return Stream{kernels.Xoshiro{A: b[0], B: b[1], C: b[2], D: b[3]}}
 }
 
+// State returns the generator, for a GPU to go on with.
+func (s *Stream) State() kernels.Xoshiro { return s.state }
+
 func (s *Stream) Word() (w uint32) {
 	w, s.state = s.state.Next()
 	return w

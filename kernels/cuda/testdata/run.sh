@@ -19,7 +19,7 @@ go_test() { "${GO:-go}" test -trimpath -tags cuda -count 1 "$@"; }
 
 compare_with_cpu() {
 	go_test ./kernels/cuda
-	go_test -run 'CUDA|Bench' ./engine
+	go_test -run 'CUDA|Bench' ./engine ./engine/internal/subject/areas
 }
 
 # Usage: expect STATUS TEXT [SETTING...] COMMAND...

@@ -3,11 +3,13 @@ package areas
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/memory"
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/zones"
+	"github.com/scanstat/scanstat/kernels"
 )
 
 // Scan is a problem with its cylinders laid out.
@@ -26,6 +28,7 @@ type Scan struct {
 	before    []content
 	penalties []float64 // for each shape in use
 	classes   classes
+	zoneMap   func() *kernels.ZoneMap // made once, so that GPUs know it again
 }
 
 // content is what some cells hold. The sum is in the null's units.
@@ -60,6 +63,7 @@ const (
 // New lays out the cylinders of a problem.
 func New(ctx context.Context, p *areal.Problem, threads int) (*Scan, error) {
 	s := &Scan{Problem: p, threads: threads, covered: p.Intervals}
+	s.zoneMap = sync.OnceValue(s.mapZones)
 	if p.Prospective {
 		s.skipped, s.covered = p.Intervals-p.Longest, p.Longest
 	}

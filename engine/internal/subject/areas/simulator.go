@@ -9,6 +9,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/kernels"
 )
 
 // simulator is the estimate.Simulator of a Distribution. One plain simulation serves all the
@@ -107,4 +108,10 @@ func (s simulator) weightedJob(ctx context.Context, row *estimate.Row) (*estimat
 	}
 	m := &simulation{Scan: s.scan, seed: s.session.Stream("areas, weighted"), thresholds: []float64{u.threshold}, union: u}
 	return &estimate.Job{Rows: []*estimate.Row{row}, Plan: m.plan([]int64{row.Level}), Reader: &sample.Union{Bound: u.unit()}}, nil
+}
+
+// Plain returns the plain simulation of some ascending, positive scores, outside any session.
+func (s *Scan) Plain(seed uint64, scores []float64) *kernels.Plan {
+	m := &simulation{Scan: s, seed: seed, thresholds: scores}
+	return m.plan(make([]int64, len(scores)))
 }

@@ -33,14 +33,14 @@ const (
 
 // plan returns the simulation, in the narrowest lanes that hold its sums. The levels name its thresholds.
 func (m *simulation) plan(levels []int64) *kernels.Plan {
-	plan := &kernels.Plan{Seed: m.seed, Levels: levels, Custom: &kernels.Custom{}}
+	plan := &kernels.Plan{Seed: m.seed, Levels: levels}
 	switch largest := m.null.largestSum(); {
 	case largest < math.MaxInt16:
-		plan.LaneBytes, plan.Custom.NewWorker = 2, workersOf[int16](m)
+		plan.LaneBytes, plan.Custom = 2, workersOf[int16](m)
 	case largest < math.MaxInt32:
-		plan.LaneBytes, plan.Custom.NewWorker = 4, workersOf[int32](m)
+		plan.LaneBytes, plan.Custom = 4, workersOf[int32](m)
 	default:
-		plan.LaneBytes, plan.Custom.NewWorker = 8, workersOf[int64](m)
+		plan.LaneBytes, plan.Custom = 8, workersOf[int64](m)
 	}
 	cells := m.covered * m.Places
 	batch := m.Cylinders()*(costOfACylinder+costOfAClass*m.unstored()) +
@@ -79,12 +79,17 @@ func (v *sieve[T]) passes(sum T, class int) bool {
 	return sum > v.high[class] || v.low != nil && sum < v.low[class]
 }
 
-// workersOf makes the sieves that a simulation's workers share, and returns the maker of those.
-func workersOf[T cpu.ZoneLane](m *simulation) func(backend string) kernels.Worker {
-	const mostSieves = 16 // beyond which a threshold makes do with that of a lower one
+// levelsPerSieve returns how many thresholds in a row make do with the sieve of the lowest.
+func (m *simulation) levelsPerSieve() int {
+	const mostSieves = 16
+	return 1 + len(m.thresholds)/mostSieves
+}
+
+// workersOf makes the sieves that a simulation's workers share, and returns the makers of those.
+func workersOf[T cpu.ZoneLane](m *simulation) *kernels.Custom {
 	sieves := make([][]sieve[T], len(m.thresholds))
 	for level, threshold := range m.thresholds {
-		if level%(1+len(m.thresholds)/mostSieves) > 0 {
+		if level%m.levelsPerSieve() > 0 {
 			sieves[level] = sieves[level-1]
 			continue
 		}
@@ -92,7 +97,7 @@ func workersOf[T cpu.ZoneLane](m *simulation) func(backend string) kernels.Worke
 			sieves[level] = append(sieves[level], newSieve[T](m.Scan, threshold/penalty))
 		}
 	}
-	return func(backend string) kernels.Worker {
+	newWorker := func(backend string) *worker[T] {
 		w := &worker[T]{
 			simulation: m, sieves: sieves, batch: cpu.NewZoneBatch[T](backend, m.Places, m.covered),
 			field: make([]int64, m.covered*m.Places), scratch: make([]uint16, m.Places),
@@ -104,6 +109,9 @@ func workersOf[T cpu.ZoneLane](m *simulation) func(backend string) kernels.Worke
 			w.given = m.null.(countNull).newCountDrawer()
 		}
 		return w
+	}
+	return &kernels.Custom{
+		NewWorker: func(backend string) kernels.Worker { return newWorker(backend) }, ZoneScan: zoneScan(m, sieves, newWorker),
 	}
 }
 
@@ -147,15 +155,19 @@ func (w *worker[T]) Tally(ctx context.Context, first, count int64, into *kernels
 			}
 		}
 		for ; replicate < min(end, (number+1)*width); replicate++ {
-			into.Replicates++
-			if w.union == nil {
-				into.Sums[w.lanes[replicate%width].exceeded].Add(1)
-			} else {
-				w.union.tally(&w.lanes[replicate%width], into)
-			}
+			w.tally(&w.lanes[replicate%width], into)
 		}
 	}
 	return nil
+}
+
+func (m *simulation) tally(l *lane, into *kernels.Tally) {
+	into.Replicates++
+	if m.union == nil {
+		into.Sums[l.exceeded].Add(1)
+	} else {
+		m.union.tally(l, into)
+	}
 }
 
 // draw fills the batch with the fields of the one with a number.
@@ -228,8 +240,7 @@ func (w *worker[T]) scan(ctx context.Context, reach int) error {
 
 // score judges a ring's hits exactly.
 func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, lowest int) {
-	held, loosest := w.during(&w.windows[window]), &w.sieves[lowest][ring.Shape]
-	size, sized := 0.0, 0 // of so many places
+	zone, loosest := w.newGrowing(ring, window), &w.sieves[lowest][ring.Shape]
 	for hit := range hits {
 		last, sums := w.batch.Hit(hit)
 		if last+1 < ring.Fewest {
@@ -242,20 +253,37 @@ func (w *worker[T]) score(ring *zones.Ring, window int, classes []uint16, hits, 
 		}
 		for ; passing != 0; passing &= passing - 1 {
 			i := w.batch.LaneOf(passing)
-			l, sum := &w.lanes[i], sums[i]
-			if l.exceeded == len(w.thresholds) || !w.sieves[l.exceeded][ring.Shape].passes(sum, class) {
-				continue
-			}
-			for ; sized <= last; sized++ {
-				size += held.size(ring.Places[sized])
-			}
-			exceeded, _ := slices.BinarySearch(w.thresholds, w.penalties[ring.Shape]*w.ratio(float64(sum), size))
-			if w.union == nil {
-				l.exceeded = max(l.exceeded, exceeded)
-			} else if exceeded > 0 {
-				l.preference += w.union.preference(last, window)
-			}
+			w.scoreOne(&zone, last, class, sums[i], &w.lanes[i])
 		}
+	}
+}
+
+// growing is a ring during a window, and the size of its first places.
+type growing struct {
+	*zones.Ring
+	window int
+	held   during
+	size   float64
+	sized  int // how many places that is of
+}
+
+func (s *Scan) newGrowing(ring *zones.Ring, window int) growing {
+	return growing{Ring: ring, window: window, held: s.during(&s.windows[window])}
+}
+
+// scoreOne judges one replicate's sum in a zone that is no smaller than the last one judged.
+func (w *worker[T]) scoreOne(zone *growing, last, class int, sum T, l *lane) {
+	if l.exceeded == len(w.thresholds) || !w.sieves[l.exceeded][zone.Shape].passes(sum, class) {
+		return
+	}
+	for ; zone.sized <= last; zone.sized++ {
+		zone.size += zone.held.size(zone.Places[zone.sized])
+	}
+	exceeded, _ := slices.BinarySearch(w.thresholds, w.penalties[zone.Shape]*w.ratio(float64(sum), zone.size))
+	if w.union == nil {
+		l.exceeded = max(l.exceeded, exceeded)
+	} else if exceeded > 0 {
+		l.preference += w.union.preference(last, zone.window)
 	}
 }
 

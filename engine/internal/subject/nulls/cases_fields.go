@@ -23,7 +23,7 @@ func (c *cases) source(events []event) source {
 		c.preparePicks()
 		cost = min(addingCost*(c.total-l.rate*c.size), scalarCost*float64(len(c.active)))
 	}
-	return source{cost: cost + l.cost, cellCost: scalarCost, newSampler: func(batch *cpu.Batch) fieldSampler {
+	return source{cost: cost + l.cost, cellCost: scalarCost, ladders: l, newSampler: func(batch *cpu.Batch) fieldSampler {
 		p := &caseSampler{caseWindow: caseWindow{cases: c}, ladders: l, batch: batch, cells: batch.Cells()}
 		if c.conditional {
 			p.inWindow = newMarks(len(c.sizes))
@@ -93,16 +93,21 @@ func (p *caseSampler) finish(s *variate.Stream, lane int, window []int32) {
 	}
 	p.inWindow.set(window)
 	wanted := p.total - p.windowSum
-	room := p.size - p.windowSize // where a try can succeed
-	if p.kind == binomialKind {
-		room -= wanted
-	}
-	if held <= wanted && addingCost*(wanted-held)*p.size <= scalarCost*float64(len(p.active))*room {
+	if p.ladders.isQuickerToAdd(held, wanted, p.windowSize) {
 		p.add(s, lane, int(wanted-held))
 		return
 	}
 	p.outside = slices.DeleteFunc(append(p.outside[:0], p.active...), p.inWindow.has)
 	p.put(s, lane, p.outside, wanted)
+}
+
+// isQuickerToAdd reports whether to bring the cases outside a window to those wanted one by one, and not afresh.
+func (c *cases) isQuickerToAdd(held, wanted, windowSize float64) bool {
+	room := c.size - windowSize // where a try can succeed
+	if c.kind == binomialKind {
+		room -= wanted
+	}
+	return held <= wanted && addingCost*(wanted-held)*c.size <= scalarCost*float64(len(c.active))*room
 }
 
 func (*caseSampler) end() {}

@@ -61,8 +61,9 @@ func eachPossible(ctx context.Context, events []event, visit func(*event)) error
 // source is what the workers of one simulation share.
 type source struct {
 	newSampler func(*cpu.Batch) fieldSampler
-	cost       float64 // of a field, as by Plan.Cost
-	cellCost   float64 // of each cell of the window whose event is given
+	cost       float64  // of a field, as by Plan.Cost
+	cellCost   float64  // of each cell of the window whose event is given
+	ladders    *ladders // if the sampler is a caseSampler, whose draws a GPU can make
 }
 
 // proposer draws windows given their events.

@@ -136,18 +136,26 @@ func (l *ladders) add(cell int32, base float64, owned []uint32) {
 }
 
 func (l *ladders) draw(batch *cpu.Batch, at kernels.Address) {
-	batch.DrawLadders(l.runs, at, func(cell int32, random uint64) int32 {
-		law := l.free(l.sizes[cell], l.rate)
-		return int32(pickRest(&law, variate.UniformOf(random)))
-	})
+	batch.DrawLadders(l.runs, at, l.rest)
+	cells := batch.Cells()
+	l.drawWide(at, func(cell int32, lane int, value int32) { cells[int(cell)*lanes+lane] = value })
+}
+
+// rest returns the value of a cell whose code has escaped.
+func (l *ladders) rest(cell int32, random uint64) int32 {
+	law := l.free(l.sizes[cell], l.rate)
+	return int32(pickRest(&law, variate.UniformOf(random)))
+}
+
+func (l *ladders) drawWide(at kernels.Address, set func(cell int32, lane int, value int32)) {
 	if len(l.wide) == 0 {
 		return
 	}
-	s, cells := variate.StreamOf(at, kernels.ForSparse, 0), batch.Cells()
+	s := variate.StreamOf(at, kernels.ForSparse, 0)
 	for _, cell := range l.wide {
 		law := l.free(l.sizes[cell], l.rate)
 		for lane := range lanes {
-			cells[int(cell)*lanes+lane] = int32(law.Draw(&s))
+			set(cell, lane, int32(law.Draw(&s)))
 		}
 	}
 }

@@ -28,6 +28,7 @@ func (u *union) plan(seed uint64, weighted bool) *kernels.Plan {
 		batch := cpu.NewBatch(backend, &u.layout)
 		return &worker{union: u, seed: seed, weighted: weighted, batch: batch, sampler: src.newSampler(batch)}
 	}
+	custom.GridScan = u.gridScan(seed, weighted, src)
 	return &kernels.Plan{Seed: seed, LaneBytes: kernels.LineBytes / lanes, Levels: []int64{u.level}, Custom: custom}
 }
 
@@ -74,19 +75,23 @@ func (w *worker) Tally(ctx context.Context, first, count int64, into *kernels.Ta
 			return err
 		}
 		for ; replicate < min(end, (number+1)*lanes); replicate++ {
-			n := uint64(events[replicate%lanes])
-			into.Replicates++
-			if !w.weighted {
-				into.Sums[min(n, 1)].Add(1)
-				continue
-			}
-			weight := (kernels.WeightUnit + n/2) / n
-			into.Candidates += w.proposals[replicate%lanes]
-			into.Sums[sample.SumOfWeights].Add(weight)
-			into.Sums[sample.SumOfSquares].AddSquare(weight)
+			w.tally(uint64(events[replicate%lanes]), w.proposals[replicate%lanes], into)
 		}
 	}
 	return nil
+}
+
+// tally adds a replicate in which so many events hold.
+func (w *worker) tally(events uint64, proposals int64, into *kernels.Tally) {
+	into.Replicates++
+	if !w.weighted {
+		into.Sums[min(events, 1)].Add(1)
+		return
+	}
+	weight := (kernels.WeightUnit + events/2) / events
+	into.Candidates += proposals
+	into.Sums[sample.SumOfWeights].Add(weight)
+	into.Sums[sample.SumOfSquares].AddSquare(weight)
 }
 
 // drawBatch draws the fields at an address.
