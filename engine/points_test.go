@@ -208,7 +208,7 @@ func TestPointsRefuseSlips(t *testing.T) {
 		dist + `"region": "1e12", "window": "1"`:                                                "window",
 		dist + `"region": "1e9", "window": "1e8"`:                                               "model",
 		dist + `"region": "5x5", "window": "1x1", "method": "product"`:                          "method",
-		dist + `"region": "5", "window": "1", "boundary": "torus"`:                              "boundary",
+		dist + `"region": "5", "window": "1", "boundary": "helix"`:                              "boundary",
 		line + `"model": "poisson-process:-1"`:                                                  "model",
 		line + `"model": "uniform-points:2.5"`:                                                  "model",
 		line + `"model": "binomial-process:1,2"`:                                                "model",

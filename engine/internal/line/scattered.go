@@ -44,7 +44,10 @@ func (s Scattered) start(level int) (Start, error) {
 }
 
 // Open returns the hazard of a line of at least 2 windows, by haiman.Total.
-func (s Scattered) Open(level int) (haiman.Hazard, error) {
+func (s Scattered) Open(level int) (haiman.Hazard, error) { return s.extended(level, Start.Open) }
+
+// extended corrects a hazard that takes far windows to be independent.
+func (s Scattered) extended(level int, hazard func(Start, float64) haiman.Hazard) (haiman.Hazard, error) {
 	start, err := s.start(level)
 	if err != nil {
 		return haiman.Hazard{}, err
@@ -55,7 +58,7 @@ func (s Scattered) Open(level int) (haiman.Hazard, error) {
 	if err != nil {
 		return haiman.Hazard{}, err
 	}
-	independent := start.Open(s.Length)
+	independent := hazard(start, s.Length)
 	if !(0 < independent.Low && independent.Low < math.Inf(1)) {
 		return independent, nil
 	}
@@ -63,7 +66,7 @@ func (s Scattered) Open(level int) (haiman.Hazard, error) {
 	if start.two.High > likely {
 		return Between(independent.Low, math.Inf(1)), nil
 	}
-	growth := math.Log(next.Open(s.Length).Low / independent.Low)
+	growth := math.Log(hazard(next, s.Length).Low / independent.Low)
 	fixed := haiman.Total{Trials: s.Trials, Growth: growth}.Correct(independent)
 	return Between(fixed.Low, fixed.High), nil
 }

@@ -16,7 +16,7 @@ func (c *checker) countedPoints() (any, error) {
 	if model := c.text("model"); law.IsProcess(model) {
 		return nil, input.Errorf("model", model, "with a cell size it is the law of a cell, such as poisson")
 	}
-	observed, err := c.observedPoints()
+	observed, err := c.observedPoints("open")
 	if err != nil {
 		return nil, err
 	}

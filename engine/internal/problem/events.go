@@ -2,6 +2,7 @@ package problem
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,24 +15,29 @@ import (
 
 // observedPoints is the events that lie in the region, in array order.
 type observedPoints struct {
-	events []sweep.Event
-	region space.Region
+	events    []sweep.Event
+	region    space.Region
+	magnitude space.Point // of the coordinates that were wrapped
 }
 
 // observedPoints warns of the events that it leaves out, and of duplicates.
 // Without a region it is their bounding box, which may be flat.
-func (c *checker) observedPoints() (*observedPoints, error) {
+func (c *checker) observedPoints(boundary string) (*observedPoints, error) {
 	events, axes, err := eventsOf(c.array("points"))
 	if err != nil {
 		return nil, err
 	}
-	o := &observedPoints{events, boundingBox(events, axes)}
+	o := &observedPoints{events: events, region: boundingBox(events, axes)}
 	if c.has("region") {
 		if o.region, err = space.ParseRegion(c.text("region"), c.flag("dates")); err != nil {
 			return nil, err
 		}
 		if o.region.Axes != axes {
 			return nil, input.Errorf("region", c.text("region"), "it must have an axis for each coordinate of the points, which have %d", axes)
+		}
+		o.region.Wraps = wrapsOf(boundary, axes)
+		if turned := o.wrap(); len(turned) > 0 {
+			c.Statement.warn("points beyond the ends that join were moved into the region by whole turns: %d of %d (%s)", len(turned), len(events), someRows(turned))
 		}
 		outside := o.clip()
 		if len(o.events) == 0 {
@@ -90,6 +96,34 @@ func boundingBox(events []sweep.Event, axes int) space.Region {
 		}
 	}
 	return box
+}
+
+// wrap takes whole turns off the coordinates on wrapped axes, and returns the rows that were beyond an end.
+// The high end is the same place as the low one.
+func (o *observedPoints) wrap() (turned []int) {
+	for i := range o.events {
+		beyond := false
+		for axis, x := range o.events[i].At {
+			low, high := o.region.Low[axis], o.region.High[axis]
+			if !o.region.Wraps[axis] || low <= x && x < high {
+				continue
+			}
+			period, slack := high-low, sweep.Slack(max(math.Abs(low), math.Abs(x)), high, 0)
+			rest := math.Mod(x-low, period)
+			if rest < 0 {
+				rest += period
+			}
+			if rest <= slack || period-rest <= slack {
+				rest = 0
+			}
+			o.events[i].At[axis], o.magnitude[axis] = low+rest, max(o.magnitude[axis], math.Abs(x))
+			beyond = beyond || x < low-slack || x > high+slack
+		}
+		if beyond {
+			turned = append(turned, o.events[i].Row)
+		}
+	}
+	return turned
 }
 
 // clip drops the events outside the region, and returns their rows.

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
@@ -25,6 +26,8 @@ type Points struct {
 	// What a test has observed in the region, sorted, and where its Process came from: given, fitted or chosen.
 	Events     []sweep.Event
 	NullSource string
+	// Magnitude is that of the events' coordinates before they were wrapped into the region.
+	Magnitude space.Point
 }
 
 func (c *checker) points() (_ any, err error) {
@@ -57,8 +60,8 @@ func (c *checker) points() (_ any, err error) {
 // checkPointOptions lets through only the defaults of the options that grids vary.
 func (c *checker) checkPointOptions() error {
 	switch boundary, statistic := c.text("boundary"), c.text("statistic"); {
-	case boundary != "" && boundary != "open":
-		return input.Errorf("boundary", boundary, "points take only open")
+	case !slices.Contains([]string{"", "open", "cylinder", "torus"}, boundary):
+		return input.Errorf("boundary", boundary, "points take open, cylinder or torus")
 	case statistic != "" && statistic != sum:
 		return input.Errorf("statistic", statistic, "points take only sum, unless a cell size counts them into a grid")
 	case c.has("windows"):
@@ -77,15 +80,28 @@ func (c *checker) givenPattern(p *Points) (err error) {
 		return input.Errorf("region", "", "it is required, such as 18.93x18.93 or 0:1x-1:0")
 	}
 	p.Region, err = space.ParseRegion(c.text("region"), c.flag("dates"))
+	p.Region.Wraps = wrapsOf(c.text("boundary"), p.Region.Axes)
 	return err
 }
 
+// wrapsOf returns the axes whose ends a boundary joins.
+func wrapsOf(boundary string, axes int) (wraps [3]bool) {
+	for axis := range min(axes, len(wraps)) {
+		wraps[axis] = boundary == "torus" || boundary == "cylinder" && axis == axes-1
+	}
+	return wraps
+}
+
 func (c *checker) observedPattern(p *Points) error {
-	observed, err := c.observedPoints()
+	boundary := c.text("boundary")
+	if boundary != "" && boundary != "open" && !c.has("region") {
+		return input.Errorf("region", "", "it is required on a %s, to say how long a turn is: such as 24 for hours or 360 for degrees", boundary)
+	}
+	observed, err := c.observedPoints(boundary)
 	if err != nil {
 		return err
 	}
-	p.Events, p.Region = observed.events, observed.region
+	p.Events, p.Region, p.Magnitude = observed.events, observed.region, observed.magnitude
 	if !c.has("region") {
 		box := p.Region.Format(c.flag("dates"))
 		if !p.Region.IsSolid() {

@@ -18,6 +18,7 @@ type Point = sweep.Point
 type Region struct {
 	Axes      int
 	Low, High Point
+	Wraps     [3]bool // for each axis, whether its ends join
 }
 
 // Shape is a box, or the disc or ellipse that fits in it.
@@ -202,13 +203,15 @@ func (r Region) Steps(axis int, to, length float64) float64 {
 
 // Measure returns the region's sides in those of a shape, which must fit in it.
 func (r Region) Measure(argument string, shape Shape) (sides Point, err error) {
-	const mostSteps, finest = 1e9, 1e-13
+	const mostSteps, finest, leastRoundDisc = 1e9, 1e-13, 1 + 1e-6
 	for axis := range r.Axes {
 		switch sides[axis] = r.Steps(axis, r.High[axis], shape.Size[axis]); {
 		case shape.Size[axis] < finest*max(math.Abs(r.Low[axis]), math.Abs(r.High[axis])):
 			return sides, input.Errorf(argument, shape.Spec, "it is lost in the rounding of coordinates as large as %g", max(-r.Low[axis], r.High[axis]))
 		case sides[axis] < 1:
 			return sides, input.Errorf(argument, shape.Spec, "it must fit in the region, but is %g long where that is %g", shape.Size[axis], r.High[axis]-r.Low[axis])
+		case shape.Round && r.Wraps[axis] && sides[axis] < leastRoundDisc:
+			return sides, input.Errorf(argument, shape.Spec, "it would meet itself round a side of %g; want a smaller radius", r.High[axis]-r.Low[axis])
 		case sides[axis] > mostSteps:
 			return sides, input.Errorf(argument, shape.Spec, "a side of the region may be at most %g times as long", mostSteps)
 		}

@@ -23,11 +23,17 @@ type Scan struct {
 	Low, High Point // the region's corners
 	Size      Point // of the window's bounding box
 	Round     bool  // the window is a disc, on 2 axes
+	// Wraps marks the axes whose ends join. No event is at the high end of one.
+	Wraps [3]bool
+	// Magnitude is that of the coordinates as they were read, if whole turns have been taken off them.
+	Magnitude Point
 }
 
 // Peak is a position of the window.
 type Peak struct {
 	Origin Point // the low corner of its bounding box
+	Size   Point
+	// Events that lie beyond a seam have their coordinates on the next turn.
 	Events []Event
 	// Provisional reports that the search was cut short, so that another position may hold more.
 	Provisional bool
@@ -39,7 +45,9 @@ func Slack(low, high, length float64) float64 {
 	return 4.5e-16*max(math.Abs(low), math.Abs(high)) + 1e-15*length
 }
 
-func (s *Scan) slack(axis int) float64 { return Slack(s.Low[axis], s.High[axis], s.Size[axis]) }
+func (s *Scan) slack(axis int) float64 {
+	return Slack(max(math.Abs(s.Low[axis]), s.Magnitude[axis]), s.High[axis], s.Size[axis])
+}
 
 // Sort puts events in array order, as Peaks wants them.
 func Sort(events []Event) {

@@ -46,7 +46,7 @@ func (l lattice) scan() (*Scan, []Event) {
 		events = append(events, Event{tenths(p), row})
 	}
 	Sort(events)
-	return &Scan{l.axes, tenths(l.low), tenths(l.high), tenths(l.size), l.round}, events
+	return &Scan{Axes: l.axes, Low: tenths(l.low), High: tenths(l.high), Size: tenths(l.size), Round: l.round}, events
 }
 
 // bruteForce tries in array order every allowed origin in halves of the lattice's step.

@@ -10,7 +10,7 @@ import (
 
 // sievingCost is that of drawing and filing a pattern. Large ones leave the cache.
 func (f *field) sievingCost(points float64) float64 {
-	return 300 + points*(6+8*float64(f.axes))*(1+3*points/(points+3e5))
+	return 300 + f.repetition()*points*(6+8*float64(f.axes))*(1+3*points/(points+3e5))
 }
 
 // searchCost is that of the blocks which chance alone makes full enough to look at for k points.

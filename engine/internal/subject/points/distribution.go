@@ -34,7 +34,7 @@ func (p *Problem) Methods() []string {
 	if p.lineMethod() != "" {
 		methods = append(methods, p.lineMethod())
 	}
-	if p.total.isPoisson() && p.axes == 1 && p.sides[0] >= 2 {
+	if p.total.isPoisson() && p.axes == 1 && p.sides[0] >= 2 && !p.isRing() {
 		methods = append(methods, estimate.Product, estimate.Product+":naus")
 	}
 	if p.hasExact() {
@@ -43,7 +43,7 @@ func (p *Problem) Methods() []string {
 	return methods
 }
 
-func (p *Problem) hasExact() bool { return p.axes == 1 && p.total.isFixed() }
+func (p *Problem) hasExact() bool { return p.axes == 1 && p.total.isFixed() || p.isRing() }
 
 // Tails implements estimate.Distribution.
 func (d *Distribution) Tails(ctx context.Context, thresholds []linear.Threshold, tolerance float64) ([]estimate.Estimate, error) {

@@ -13,15 +13,20 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/runner"
 )
 
-func (s scene) law(t *testing.T, method string, iterations int64) estimate.Distribution {
+func newSession(t *testing.T, method string, iterations int64) *estimate.Session {
 	t.Helper()
 	machine, err := runner.New("go", 2)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s.problem(t).Distribution(estimate.NewSession(estimate.Options{
+	return estimate.NewSession(estimate.Options{
 		Method: method, RelError: 0.01, Iterations: iterations, Confidence: 0.95, Seed: 1, Runner: machine, Meter: runner.NewMeter(0, nil),
-	}))
+	})
+}
+
+func (s scene) law(t *testing.T, method string, iterations int64) estimate.Distribution {
+	t.Helper()
+	return s.problem(t).Distribution(newSession(t, method, iterations))
 }
 
 func (s scene) tail(t *testing.T, method string, iterations, level int64) estimate.Estimate {

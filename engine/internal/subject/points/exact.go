@@ -8,8 +8,11 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 )
 
-// closedForm returns P(S > level) for N uniform points on a line, where a formula gives it.
+// closedForm returns P(S > level) for N uniform points on a line, or any on a ring, where a formula gives it.
 func (p *Problem) closedForm(level int64) (estimate.Estimate, bool) {
+	if p.isRing() {
+		return p.ringForm(level)
+	}
 	n, k, length := p.total.trials, float64(level+1), p.sides[0]
 	switch {
 	case k == 2: // all the gaps are longer than the window

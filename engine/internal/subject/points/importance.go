@@ -53,10 +53,12 @@ func (p *Problem) designWith(extend bool, depths [3]int) *design {
 	d := &design{field: p.field}
 	axes := []int{0, 1, 2}[:p.axes]
 	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(p.sides[a], p.sides[b]) })
-	axes = slices.DeleteFunc(axes, func(axis int) bool { return !extend || !p.isExtensible() || p.sides[axis]-1 <= fewestBlocks })
+	axes = slices.DeleteFunc(axes, func(axis int) bool {
+		return !extend || !p.isExtensible() || p.sides[axis]-1 <= fewestBlocks || p.wraps[axis] && p.sides[axis] < haiman.FewestInRing
+	})
 	for i, axis := range axes {
-		extended := haiman.Axis{Blocks: p.sides[axis] - 1}
-		depths[i] = min(depths[i], int(math.Ceil(extended.Blocks))-1)
+		extended := haiman.Axis{Blocks: p.lastOn(axis), Wrapped: p.wraps[axis]}
+		depths[i] = min(depths[i], int(math.Ceil(p.sides[axis]-1))-1)
 		if depths[i] > 2 {
 			extended.Depth, extended.Monotone = depths[i], p.total.isPoisson()
 		}
@@ -152,7 +154,7 @@ func (w *importanceWorker) Tally(ctx context.Context, first, count int64, into *
 		w.start(w.seed, replicate)
 		w.aroundWitness(w.witnesses)
 		// Rounding can hide the planted position, when it is within an ulp of a block's edge.
-		found, set := uint64(max(1, w.scanner.countWitnesses(ctx, w.points, level))), 0
+		found, set := uint64(max(1, w.scanner.countWitnesses(ctx, w.unroll(), level))), 0
 		for i := range parts {
 			if onlyOneLeft := i == len(parts)-1 && set == 0; onlyOneLeft || w.scanner.exceedsIn(ctx, &parts[i], w.points, level) {
 				set |= 1 << i

@@ -127,7 +127,7 @@ func (w *lastWorker) isLast(origin *Point) bool {
 	}
 	w.suspects = w.suspects[:0]
 	sieve, need := &w.scanner.sieve, int32(w.level+1)
-	for cell, bound := range sieve.bounds(w.points) {
+	for cell, bound := range sieve.bounds(w.unroll()) {
 		if bound < need {
 			continue
 		}

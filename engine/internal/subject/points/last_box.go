@@ -44,7 +44,7 @@ func (p *Problem) newBoxProposal(f *field, level int64, random *variate.Xoroshir
 		for axis := range f.axes {
 			for _, goes := range walksOf(kind, axis) {
 				if goes {
-					guess *= stayChance(float64(b.k), p.Expected(), min(longestWalk, last[axis]/2))
+					guess *= stayChance(float64(b.k), p.Expected(), min(longestWalk, f.clearance(axis), last[axis]/2))
 				}
 			}
 		}
@@ -98,12 +98,12 @@ func (b *boxProposal) draw(p *pattern, _ *scanner) (origin Point, weight float64
 	outside := p.outsideWindow(n)
 	var walks [3][2]walk
 	for axis := range p.axes {
-		ways, loose := walksOf(kind, axis), n
+		ways, loose, longest := walksOf(kind, axis), n, min(longestWalk, p.clearance(axis))
 		if ways[up] {
-			walks[axis][up].length, loose = max(0, min(longestWalk, last[axis]-origin[axis])), n-1
+			walks[axis][up].length, loose = max(0, min(longest, last[axis]-origin[axis])), n-1
 		}
 		if ways[down] {
-			walks[axis][down].length = min(longestWalk, origin[axis])
+			walks[axis][down].length = min(longest, origin[axis])
 		}
 		if weight *= b.count(&walks[axis], loose, &outside, &p.random); weight == 0 {
 			return origin, 0
@@ -211,19 +211,23 @@ func (b *boxProposal) arrange(w walk, random *variate.Xoroshiro) []int8 {
 // surround fills the field outside the box and its walks' strips. The box's faces cut that into smaller boxes.
 func (b *boxProposal) surround(p *pattern, origin *Point, walks *[3][2]walk, outside surroundings) {
 	for index := 1; index < [...]int{3, 9, 27}[p.axes-1]; index++ {
-		low, size, aside, along := *origin, Point{1, 1, 1}, 0, 0
+		low, size, aside, along, way := *origin, Point{1, 1, 1}, 0, 0, up
 		for axis, digits := 0, index; axis < p.axes; axis, digits = axis+1, digits/3 {
+			before, after := origin[axis], p.sides[axis]-1-origin[axis]
+			if p.wraps[axis] {
+				before, after = p.clearance(axis), p.clearance(axis)
+			}
 			switch digits % 3 {
 			case 1:
-				low[axis], size[axis] = 0, origin[axis]
+				low[axis], size[axis], way = origin[axis]-before, before, down
 			case 2:
-				low[axis], size[axis] = origin[axis]+1, p.sides[axis]-1-origin[axis]
+				low[axis], size[axis], way = origin[axis]+1, after, up
 			default:
 				continue
 			}
 			aside, along = aside+1, axis
 		}
-		if aside == 1 && low[along] == 0 {
+		if aside == 1 && way == down {
 			size[along] -= walks[along][down].length
 		} else if aside == 1 {
 			low[along], size[along] = low[along]+walks[along][up].length, size[along]-walks[along][up].length

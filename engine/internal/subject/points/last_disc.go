@@ -28,6 +28,9 @@ func (p *Problem) newDiscProposal(design *design, level int64) (d *discProposal,
 	n, weight := float64(k), p.weight(k)
 	stay, passing := stayChance(n, p.Expected(), min(longestWalk, max(last[0], last[1])/2)), 0.0
 	add := func(kind witnessKind, walks float64) {
+		if !f.hasWalls(kind.walls) {
+			return
+		}
 		d.add(kind)
 		passing += kind.weight / p.tails.from(0) * math.Pow(stay, walks)
 	}
@@ -38,7 +41,9 @@ func (p *Problem) newDiscProposal(design *design, level int64) (d *discProposal,
 	if last[1] > 0 {
 		weight *= 2 // either wall will do
 	}
-	add(witnessKind{weight * last[0] * f.lockingDensity(n, 1) / 2, 0b10, k}, 2)
+	if !f.wraps[1] { // a seam along the first axis keeps no disc from moving on
+		add(witnessKind{weight * last[0] * f.lockingDensity(n, 1) / 2, 0b10, k}, 2)
+	}
 	add(witnessKind{p.tails.from(k), 0b11, 0}, 0)
 
 	// These were the quickest to a given error, with 10 to 100 points in a window.
@@ -49,7 +54,7 @@ func (p *Problem) newDiscProposal(design *design, level int64) (d *discProposal,
 		area = min(2, f.sides[1])
 	}
 	room := area - math.Pi/4
-	for reach := min(farthest, room/8); reach*(n+p.Expected()) > 0.5; reach /= growth {
+	for reach := min(farthest, room/8, f.clearance(0), f.clearance(1)); reach*(n+p.Expected()) > 0.5; reach /= growth {
 		d.reaches = append(d.reaches, reach)
 	}
 	slices.Reverse(d.reaches)
@@ -170,7 +175,7 @@ func (p *pattern) addRing(origin *Point, inner, outer float64, n int) {
 		}
 		scale := math.Sqrt((least + float64(norm*span)) / norm)
 		point := Point{origin[0] + 0.5 + float64(x*scale), origin[1] + 0.5 + float64(y*scale)}
-		if beyond(point[0], 0, p.sides[0])|beyond(point[1], 0, p.sides[1]) == 0 {
+		if (p.wraps[0] || beyond(point[0], 0, p.sides[0]) == 0) && (p.wraps[1] || beyond(point[1], 0, p.sides[1]) == 0) {
 			p.points = append(p.points, point)
 		}
 		n--

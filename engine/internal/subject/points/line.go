@@ -12,7 +12,7 @@ import (
 // lineMethod returns the name of the formula of package line for the problem, or "" if it has none.
 func (p *Problem) lineMethod() string {
 	switch {
-	case p.axes > 1:
+	case p.axes > 1, p.isRing() && p.sides[0] < haiman.FewestInRing:
 		return ""
 	case p.total.isPoisson():
 		return line.Passage
@@ -35,6 +35,10 @@ func (d *Distribution) lineFormula(_ context.Context, t linear.Threshold) (_ est
 	var hazard haiman.Hazard
 	level, length, method := int(t.Level), d.sides[0], d.lineMethod()
 	switch {
+	case d.isRing() && d.total.isPoisson():
+		hazard, err = d.process.Ring(level, length)
+	case d.isRing():
+		hazard, err = d.scattered().Ring(level)
 	case d.total.isPoisson():
 		hazard, err = d.process.Hazard(level, length)
 	case length < 2:
@@ -93,6 +97,12 @@ func (d *Distribution) foldedJob(row *estimate.Row) (job *estimate.Job, own bool
 	if d.folded != nil {
 		costs[line.ByFolding], costs[line.ByOnset] = d.folded.Cost(), d.scattered().OnsetCost()
 	}
+	var seam *line.Seam
+	if d.isRing() {
+		if seam, err = d.addSeam(costs, row); err != nil {
+			return nil, false, err
+		}
+	}
 	switch costs.Choose(d.session, row) {
 	case line.ByOwn:
 		own = true
@@ -101,7 +111,29 @@ func (d *Distribution) foldedJob(row *estimate.Row) (job *estimate.Job, own bool
 	case line.ByOnset:
 		job, err = d.scattered().OnsetJob(d.session, row)
 	}
+	if job != nil && seam != nil && err == nil {
+		job = seam.Close(d.session, job)
+	}
 	return job, own, err
+}
+
+// addSeam turns the costs of the cut line's simulations into those of the ring, or takes them away if it has no seam to simulate.
+func (d *Distribution) addSeam(costs line.Costs, row *estimate.Row) (*line.Seam, error) {
+	seam, err := d.scattered().Seam(int(row.Level))
+	// With no formula the tail may be far below the middle of its bounds, where plain folding would seldom hit it.
+	const likely = 0.1
+	if seam == nil || row.Lower < likely && d.lineMethod() == "" {
+		delete(costs, line.ByFolding)
+	}
+	if seam == nil {
+		delete(costs, line.ByOnset)
+	}
+	for choice := range costs {
+		if choice != line.ByOwn {
+			costs[choice] += seam.Cost()
+		}
+	}
+	return seam, err
 }
 
 // HasQuickRows reports that most thresholds take a closed form.

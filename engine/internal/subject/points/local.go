@@ -14,7 +14,8 @@ import (
 
 // localDesign returns that simulation, whose field is the most that a replicate draws.
 func (p *Problem) localDesign() *design {
-	d := &design{field: p.field, region: &p.field}
+	d := &design{field: p.field, region: new(p.field)}
+	d.region.seamless = true
 	copies := 1.0
 	for axis := range p.axes {
 		before, after := reachOn(axis)
@@ -33,14 +34,19 @@ func (p *Problem) suitsLocal(least *design, level int64) bool {
 	if !p.isCrowded() || !p.isExtensible() || float64(level) < p.Expected() {
 		return false
 	}
+	for axis, wraps := range p.wraps {
+		if wraps && p.sides[axis] < haiman.FewestInRing {
+			return false
+		}
+	}
 	const likely = 0.3 // as the hazard of two blocks an axis
 	_, unit := p.newProposal(least, level, nil)
 	return unit < likely
 }
 
-// resize changes a side, and the number of points with it.
+// resize cuts out an open part with another side, and changes the number of points with it.
 func (f *field) resize(axis int, side float64) {
-	f.total, f.sides[axis] = f.total.within(side/f.sides[axis]), side
+	f.total, f.sides[axis], f.wraps[axis] = f.total.within(side/f.sides[axis]), side, false
 }
 
 // place draws a position of the region, at its high wall on some axes and at its low wall on others. If
@@ -62,7 +68,9 @@ func (p *pattern) place(highWalls, lowWalls uint) Point {
 			continue
 		}
 		before, after := reachOn(axis)
-		before, after = min(before, origin[axis]), min(after, last[axis]-origin[axis])
+		if !p.wraps[axis] {
+			before, after = min(before, origin[axis]), min(after, last[axis]-origin[axis])
+		}
 		p.resize(axis, before+1+after)
 		origin[axis] = before
 		if after == 0 { // whatever rounding has done

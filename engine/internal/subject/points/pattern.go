@@ -74,11 +74,17 @@ func (p *pattern) surround(shape *space.Shape, origin *Point, law count) {
 
 // addAround adds n uniform points outside a shape.
 func (p *pattern) addAround(shape *space.Shape, origin *Point, n int) {
+	wrapped := p.isWrapped()
 	for end := len(p.points) + n; len(p.points) < end; {
 		kept := len(p.points)
 		p.add(end - kept)
 		for i := kept; i < end; i++ {
-			if !holds(shape, origin, &p.points[i]) {
+			point := &p.points[i]
+			if wrapped {
+				turned := p.turnedTo(origin, *point)
+				point = &turned
+			}
+			if !holds(shape, origin, point) {
 				p.points[kept] = p.points[i]
 				kept++
 			}
@@ -111,11 +117,19 @@ func (p *pattern) plant(c *Cluster) space.Point {
 	var room space.Point
 	for axis := range p.axes {
 		room[axis] = max(0, c.region.sides[axis]-c.shape.Size[axis])
+		if p.wraps[axis] {
+			room[axis] = p.sides[axis]
+		}
 	}
 	origin, n := p.inBox(&space.Point{}, &room), p.inside.draw(c.count, p.uniform())
 	for axis, side := range p.sides[:p.axes] {
 		middle, skipped := (side-c.shape.Size[axis])/2, c.region.sides[axis]-side
-		origin[axis] = max(min(origin[axis], middle), origin[axis]-skipped)
+		switch {
+		case !c.region.wraps[axis]:
+			origin[axis] = max(min(origin[axis], middle), origin[axis]-skipped)
+		case !p.wraps[axis]: // a box cut from a ring is never at an end
+			origin[axis] = middle
+		}
 	}
 	p.fill(&c.shape, &origin, n)
 	p.surround(&c.shape, &origin, c.around(p.field, n))

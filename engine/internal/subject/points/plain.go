@@ -72,7 +72,7 @@ func (c *Cluster) around(box *field, inside int) count {
 // newPlan returns the plan of workers that each hold a pattern of about so many points.
 func newPlan(seed uint64, f *field, points float64, custom kernels.Custom) *kernels.Plan {
 	const bytesPerPoint, bytesPerCell = 64, 12
-	custom.WorkerBytes = int(min(points, 2*problem.MaxPoints))*bytesPerPoint + newFineSieve(f, points).cells*bytesPerCell
+	custom.WorkerBytes = int(f.repetition()*min(points, 2*problem.MaxPoints))*bytesPerPoint + newFineSieve(f, points).cells*bytesPerCell
 	return &kernels.Plan{Seed: seed, LaneBytes: 8, Custom: &custom}
 }
 
@@ -108,6 +108,7 @@ func (p *Problem) Pattern(seed uint64, c *Cluster) (coordinates, origin []float6
 	}
 	w := plainWorker{pattern: pattern{field: &p.field}, seed: seed, cluster: c}
 	corner := w.draw(0)
+	p.roll(w.points)
 	if c != nil {
 		origin = place(nil, corner)
 	}
@@ -141,7 +142,7 @@ func (w *plainWorker) Tally(ctx context.Context, first, count int64, into *kerne
 	floor, ceiling := int(max(0, min(w.levels[0], beyondAny))), int(min(w.levels[len(w.levels)-1]+1, beyondAny))
 	for replicate := first; replicate < first+count; replicate++ {
 		w.draw(replicate)
-		maximum := w.scanner.maximum(ctx, w.points, floor, ceiling)
+		maximum := w.scanner.maximum(ctx, w.unroll(), floor, ceiling)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -154,7 +155,7 @@ func (w *plainWorker) Tally(ctx context.Context, first, count int64, into *kerne
 func (w *plainWorker) Maxima(ctx context.Context, first int64, into []int64) error {
 	for i := range into {
 		w.draw(first + int64(i))
-		into[i] = int64(w.scanner.maximum(ctx, w.points, 0, math.MaxInt))
+		into[i] = int64(w.scanner.maximum(ctx, w.unroll(), 0, math.MaxInt))
 		if err := ctx.Err(); err != nil {
 			return err
 		}

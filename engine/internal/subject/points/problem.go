@@ -25,6 +25,9 @@ type field struct {
 	sides Point
 	round bool // the window is a disc
 	total count
+	wraps [3]bool // for each axis, whether a window can slide over its ends
+	// seamless says that the seams lock no position, as positions are only put in order with those nearby.
+	seamless bool
 }
 
 // window returns the window, in its own units.
@@ -43,7 +46,7 @@ func (f *field) share(s space.Shape) float64 {
 // lastPosition returns the high corner of the positions; the low one is 0.
 func (f *field) lastPosition() (last Point) {
 	for axis := range f.axes {
-		last[axis] = f.sides[axis] - 1
+		last[axis] = f.lastOn(axis)
 	}
 	return last
 }
@@ -71,7 +74,10 @@ func NewProblem(model law.Process, region space.Region, window space.Shape) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{field: field{region.Axes, sides, window.Round, total}, model: model, region: region, unit: window.Size}
+	p := &Problem{field: field{axes: region.Axes, sides: sides, round: window.Round, total: total}, model: model, region: region, unit: window.Size}
+	for axis, wraps := range region.Wraps {
+		p.wraps[axis] = wraps && sides[axis] > 1
+	}
 	if !(p.Expected() <= maxInWindow) {
 		return nil, input.Errorf("model", model.Spec, "it puts %.3g points in one window, want at most %g", p.Expected(), maxInWindow)
 	}
@@ -82,6 +88,9 @@ func NewProblem(model law.Process, region space.Region, window space.Shape) (*Pr
 			covering *= math.Ceil(side)
 		}
 		p.Low = math.Ceil(total.trials / covering)
+		if p.isRing() { // the count has the mean N/L round the ring, and is not constant
+			p.Low = min(total.trials, math.Floor(space.Snapped(total.trials/sides[0], 0))+1)
+		}
 	}
 	// Down to 1e-370 of the mode, which no number of positions lifts to linear.Smallest.
 	p.first, p.weights = total.within(p.share(p.window())).weights(1e-220, nil)
@@ -136,7 +145,7 @@ func (p *Problem) QuickBounds(t linear.Threshold) estimate.Estimate {
 		return estimate.Certain(0)
 	case level == 0:
 		reached := 1.0
-		if p.round { // which misses the corners
+		if p.round && !p.isWrapped() { // which misses the corners
 			reached -= (1 - math.Pi/4) / (p.sides[0] * p.sides[1])
 		}
 		logNone := p.total.within(reached).logNone()

@@ -204,7 +204,7 @@ func (s *scanner) record(count, touched int) {
 
 func (s *scanner) hasCorner(b *block) bool {
 	for axis := range s.axes {
-		if b.high[axis] != s.sides[axis]-1 && (!s.round || b.low[axis] != 0) {
+		if b.high[axis] != s.lastOn(axis) && (!s.round || b.low[axis] != 0) {
 			return false
 		}
 	}
@@ -214,5 +214,5 @@ func (s *scanner) hasCorner(b *block) bool {
 // isWall reports whether an end of a block stops the window. For a maximum each
 // does, so that a block's own best is found.
 func (s *scanner) isWall(axis int, end float64) bool {
-	return !s.counting || end == 0 || end == s.sides[axis]-1
+	return !s.counting || end == 0 || end == s.lastOn(axis)
 }

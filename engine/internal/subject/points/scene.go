@@ -3,6 +3,7 @@ package points
 import (
 	"math"
 
+	"github.com/scanstat/scanstat/engine/internal/line"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/power"
 	"github.com/scanstat/scanstat/engine/internal/variate"
@@ -27,7 +28,7 @@ func (p *Subject) Scene() (*power.Scene, error) {
 		s.clusters = append(s.clusters, cluster)
 	}
 	for axis, side := range s.sides[:s.axes] {
-		s.lengths = append(s.lengths, power.Axis{Region: side, Cluster: s.clusters[0].shape.Size[axis], Reach: 1})
+		s.lengths = append(s.lengths, power.Axis{Region: side, Cluster: s.clusters[0].shape.Size[axis], Reach: 1, Wraps: s.wraps[axis]})
 	}
 	found := &power.Scene{Axes: s.lengths, Associated: true, Simulation: s.simulation}
 	if !s.total.isPoisson() {
@@ -41,6 +42,7 @@ func (s *clustered) box(margin int) *Problem {
 	box := *s.Problem
 	for axis, lengths := range s.lengths {
 		box.sides[axis] = lengths.Box(margin)
+		box.wraps[axis] = lengths.Wraps && box.sides[axis] == lengths.Region
 	}
 	box.total = s.total.within(s.share(box.whole()))
 	return &box
@@ -56,26 +58,42 @@ func (s *clustered) simulation(seed uint64, clusterLaw, margin int, critical lin
 	if s.axes > 1 {
 		return plan, err
 	}
-	if cheaper := box.asLine(cluster, critical).OrIfCheaper(plan); cheaper != plan {
+	if cheaper := box.byHalves(cluster, critical, plan); cheaper != plan {
 		return cheaper, nil
 	}
 	return plan, err
 }
 
+// byHalves returns the simulation of a line or a ring that draws only counts, if that is cheaper than a plan that draws the points.
+func (p *Problem) byHalves(c *Cluster, critical linear.Threshold, plan *kernels.Plan) *kernels.Plan {
+	open := p.asLine(c, critical)
+	if !p.isRing() {
+		return open.OrIfCheaper(plan)
+	}
+	ring := line.Ring{Length: open.Length, Cluster: open.Cluster, Totals: open.Totals}
+	if own := ring.Plan(plan.Seed, critical.Level); own.Cost(1) < plan.Cost(1) {
+		return own
+	}
+	return plan
+}
+
 // asLine takes a cluster or nil.
 func (p *Problem) asLine(c *Cluster, critical linear.Threshold) *power.Line {
 	scattered := power.Filling{Trials: math.Inf(1)}
-	line := &power.Line{Length: p.sides[0], Window: 1, Inside: scattered, Outside: scattered, Above: float64(critical.Level)}
+	box := &power.Line{Length: p.sides[0], Window: 1, Inside: scattered, Outside: scattered, Above: float64(critical.Level)}
 	if c == nil {
-		line.Totals = func(s *variate.Xoroshiro) (float64, float64) { return 0, p.total.from(s) }
-		return line
+		box.Totals = func(s *variate.Xoroshiro) (float64, float64) { return 0, p.total.from(s) }
+		return box
 	}
-	line.Cluster, line.Skipped = c.shape.Size[0], c.region.sides[0]-p.sides[0]
-	line.Totals = func(s *variate.Xoroshiro) (float64, float64) {
+	box.Cluster, box.Skipped = c.shape.Size[0], c.region.sides[0]-p.sides[0]
+	if c.region.wraps[0] {
+		box.Skipped = kernels.Endless
+	}
+	box.Totals = func(s *variate.Xoroshiro) (float64, float64) {
 		inside := c.count.from(s)
 		return inside, c.around(&p.field, int(inside)).from(s)
 	}
-	return line
+	return box
 }
 
 // from draws the count.

@@ -2,6 +2,7 @@ package points
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strings"
 
@@ -24,12 +25,12 @@ func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row, total fl
 	var chosen []*estimate.Row
 	for _, row := range rows {
 		work := 0.0
-		if _, done := d.computed[row.Level]; !done && !isProduct {
-			if _, closed := d.closedForm(row.Level); !closed {
-				work = d.folding(row.Level).work()
-			}
+		if !isProduct {
+			work = d.exactWork(row.Level)
 		}
 		switch {
+		case method != estimate.Auto && d.isRing() && work > 0:
+			return nil, input.Errorf("method", method, "on a ring, no formula gives P(S > %d) for %s; auto simulates it", row.Level, d.model.Spec)
 		case method == estimate.Auto && (work > quickSum || d.summed+work > total):
 			left = append(left, row)
 		case method != estimate.Auto && d.summed+work > askedSums:
@@ -44,6 +45,19 @@ func (d *Distribution) Solve(ctx context.Context, rows []*estimate.Row, total fl
 		}
 	}
 	return left, nil
+}
+
+// exactWork returns what is left to do for a level's exact tail.
+func (d *Distribution) exactWork(level int64) float64 {
+	_, done := d.computed[level]
+	_, closed := d.closedForm(level)
+	switch {
+	case done || closed:
+		return 0
+	case d.isRing():
+		return math.Inf(1)
+	}
+	return d.folding(level).work()
 }
 
 // formula remembers its sums, as a search for a critical value comes back to a level.

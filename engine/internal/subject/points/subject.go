@@ -10,6 +10,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem"
+	"github.com/scanstat/scanstat/engine/internal/space"
 	"github.com/scanstat/scanstat/engine/internal/subject"
 	"github.com/scanstat/scanstat/engine/internal/sweep"
 	"github.com/scanstat/scanstat/kernels"
@@ -75,7 +76,7 @@ func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 	if err != nil {
 		return nil, err
 	}
-	slider := sweep.Scan{Axes: region.Axes, Low: region.Low, High: region.High, Size: window.Size, Round: window.Round}
+	slider := sliderOf(p.given, window)
 	peaks, err := findPeaks(ctx, s, &slider, events, search.MaxClusters)
 	if err != nil {
 		return nil, err
@@ -97,6 +98,15 @@ func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search probl
 		})
 	}
 	return observation, nil
+}
+
+// sliderOf returns the scan of a problem's events by a window.
+func sliderOf(p *problem.Points, window space.Shape) sweep.Scan {
+	region := p.Region
+	return sweep.Scan{
+		Axes: region.Axes, Low: region.Low, High: region.High, Wraps: region.Wraps, Magnitude: p.Magnitude,
+		Size: window.Size, Round: window.Round,
+	}
 }
 
 // findPeaks leaves a part of any time limit to the p-values, and warns if that cuts the search short.

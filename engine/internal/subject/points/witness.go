@@ -39,7 +39,9 @@ func (p *Problem) witnessesIn(f *field, level int64) *witnesses {
 		w.add(kind)
 	}
 	for walls := range allAxes + 1 {
-		add(walls, k)
+		if f.hasWalls(walls) {
+			add(walls, k)
+		}
 	}
 	if f.round {
 		add(0, k+1)
