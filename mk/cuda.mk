@@ -75,7 +75,7 @@ cuda-clang:
 	@command -v $(CUDA_CLANG) >/dev/null || mk/apt-install.sh clang-19
 
 CUDA_COMPILE := $(CUDA_CLANG) -x cuda --cuda-device-only -nocudainc -nocudalib --cuda-gpu-arch=sm_50 --cuda-feature=+ptx63 \
-	-Wno-unknown-cuda-version $(CUDA_FLAGS) -fno-verbose-asm -fno-ident -S
+	-Wno-unknown-cuda-version -fcuda-short-ptr -mllvm -nvptx-short-ptr $(CUDA_FLAGS) -fno-verbose-asm -fno-ident -S
 
 source_of = $(1:kernels/cuda/%.ptx=kernels/cuda/device/%.cu)
 

@@ -2,6 +2,7 @@ package cuda
 
 import (
 	"context"
+	"slices"
 
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -54,8 +55,10 @@ func (f *denseFields) simulate(ctx context.Context, first int64, batches int, in
 		into.accepted = f.patcher.accepted.at
 	}
 	for box := range boxes(f.plan.Positions(), f.boxSize) {
-		if err := f.pause(ctx); err != nil {
-			return err
+		if box.Origin != (kernels.Shape{}) { // before the first, little is queued
+			if err := f.pause(ctx); err != nil {
+				return err
+			}
 		}
 		f.moveTo(box.layout(f.plan.Field, f.plan.Window.Shape))
 		sheets := f.draw(first, batches)
@@ -73,17 +76,29 @@ func (f *denseFields) moveTo(box boxLayout) {
 		return
 	}
 	segments := box.segments(f.plan.Field)
+	// A warp draws two segments, and takes as long as the longer.
+	slices.SortStableFunc(segments, func(x, y fieldSegmentLayout) int { return y.count - x.count })
 	upload(f.session, &f.box, box)
 	upload(f.session, &f.segments, segments...)
 	f.current, f.segmentCount = box, len(segments)
 }
 
+// generators is how many a stream has. Each takes a thread.
+const generators = 16
+
+// blocksOf returns a grid of at least n threads, in blocks of whole warps up to a size.
+func blocksOf(n, most int) grid {
+	threads := min(most, ceilDiv(n, warpSize)*warpSize)
+	return grid{blocks: ceilDiv(n, threads), threads: threads}
+}
+
 func (f *denseFields) draw(first int64, batches int) pointer {
-	const generators = 16 // of a stream: a thread each, and a padded line of shared memory
-	size := threadsFor(batches * f.segmentCount * generators)
-	size.sharedBytes = size.threads * (kernels.LineBytes + f.words.bytes)
+	size := blocksOf(batches*f.segmentCount*generators, maxBlockThreads)
+	size.sharedBytes = size.threads * (kernels.LineBytes + f.words.bytes) // a padded line a thread
+	if f.plan.Cells.Ladder != nil {
+		size.sharedBytes += 1 << mostGuideBits
+	}
 	sheets := f.reserve(&f.sheets, batches*f.current.cells.Cells()*kernels.LineBytes)
-	longest := segmentAt(f.plan.Field, 0).count
-	f.launch("draw_field_"+f.words.suffix, size, f.layout, f.box.at, f.segments.at, f.segmentCount, longest, first, batches, sheets)
+	f.launch("draw_field_"+f.words.suffix, size, f.layout, f.box.at, f.segments.at, f.segmentCount, first, batches, sheets)
 	return sheets
 }

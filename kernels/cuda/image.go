@@ -2,7 +2,6 @@ package cuda
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/scanstat/scanstat/kernels"
@@ -52,7 +51,7 @@ func (im *image) plan(plan *kernels.Plan) pointer {
 			window: window.Shape, weights: put(im, window.Weights...), heaviest: slices.Max(window.Weights),
 		}
 	} else {
-		layout.cells = im.sampler(plan.Cells)
+		layout.cells = im.sampler(plan.Cells, mostGuideBits)
 	}
 	if plan.Patch != nil {
 		layout.patch = im.patch(plan)
@@ -75,16 +74,16 @@ func (im *image) choice(choice kernels.Choice) choiceLayout {
 	return choiceLayout{values: put(im, choice.Values...), cuts: put(im, choice.Cuts...), cutCount: len(choice.Cuts)}
 }
 
-func (im *image) sampler(sampler *kernels.Sampler) pointer {
+func (im *image) sampler(sampler *kernels.Sampler, guideBits int) pointer {
 	layout := samplerLayout{digitCount: len(sampler.Digits), normalSD: float64(sampler.NormalSD)}
 	if ladder := sampler.Ladder; ladder != nil {
-		middle := 1 << (bits.Len(uint(len(ladder.Rungs)|1)) - 1)
-		rungs := slices.Repeat([]int32{math.MaxInt16}, 2*middle-1)
-		for i, rung := range ladder.Rungs {
-			rungs[i] = int32(rung)
+		var rungs []int32
+		for _, rung := range ladder.Rungs {
+			rungs = append(rungs, int32(rung))
 		}
 		layout.ladder = ladderLayout{
-			rungs: put(im, rungs...), middle: middle, base: int(ladder.Base), escape: int(ladder.Escape), rest: im.choice(ladder.Rest),
+			guide: put(im, guideOf(ladder, guideBits)...), guideBits: guideBits, rungs: put(im, append(rungs, math.MaxInt16)...),
+			base: int(ladder.Base), escape: int(ladder.Escape), rest: im.choice(ladder.Rest),
 		}
 	}
 	for i, table := range sampler.Digits {
@@ -100,8 +99,8 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 	patch := plan.Patch
 	var segments []patchSegmentLayout
 	for _, group := range patch.Groups {
-		sampler, first := im.sampler(group.Sampler), 0
-		for cells := range slices.Chunk(group.Cells, kernels.SegmentCells) {
+		sampler, first := im.sampler(group.Sampler, patchGuideBits(patch)), 0
+		for cells := range slices.Chunk(placesOf(group.Cells, patch.Shape), kernels.SegmentCells) {
 			segments = append(segments, patchSegmentLayout{
 				sampler: sampler, cells: put(im, cells...), count: len(cells),
 				firstInGroup: first, groupCells: len(group.Cells), weight: group.Weight, offset: group.Offset,
@@ -121,6 +120,16 @@ func (im *image) patch(plan *kernels.Plan) patchLayout {
 		layout.sd, layout.squaredNorm, layout.level = p.SD, p.SquaredNorm, im.choice(p.Level)
 	}
 	return layout
+}
+
+// placesOf returns the coordinates of cells, which spares the device two divisions for each.
+func placesOf(cells []int32, shape kernels.Shape) [][3]int32 {
+	places := make([][3]int32, len(cells))
+	for i, cell := range cells {
+		at := shape.Place(int(cell))
+		places[i] = [3]int32{int32(at[0]), int32(at[1]), int32(at[2])}
+	}
+	return places
 }
 
 func (im *image) importance(plan *kernels.Plan) importanceLayout {

@@ -16,9 +16,11 @@ type choiceLayout struct {
 }
 
 type ladderLayout struct {
-	rungs                pointer
-	middle, base, escape int
-	rest                 choiceLayout
+	guide        pointer
+	guideBits    int
+	rungs        pointer
+	base, escape int
+	rest         choiceLayout
 }
 
 type aliasLayout struct {
@@ -88,7 +90,10 @@ type tapLayout struct {
 }
 
 type scanLayout struct {
-	tile, table, prefix kernels.Shape
-	taps                pointer
-	tapCount            int
+	tile, table, prefix       kernels.Shape
+	loadAxis                  kernels.Shape
+	loadStep, sumsInLoad, run int
+	groupAxis                 kernels.Shape
+	taps                      pointer
+	tapCount                  int
 }

@@ -30,30 +30,44 @@ func (p *patcher) choose(ctx context.Context, first int64, batches int) error {
 	case p.Rejection != nil:
 		return p.reject(ctx, first, batches)
 	case p.Projection != nil:
-		totals := p.total(first, batches, 0, p.lanes)
+		totals := p.total(first, batches, 0, 1)
 		p.launch("project_totals", threadsFor(batches*p.lanes), p.layout, first, batches, totals)
 	}
 	return nil
 }
 
-// total returns the totals of count candidates of each batch, from a given one on.
-func (p *patcher) total(first int64, batches, candidate, count int) pointer {
-	totals := p.zeroed(&p.totals, batches*count*wordBytes)
-	p.launch("total_candidates", threadsFor(batches*p.segments*count), p.layout, first, batches, candidate, count, p.filled.at, totals)
+// eachSegment returns a grid that has so many threads for each segment, in blocks of its own.
+func (p *patcher) eachSegment(threads int) grid {
+	size := blocksOf(threads, blockThreads)
+	size.blocks *= p.segments
+	size.sharedBytes = 1 << patchGuideBits(p.Patch)
+	return size
+}
+
+// total returns the totals of some rounds of each batch's candidates.
+func (p *patcher) total(first int64, batches, firstRound, rounds int) pointer {
+	totals := p.zeroed(&p.totals, batches*rounds*p.lanes*wordBytes)
+	p.launch("total_candidates", p.eachSegment(batches*rounds*generators), p.layout, first, batches, firstRound, rounds, p.filled.at, totals)
 	return totals
 }
 
 // reject judges a few rounds a launch, since there is no telling how many it will take.
+// A launch passes over the batches that are full, so several are queued before asking whether all are.
 func (p *patcher) reject(ctx context.Context, first int64, batches int) error {
-	count := max(2*p.lanes, warpSize)
+	const queued = 4 // enough for most steps when a third of the candidates are accepted
+	rounds := max(2, warpSize/p.lanes)
 	accepted, wanted := p.reserve(&p.accepted, batches*p.lanes*wordBytes), p.zeroed(&p.wanted, wordBytes)
-	for candidate := 0; candidate < kernels.MaxRounds*p.lanes; candidate += count {
+	for round := 0; round < kernels.MaxRounds; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		totals := p.total(first, batches, candidate, count)
-		p.launch("accept_candidates", threadsFor(batches*warpSize), p.layout, first, batches, candidate, count, p.filled.at, totals, accepted, wanted)
-		if next, err := p.readWord(wanted); err != nil || next <= candidate {
+		for range queued {
+			totals := p.total(first, batches, round, rounds)
+			p.launch("accept_candidates", threadsFor(batches*warpSize),
+				p.layout, first, batches, round*p.lanes, rounds*p.lanes, p.filled.at, totals, accepted, wanted)
+			round += rounds
+		}
+		if next, err := p.readWord(wanted); err != nil || next < round*p.lanes {
 			return err
 		}
 	}
@@ -65,5 +79,5 @@ func (p *patcher) plant(box pointer, first int64, batches int, sheets pointer) {
 	if p.Projection != nil {
 		changes = p.totals.at
 	}
-	p.launch("plant_patches", threadsFor(batches*p.segments*p.lanes), p.layout, box, first, batches, p.accepted.at, changes, sheets)
+	p.launch("plant_patches", p.eachSegment(batches*p.lanes), p.layout, box, first, batches, p.accepted.at, changes, sheets)
 }

@@ -122,7 +122,10 @@ func selfTests() []namedPlan {
 	either := kernels.NewChoice([]int32{0, 1}, []float64{1, 1})
 	sparse := plain(8, nil, 2, 3, 4, 5)
 	sparse.Sparse = &kernels.Sparse{Stretch: 100, GapScale: 40, Values: kernels.NewChoice([]int32{1, 2}, []float64{3, 1})}
+	plane := plain(1, counts, 22, 24, 26, 28) // long enough on A to be summed as it is loaded
+	plane.Field, plane.Window = kernels.Shape{20, 1, 18}, kernels.NewWindow(kernels.Shape{4, 1, 6}, window.Weights)
 	return []namedPlan{
+		{"counts on a plane", plane},
 		{"counts", plain(1, counts, 23, 24, 25, 26, 27, 28, 29)},
 		{"counts with rejection", weighed(plain(2, counts, 17, 20),
 			kernels.Patch{Rejection: &kernels.Rejection{Tilt: 0.1, Chances: []float64{0.6, 1}}})},

@@ -13,9 +13,12 @@ struct Choice {
 	i64 cut_count;
 };
 
+// The guide has an entry for each value of a code's top bits: how many rungs the least
+// such code is above. Where that does not settle them all, it is the complement of that.
 struct Ladder {
-	const i32 *rungs; // padded to 2 × middle − 1 with a rung that no code is above
-	i64 middle;       // a power of two
+	const i8 *guide;
+	i64 guide_bits;
+	const i32 *rungs; // and then one that no code is above
 	i64 base, escape;
 	Choice rest;
 };
@@ -38,7 +41,7 @@ struct Sampler {
 // The cells of a patch that one stream draws.
 struct PatchSegment {
 	const Sampler *sampler;
-	const i32 *cells;
+	const Local *cells;
 	i64 count;
 	i64 first_in_group, group_cells, weight, offset;
 };
@@ -96,7 +99,7 @@ struct FieldSegment {
 };
 
 struct Tap {
-	i64 offset;      // in the table
+	i64 offset;      // in the table, in bytes
 	u64 coefficient; // the bits of a double, for real weights
 };
 
@@ -104,6 +107,11 @@ struct Tap {
 struct Scan {
 	Shape tile, table; // the positions that one table serves, and its size
 	Shape prefix;      // 1 on the axes that are summed
+	Shape load_axis;   // 1 on the axis along which a thread loads a tile's cells,
+	i64 load_step;     // and how far apart they are
+	i64 sums_in_load;  // whether that axis is A, and is summed on the way
+	i64 run;           // how many words of a tile, or of a chunk of a row, a thread sums along C
+	Shape group_axis;  // 1 on the axis along which a thread's group of positions lies
 	const Tap *taps;
 	i64 tap_count;
 };

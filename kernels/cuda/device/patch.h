@@ -6,11 +6,19 @@
 #include "sampler.h"
 #include "sheet.h"
 
-template <class Emit> DEVICE void draw_candidate(const Plan &plan, i64 batch, u32 candidate, i64 segment, Emit emit) {
-	const u32 lanes = plan.lanes;
-	const PatchSegment &part = plan.patch.segments[segment];
-	const Address at = {plan.seed, for_patch, u64(batch), u64(candidate / lanes * plan.patch.segment_count + segment)};
-	draw_lane(*part.sampler, at, lanes, candidate % lanes, part.count, emit);
+// A block works on one segment of the patch, so that it needs the guide of one sampler.
+struct SegmentTask {
+	u32 segment;
+	u32 index; // of the thread, among those of the segment
+};
+
+DEVICE SegmentTask segment_task(const Patch &patch) {
+	const u32 segments = patch.segment_count, block = block_index();
+	return {block % segments, block / segments * block_threads() + thread_index()};
+}
+
+DEVICE Address candidate_address(const Plan &plan, i64 batch, u32 round, u32 segment) {
+	return {plan.seed, for_patch, u64(batch), u64(round * plan.patch.segment_count + segment)};
 }
 
 // Wraps a total as a lane would.
@@ -19,14 +27,37 @@ DEVICE i64 lane_total(const Plan &plan, u64 total) {
 	return u64(i64((total - plan.center) << spare) >> spare) + plan.center;
 }
 
-// Adds up count candidates of each batch that still needs some, a thread a segment of one.
-KERNEL(total_candidates, const Plan *__restrict plan, i64 first_batch, i64 batches, i64 first_candidate, i64 count,
+// Adds up some rounds of candidates of each batch that still needs some, a thread a generator of one round.
+KERNEL(total_candidates, const Plan *__restrict plan, i64 first_batch, i64 batches, i64 first_round, i64 rounds,
 	const i64 *__restrict filled, u64 *totals) {
-	const Shape tasks = {batches, plan->patch.segment_count, count}, task = tasks.place(grid_thread());
-	if (task.a >= batches || filled[task.a] == plan->lanes) return;
-	i64 sum = 0;
-	draw_candidate(*plan, first_batch + task.a, first_candidate + task.c, task.b, [&](u32, i32 value) { sum += value; });
-	atomic_add(&totals[task.a * count + task.c], u64(plan->patch.segments[task.b].weight) * u64(sum));
+	const SegmentTask task = segment_task(plan->patch);
+	const PatchSegment &segment = in_global(plan->patch.segments)[task.segment];
+	const Sampler &sampler = *in_global(segment.sampler);
+	share_guide(sampler);
+	const u32 lanes = plan->lanes, stream = task.index / stream_generators, batch = stream / u32(rounds);
+	if (batch >= batches || filled[batch] == lanes) return;
+
+	const Address at = candidate_address(*plan, first_batch + batch, first_round + stream % u32(rounds), task.segment);
+	with_source<false>(sampler, at, task.index % stream_generators, [&](auto source) {
+		// A source's two values are in the same lanes every other turn, so two pairs of sums take turns.
+		const u32 end = segment.count * lanes;
+		i64 now[2] = {}, other[2] = {};
+		u32 k = source.first;
+#pragma unroll 1
+		for (; k < end; k += turn_values) {
+			const Point made = source.next(k);
+			const i64 x = now[0] + made.x, y = now[1] + (source.gap == 1 || k + source.gap < end ? made.y : 0);
+			now[0] = other[0], now[1] = other[1];
+			other[0] = x, other[1] = y;
+		}
+		u64 *const round = totals + u64(stream) * lanes;
+		const u64 weight = segment.weight;
+#pragma unroll
+		for (int i = 0; i < 2; i++) {
+			atomic_add(&round[(k + i * source.gap) & (lanes - 1)], weight * now[i]);
+			atomic_add(&round[(k + i * source.gap + turn_values) & (lanes - 1)], weight * other[i]);
+		}
+	});
 }
 
 DEVICE u64 rejection_cut(const Plan &plan, i64 total) {
@@ -99,26 +130,49 @@ DEVICE void store_lane(u8 *to, int lane_bytes, u64 value) {
 	else *(i64 *)to = value;
 }
 
+// Where a box keeps the cells of a patch, on one axis. Only 32 bits are needed for each cell.
+struct PatchAxis {
+	u32 start, until_wrap, kept;
+
+	DEVICE PatchAxis(i64 from_origin, i64 field, i64 kept) : kept(kept) {
+		constexpr i64 beyond_any_box = 0x7FFFFFFF;
+		start = min(from_origin, beyond_any_box), until_wrap = min(field - from_origin, beyond_any_box);
+	}
+	// Before the wrap the second number is negative, and so without a sign the larger.
+	DEVICE u32 operator()(u32 in_patch) const { return min(start + in_patch, in_patch - until_wrap); }
+};
+
 // Overwrites the cells of the box that patches cover, a thread a segment of one
 // replicate's. Without a rejection accepted is null, and without a projection changes is.
 KERNEL(plant_patches, const Plan *__restrict plan, const Box *__restrict box, i64 first_batch, i64 batches,
 	const i64 *__restrict accepted, const i64 *__restrict changes, u8 *sheets) {
 	const Patch &patch = plan->patch;
-	const Shape tasks = {batches, patch.segment_count, plan->lanes}, task = tasks.place(grid_thread());
-	if (task.a >= batches) return;
-	const i64 batch = first_batch + task.a, replicate = task.a * plan->lanes + task.c;
-	const PatchSegment segment = patch.segments[task.b];
-	const u64 random = Address{plan->seed, for_place, u64(batch), 0}.pair(task.c).first;
-	const Shape drawn = patch.places.place(high_product(random, patch.places.cells()));
-	const Shape place = drawn.at_most(patch.middle).at_least(drawn - patch.skipped);
-	const Shift shift = changes ? projection_shift(patch, segment, changes[replicate]) : Shift{segment.offset, 0};
+	const SegmentTask task = segment_task(patch);
+	const PatchSegment &segment = in_global(patch.segments)[task.segment];
+	const Sampler &sampler = *in_global(segment.sampler);
+	share_guide(sampler);
+	const u32 lanes = plan->lanes, replicate = task.index;
+	if (replicate / lanes >= batches) return;
 
-	const int lane_bytes = line_bytes / int(plan->lanes), word_bytes = max(lane_bytes, 4);
-	const i64 byte = replicate * lane_bytes;
+	const i64 batch = first_batch + replicate / lanes;
+	const u64 random = Address{plan->seed, for_place, u64(batch), 0}.pair(replicate % lanes).first;
+	const Shape drawn = patch.places.place(high_product(random, patch.places.cells()));
+	const Shape field = plan->field, place = drawn.at_most(patch.middle).at_least(drawn - patch.skipped);
+	const Shape from_origin = field.wrap(place + field - box->origin);
+	const PatchAxis on_a(from_origin.a, field.a, box->cells.a), on_b(from_origin.b, field.b, box->cells.b),
+		on_c(from_origin.c, field.c, box->cells.c);
+
+	const Shift shift = changes ? projection_shift(patch, segment, changes[replicate]) : Shift{segment.offset, 0};
+	const int extra = shift.extra - segment.first_in_group; // of this segment's cells
+	const u32 lane_bytes = line_bytes / lanes, word_bytes = max(lane_bytes, 4u), byte = replicate * lane_bytes;
 	u8 *const lane = sheets + byte / word_bytes * box->cells.cells() * word_bytes + byte % word_bytes;
-	draw_candidate(*plan, batch, accepted ? accepted[replicate] : task.c, task.b, [&](u32 i, i32 value) {
-		const Shape cell = plan->field.wrap(place + widen(narrow(patch.shape).place(segment.cells[i])));
-		const int to = find_cell(*box, plan->field, cell);
-		if (to >= 0) store_lane(lane + i64(to) * word_bytes, lane_bytes, u64(shift.step) + value + (segment.first_in_group + i < shift.extra));
-	});
+	const Local *const cells = in_global(segment.cells);
+
+	const u32 candidate = accepted ? accepted[replicate] : replicate % lanes;
+	draw_lane(sampler, candidate_address(*plan, batch, candidate / lanes, task.segment), lanes, candidate % lanes, segment.count,
+		[&](int i, i32 value) {
+			const u32 a = on_a(cells[i].a), b = on_b(cells[i].b), c = on_c(cells[i].c);
+			if ((a < on_a.kept) & (b < on_b.kept) & (c < on_c.kept))
+				store_lane(lane + u64((a * on_b.kept + b) * on_c.kept + c) * word_bytes, lane_bytes, u64(shift.step) + value + (i < extra));
+		});
 }

@@ -58,5 +58,5 @@ DEVICE Point polar(float radius, u32 code) {
 	const float cosine = horner(square, 0.99999994f, -1.23369825f, 0.253650665f, -0.0208105147f, 0.000858134474f);
 	const float sine = a * horner(square, 1.57079637f, -0.645963788f, 0.0796899199f, -0.00467414362f, 0.000151671702f);
 	const float signed_cosine = bit_cast<float>(bit_cast<u32>(cosine) ^ code << 31);
-	return {i32(__builtin_rintf(radius * signed_cosine)), i32(__builtin_rintf(radius * sine))};
+	return {nearest_integer(radius * signed_cosine), nearest_integer(radius * sine)};
 }

@@ -21,7 +21,7 @@ struct Total {
 	uint64_t by_threads, by_warps; // in passes
 };
 
-uint32_t passes[max_threads][max_runs];
+uint32_t passes[max_threads][max_runs + 16]; // not a round number, to spread the threads over the cache
 int ended[max_threads / warp_size];
 std::vector<Total> totals;
 

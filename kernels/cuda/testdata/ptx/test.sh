@@ -20,12 +20,21 @@ fail() {
 compare_with_cpu() { (cd kernels/cuda && env "$@" "$scratch/tests" -test.run 'Match(es)?TheCPU' -test.failfast); }
 
 sed -n 's/^\.visible \.entry \(.*\)($/\1/p' "$@" | sort >"$scratch/kernels"
-for order in forward reversed; do
-	echo "== the PTX of $(wc -l <"$scratch/kernels") kernels, threads in $order order"
-	compare_with_cpu LD_LIBRARY_PATH="$true_driver" STANDIN_ORDER=$order STANDIN_LAUNCHES="$scratch/$order"
-	missed=$(cut -d ' ' -f 1 "$scratch/$order" | sort -u | comm -13 - "$scratch/kernels")
+check_order() {
+	compare_with_cpu LD_LIBRARY_PATH="$true_driver" STANDIN_ORDER="$1" STANDIN_LAUNCHES="$scratch/$1" || fail "threads in $1 order"
+	missed=$(cut -d ' ' -f 1 "$scratch/$1" | sort -u | comm -13 - "$scratch/kernels")
 	[ -z "$missed" ] || fail "never launched:" $missed
-done
+}
+
+echo "== the PTX of $(wc -l <"$scratch/kernels") kernels, threads in forward and in reversed order"
+check_order forward &
+forward=$!
+check_order reversed &
+reversed=$!
+status=0
+wait $forward || status=1
+wait $reversed || status=1
+[ $status = 0 ] || exit 1
 
 echo "== the PTX with a constant changed in its last bit"
 ! compare_with_cpu LD_LIBRARY_PATH="$altered_driver" >"$scratch/output" 2>&1 || fail "it still matches the CPU"
