@@ -219,7 +219,7 @@ func TestPointsRefuseSlips(t *testing.T) {
 		test + `"region": "5x5"`:                                                                "region",
 		test + `"model": "uniform-points:4"`:                                                    "model",
 		test + `"model": "poisson:1"`:                                                           "model",
-		test + `"alternative": "less"`:                                                          "alternative",
+		test + `"alternative": "both"`:                                                          "alternative",
 		test + `"data": [1, 2]`:                                                                 "data",
 		test + `"region": "5", "cell_size": "2"`:                                                "cell_size",
 		test + `"cell_size": "1e-9"`:                                                            "cell_size",

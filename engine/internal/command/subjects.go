@@ -34,6 +34,10 @@ func subjectOf(ctx context.Context, p *problem.Problem) (any, error) {
 		return areas.NewSubject(ctx, typed, p.Options)
 	case *problem.Points:
 		return points.New(typed)
+	case *problem.VariedPoints:
+		return points.NewVaried(typed)
+	case *problem.PointWaiting:
+		return points.Waiting{PointWaiting: typed}, nil
 	}
 	return nil, fmt.Errorf("internal error: no subject takes a %T", p.Subject)
 }

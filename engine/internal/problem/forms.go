@@ -32,6 +32,7 @@ const (
 	smallestWindowForm
 	scoredForm
 	pointsForm
+	pointWaitingForm
 	countedPointsForm
 	areasForm
 	formCount
@@ -68,9 +69,13 @@ func formOf(id formID) form {
 			keys: []string{"model", "region", "window", "transform", "score", "function"},
 		},
 		pointsForm: {
-			name: "point patterns", commands: all, check: (*checker).points,
-			keys:     []string{"model", "region", "window", "dates", "boundary", "statistic"},
+			name: "point patterns", commands: all, check: (*checker).points, seeksEitherSide: true,
+			keys:     []string{"model", "region", "window", "windows", "dates", "boundary", "statistic"},
 			testKeys: []string{"points", "model", "region", "window", "dates", "boundary", "statistic", "windows", "conditional"},
+		},
+		pointWaitingForm: {
+			name: "waiting times", commands: []string{"dist", "critical"}, check: (*checker).pointWaiting,
+			keys: []string{"model", "statistic", "window", "dates"},
 		},
 		countedPointsForm: {
 			name: "points that are counted into cells", commands: []string{"test"}, check: (*checker).countedPoints,
@@ -117,6 +122,9 @@ func (c *checker) form() form {
 	case countedPoints:
 		return formOf(countedPointsForm)
 	case points:
+		if strings.HasPrefix(c.text("statistic"), waitingTime) {
+			return formOf(pointWaitingForm)
+		}
 		return formOf(pointsForm)
 	case scoredCells:
 		return formOf(scoredForm)

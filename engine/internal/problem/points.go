@@ -44,30 +44,26 @@ func (c *checker) points() (_ any, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Statement.Model, c.Statement.Window, c.Statement.Boundary = p.Process.Spec, c.window("window").Spec, c.text("boundary")
-	p.Window = p.Region.Box() // for a field, which needs none
-	if !c.Draws.Field || c.has("window") {
-		if p.Window, err = c.window("window").shape("window", p.Region.Axes, c.flag("dates")); err != nil {
+	c.Statement.Model, c.Statement.Window, c.Statement.Boundary = p.Process.Spec, namesOf(c.windowsAsGiven()), c.text("boundary")
+	windows, err := c.pointWindows(p.Region)
+	if err != nil {
+		return nil, err
+	}
+	if c.hasCluster() {
+		if err := c.pointCluster(p); err != nil {
 			return nil, err
 		}
 	}
-	if c.hasCluster() {
-		err = c.pointCluster(p)
-	}
-	return p, err
+	return c.withWindows(p, windows)
 }
 
-// checkPointOptions lets through only the defaults of the options that grids vary.
+// checkPointOptions refuses the boundaries and statistics that only grids have.
 func (c *checker) checkPointOptions() error {
 	switch boundary, statistic := c.text("boundary"), c.text("statistic"); {
 	case !slices.Contains([]string{"", "open", "cylinder", "torus"}, boundary):
 		return input.Errorf("boundary", boundary, "points take open, cylinder or torus")
-	case statistic != "" && statistic != sum:
-		return input.Errorf("statistic", statistic, "points take only sum, unless a cell size counts them into a grid")
-	case c.has("windows"):
-		return input.Errorf("windows", "", "points take one window, unless a cell size counts them into a grid")
-	case c.Search.Low:
-		return input.Errorf("alternative", c.text("alternative"), "points take only greater, unless a cell size counts them into a grid")
+	case statistic != "" && statistic != sum && statistic != likelihoodRatio:
+		return input.Errorf("statistic", statistic, "points take %s, %s or %s:K, unless a cell size counts them into a grid", sum, likelihoodRatio, waitingTime)
 	}
 	return nil
 }

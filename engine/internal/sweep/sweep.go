@@ -106,22 +106,29 @@ func (s *Scan) peak(ctx context.Context, events []Event) (Peak, error) {
 	return peak, err
 }
 
-// Spans reports whether a box's events lie on two opposite faces of it. Where all the events
-// have whole coordinates, each stands for a unit, and those units may reach the faces instead.
+// Spans reports whether a box's events lie on two opposite faces of it, or SpansUnits.
 func (s *Scan) Spans(peak Peak, events []Event) bool {
+	return s.SpansUnits(peak, events) || s.onAnyAxis(peak, func(axis int, span float64) bool { return span >= s.Size[axis]-s.slack(axis) })
+}
+
+// SpansUnits reports whether all the events have whole coordinates on an axis, so that each stands
+// for a unit, and the units of a box's events reach beyond its faces.
+func (s *Scan) SpansUnits(peak Peak, events []Event) bool {
 	const matters = 1.01 // as a factor on the chance that the events fit
-	if s.Round {
-		return false
-	}
-	for axis := range s.Axes {
+	return s.onAnyAxis(peak, func(axis int, span float64) bool {
+		return math.Pow((span+1)/s.Size[axis], float64(len(peak.Events)-1)) > matters &&
+			!slices.ContainsFunc(events, func(e Event) bool { return e.At[axis] != math.Trunc(e.At[axis]) })
+	})
+}
+
+// onAnyAxis reports whether the span of a box's events has a property, on an axis along which the box slides.
+func (s *Scan) onAnyAxis(peak Peak, has func(axis int, span float64) bool) bool {
+	for axis := 0; axis < s.Axes && !s.Round && len(peak.Events) > 0; axis++ {
 		low, high := math.Inf(1), math.Inf(-1)
 		for _, e := range peak.Events {
 			low, high = min(low, e.At[axis]), max(high, e.At[axis])
 		}
-		slides := s.High[axis]-s.Low[axis] > s.Size[axis]+s.slack(axis)
-		unitsSpan := math.Pow((high-low+1)/s.Size[axis], float64(len(peak.Events)-1)) > matters &&
-			!slices.ContainsFunc(events, func(e Event) bool { return e.At[axis] != math.Trunc(e.At[axis]) })
-		if slides && (unitsSpan || high-low >= s.Size[axis]-s.slack(axis)) {
+		if slides := s.High[axis]-s.Low[axis] > s.Size[axis]+s.slack(axis); slides && has(axis, high-low) {
 			return true
 		}
 	}

@@ -21,7 +21,9 @@ type Distribution struct {
 }
 
 // Distribution returns the law of S by a session's method, which is among Methods.
-func (p *Problem) Distribution(s *estimate.Session) estimate.Distribution {
+func (p *Problem) Distribution(s *estimate.Session) estimate.Distribution { return p.distribution(s) }
+
+func (p *Problem) distribution(s *estimate.Session) *Distribution {
 	return &Distribution{Problem: p, session: s, computed: map[int64]estimate.Estimate{}, process: line.Poisson(p.Expected())}
 }
 

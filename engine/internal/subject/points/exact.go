@@ -15,9 +15,8 @@ func (p *Problem) closedForm(level int64) (estimate.Estimate, bool) {
 	}
 	n, k, length := p.total.trials, float64(level+1), p.sides[0]
 	switch {
-	case k == 2: // all the gaps are longer than the window
-		logQ := n * math.Log1p(-(n-1)/length)
-		return exactlyAt(-logQ), true
+	case k == 2:
+		return p.pairTail()
 	case 2*k > n && length >= 2: // Naus (1965)
 		sf := min(1, (k*length-n-1)*p.chanceOf(int(k))+2*p.ChanceAbove(level))
 		return exactly(sf, 1-sf, 2*p.Rounding()), true

@@ -71,9 +71,13 @@ func (c *Cluster) around(box *field, inside int) count {
 
 // newPlan returns the plan of workers that each hold a pattern of about so many points.
 func newPlan(seed uint64, f *field, points float64, custom kernels.Custom) *kernels.Plan {
-	const bytesPerPoint, bytesPerCell = 64, 12
-	custom.WorkerBytes = int(f.repetition()*min(points, 2*problem.MaxPoints))*bytesPerPoint + newFineSieve(f, points).cells*bytesPerCell
+	custom.WorkerBytes = f.workerBytes(points)
 	return &kernels.Plan{Seed: seed, LaneBytes: 8, Custom: &custom}
+}
+
+func (f *field) workerBytes(points float64) int {
+	const bytesPerPoint, bytesPerCell = 64, 12
+	return int(f.repetition()*min(points, 2*problem.MaxPoints))*bytesPerPoint + newFineSieve(f, points).cells*bytesPerCell
 }
 
 // Plain returns the simulation of S, with a cluster or nil, for ascending thresholds.

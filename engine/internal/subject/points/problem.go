@@ -78,9 +78,23 @@ func NewProblem(model law.Process, region space.Region, window space.Shape) (*Pr
 	for axis, wraps := range region.Wraps {
 		p.wraps[axis] = wraps && sides[axis] > 1
 	}
-	if !(p.Expected() <= maxInWindow) {
-		return nil, input.Errorf("model", model.Spec, "it puts %.3g points in one window, want at most %g", p.Expected(), maxInWindow)
+	if err := p.checkExpected(); err != nil {
+		return nil, err
 	}
+	p.tabulate()
+	return p, nil
+}
+
+func (p *Problem) checkExpected() error {
+	if p.Expected() <= maxInWindow {
+		return nil
+	}
+	return input.Errorf("model", p.model.Spec, "it puts %.3g points in one window, want at most %g", p.Expected(), maxInWindow)
+}
+
+// tabulate sets the range of S and the law of Y, from the field.
+func (p *Problem) tabulate() {
+	total, sides := p.total, p.sides
 	p.High = total.most()
 	if total.isFixed() && !p.round { // some windows cover the region, and one has its share
 		covering := 1.0
@@ -95,7 +109,6 @@ func NewProblem(model law.Process, region space.Region, window space.Shape) (*Pr
 	// Down to 1e-370 of the mode, which no number of positions lifts to linear.Smallest.
 	p.first, p.weights = total.within(p.share(p.window())).weights(1e-220, nil)
 	p.tails = newTailTable(p.first, slices.Clone(p.weights))
-	return p, nil
 }
 
 // Expected returns the mean of Y.

@@ -19,6 +19,14 @@ type clustered struct {
 
 // Scene implements subject.Stationary.
 func (p *Subject) Scene() (*power.Scene, error) {
+	s, err := p.clustered()
+	if err != nil {
+		return nil, err
+	}
+	return s.scene(), nil
+}
+
+func (p *Subject) clustered() (*clustered, error) {
 	s := &clustered{Problem: p.scan}
 	for _, process := range p.given.ClusterProcesses {
 		cluster, err := s.NewCluster(p.given.Cluster, process)
@@ -30,11 +38,23 @@ func (p *Subject) Scene() (*power.Scene, error) {
 	for axis, side := range s.sides[:s.axes] {
 		s.lengths = append(s.lengths, power.Axis{Region: side, Cluster: s.clusters[0].shape.Size[axis], Reach: 1, Wraps: s.wraps[axis]})
 	}
+	return s, nil
+}
+
+func (s *clustered) scene() *power.Scene {
 	found := &power.Scene{Axes: s.lengths, Associated: true, Simulation: s.simulation}
 	if !s.total.isPoisson() {
 		found.Associated, found.Spillover = false, s.spillover
 	}
-	return found, nil
+	return found
+}
+
+// cluster returns that of a law, or nil for power.NoCluster.
+func (s *clustered) cluster(law int) *Cluster {
+	if law == power.NoCluster {
+		return nil
+	}
+	return s.clusters[law]
 }
 
 // box returns the problem of the null's points in a box, which is good for plain simulation alone.
@@ -49,11 +69,7 @@ func (s *clustered) box(margin int) *Problem {
 }
 
 func (s *clustered) simulation(seed uint64, clusterLaw, margin int, critical linear.Threshold) (*kernels.Plan, error) {
-	var cluster *Cluster
-	if clusterLaw != power.NoCluster {
-		cluster = s.clusters[clusterLaw]
-	}
-	box := s.box(margin)
+	box, cluster := s.box(margin), s.cluster(clusterLaw)
 	plan, err := box.Plain(seed, cluster, []linear.Threshold{critical})
 	if s.axes > 1 {
 		return plan, err

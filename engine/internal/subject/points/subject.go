@@ -42,13 +42,19 @@ func (p *Subject) Alternative(seed uint64, i int, critical linear.Threshold) (*k
 	return p.scan.Plain(seed, cluster, []linear.Threshold{critical})
 }
 
+// firstCluster returns the one that sample plants, or nil.
+func (p *Subject) firstCluster() (*Cluster, error) {
+	if len(p.given.ClusterProcesses) == 0 {
+		return nil, nil
+	}
+	return p.scan.NewCluster(p.given.Cluster, p.given.ClusterProcesses[0])
+}
+
 // Draw implements subject.Drawable.
-func (p *Subject) Draw(ctx context.Context, s *estimate.Session, draws problem.Draws) (_ *subject.Drawn, err error) {
-	var cluster *Cluster
-	if len(p.given.ClusterProcesses) > 0 {
-		if cluster, err = p.scan.NewCluster(p.given.Cluster, p.given.ClusterProcesses[0]); err != nil {
-			return nil, err
-		}
+func (p *Subject) Draw(ctx context.Context, s *estimate.Session, draws problem.Draws) (*subject.Drawn, error) {
+	cluster, err := p.firstCluster()
+	if err != nil {
+		return nil, err
 	}
 	if draws.Field {
 		coordinates, origin, err := p.scan.Pattern(s.Seed, cluster)
@@ -67,37 +73,50 @@ func (p *Subject) Draw(ctx context.Context, s *estimate.Session, draws problem.D
 
 // Observe implements subject.Observable.
 func (p *Subject) Observe(ctx context.Context, s *estimate.Session, search problem.Search) (*subject.Observation, error) {
-	null, region, window, events := p.given.Process, p.given.Region, p.given.Window, p.given.Events
-	total, isFixed := float64(len(events)), null.Family == law.UniformPoints
-	if total > p.scan.High || isFixed && total != p.scan.High {
-		return nil, input.Errorf("model", null.Spec, "it cannot give the %d points that the region holds", len(events))
+	axes, window, events := p.scan.axes, p.given.Window, p.given.Events
+	observation, err := p.newObservation()
+	if err != nil {
+		return nil, err
 	}
 	distribution, err := p.Distribution(s)
 	if err != nil {
 		return nil, err
 	}
 	slider := sliderOf(p.given, window)
-	peaks, err := findPeaks(ctx, s, &slider, events, search.MaxClusters)
+	var peaks []sweep.Peak
+	err = searchInTime(ctx, s, func(ctx context.Context) (best sweep.Peak, settled int, err error) {
+		peaks, err = slider.Peaks(ctx, events, search.MaxClusters)
+		return peaks[0], len(peaks), err
+	})
 	if err != nil {
 		return nil, err
 	}
 	if slider.Spans(peaks[0], events) {
-		s.Warn("the best window has events at its opposite edges; if coordinates were rounded, their true places might not fit in it, and the p-value is then too small")
+		s.Warn("%s", edgesWarning)
 	}
 	tails := &subject.Tails{Distribution: distribution}
-	observation := &subject.Observation{PValues: tails, Null: null.Spec, NullSource: p.given.NullSource, Total: total, Conditional: isFixed}
-	if peaks[0].Provisional {
-		observation.PValues = provisional{tails}
-	}
+	observation.PValues = pValuesOf(tails, peaks[0])
 	for _, peak := range peaks {
 		count := float64(len(peak.Events))
 		tails.Thresholds = append(tails.Thresholds, p.scan.AtLeast(count))
 		observation.Clusters = append(observation.Clusters, subject.Cluster{
-			Origin: peak.Origin[:region.Axes], Extent: slices.Clone(window.Size[:region.Axes]), Window: window.Spec,
+			Origin: peak.Origin[:axes], Extent: slices.Clone(window.Size[:axes]), Window: window.Spec,
 			Sum: count, Statistic: count, Expected: p.scan.Expected(), Events: rowsOf(peak.Events),
 		})
 	}
 	return observation, nil
+}
+
+const edgesWarning = "the best window has events at its opposite edges; if coordinates were rounded, their true places might not fit in it, and the p-value is then too small"
+
+// newObservation checks that the null can give the events, and has no clusters yet.
+func (p *Subject) newObservation() (*subject.Observation, error) {
+	null, events := p.given.Process, len(p.given.Events)
+	total, isFixed := float64(events), null.Family == law.UniformPoints
+	if total > p.scan.High || isFixed && total != p.scan.High {
+		return nil, input.Errorf("model", null.Spec, "it cannot give the %d points that the region holds", events)
+	}
+	return &subject.Observation{Null: null.Spec, NullSource: p.given.NullSource, Total: total, Conditional: isFixed}, nil
 }
 
 // sliderOf returns the scan of a problem's events by a window.
@@ -109,22 +128,30 @@ func sliderOf(p *problem.Points, window space.Shape) sweep.Scan {
 	}
 }
 
-// findPeaks leaves a part of any time limit to the p-values, and warns if that cuts the search short.
-func findPeaks(ctx context.Context, s *estimate.Session, slider *sweep.Scan, events []sweep.Event, most int) ([]sweep.Peak, error) {
+// searchInTime leaves a part of any time limit to the p-values, and warns if that cuts the search for clusters short.
+func searchInTime(ctx context.Context, s *estimate.Session, search func(context.Context) (best sweep.Peak, settled int, err error)) error {
 	const share = 0.75
 	limited, cancel := s.Ration(ctx, share)
 	defer cancel()
-	peaks, err := slider.Peaks(limited, events, most)
+	best, settled, err := search(limited)
 	if err == nil || ctx.Err() != nil {
-		return peaks, ctx.Err()
+		return ctx.Err()
 	}
 	s.Exhausted = true
-	if peaks[0].Provisional {
-		s.Warn("the time limit cut short the search for the best window: another may hold more than these %d events, so the p-value is only an upper bound", len(peaks[0].Events))
+	if best.Provisional {
+		s.Warn("the time limit cut short the search for the best window: another may beat this one of %d events, so the p-value is only an upper bound", len(best.Events))
 	} else {
-		s.Warn("the time limit cut short the search for further clusters after %d", len(peaks))
+		s.Warn("the time limit cut short the search for further clusters after %d", settled)
 	}
-	return peaks, nil
+	return nil
+}
+
+// pValuesOf returns the tails, or upper bounds by them if the best peak may not be the best.
+func pValuesOf(tails *subject.Tails, best sweep.Peak) subject.PValues {
+	if best.Provisional {
+		return provisional{tails}
+	}
+	return tails
 }
 
 // provisional is the p-value of a count that S is only known to reach.

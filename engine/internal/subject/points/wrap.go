@@ -2,7 +2,6 @@ package points
 
 import (
 	"math"
-	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 )
@@ -42,15 +41,16 @@ func (f *field) clearance(axis int) float64 {
 	return math.Inf(1)
 }
 
-// roll brings points that are less than a turn outside the field into it.
+// roll brings points into the field from the turn before it, or the two after.
 func (f *field) roll(points []Point) {
 	for axis, period := range f.sides {
 		for i := 0; f.wraps[axis] && i < len(points); i++ {
-			switch x := &points[i][axis]; {
-			case *x < 0:
-				*x += period
-			case *x >= period:
+			x := &points[i][axis]
+			for *x >= period {
 				*x -= period
+			}
+			if *x < 0 {
+				*x += period
 			}
 		}
 	}
@@ -110,7 +110,7 @@ func (p *Problem) ringForm(level int64) (estimate.Estimate, bool) {
 	var sf float64
 	switch {
 	case k == 2:
-		return p.pairOnRing()
+		return p.pairTail()
 	case !p.total.isFixed() || 2*k <= n:
 		return estimate.Estimate{}, false
 	case length == 2: // Ajne (1968)
@@ -126,28 +126,4 @@ func (p *Problem) ringForm(level int64) (estimate.Estimate, bool) {
 	}
 	sf = min(1, sf)
 	return exactly(sf, 1-sf, 2*p.Rounding()), true
-}
-
-// pairOnRing returns P(S ≥ 2). All the gaps between n points are longer than the window with chance (1 − n/L)^(n−1).
-func (p *Problem) pairOnRing() (estimate.Estimate, bool) {
-	const mostPoints = 1e8 // expected, beyond which the law of their number is slow to list
-	hazard := func(n float64) float64 {
-		if n < 2 {
-			return 0
-		}
-		return -(n - 1) * math.Log1p(-min(1, n/p.sides[0]))
-	}
-	switch {
-	case p.total.isFixed():
-		return exactlyAt(hazard(p.total.trials)), true
-	case p.total.mean > mostPoints:
-		return estimate.Estimate{}, false
-	}
-	first, weights := p.total.weights(1e-220, nil)
-	var above, below float64
-	for i, weight := range slices.Backward(weights) {
-		h := hazard(float64(first + i))
-		above, below = above-weight*math.Expm1(-h), below+weight*math.Exp(-h)
-	}
-	return estimate.Computed(above/(above+below), below/(above+below), 1e-15*float64(1000+len(weights))), true
 }
