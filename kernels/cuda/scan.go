@@ -45,7 +45,8 @@ func tableShape(window *kernels.Window, positions kernels.Shape) kernels.Shape {
 func (l limits) boxSize(window *kernels.Window, positions, overlap kernels.Shape, cellBytes, cellWords int) kernels.Shape {
 	// Beside a huge window a box outgrows the workspace, or it would be nearly all overlap.
 	const leastWindows = 4
-	room := max(l.workspaceBytes/cellBytes, leastWindows*window.Shape.Cells())
+	const mostCells = 1 << 28 // the kernels count a position's bytes into its table in 31 bits
+	room := min(max(l.workspaceBytes/cellBytes, leastWindows*window.Shape.Cells()), mostCells)
 	return shrink(positions, overlap, func(box kernels.Shape) bool {
 		return tableShape(window, box).Cells() <= room && readsOf(window, box, cellWords) <= l.launchReads
 	})
