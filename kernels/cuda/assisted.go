@@ -2,6 +2,7 @@ package cuda
 
 import (
 	"context"
+	"errors"
 
 	"github.com/scanstat/scanstat/kernels"
 )
@@ -9,10 +10,14 @@ import (
 // Host is the CPU's side of a worker.
 type Host struct {
 	Backend string
-	Workers int // that share the device
+	Workers int  // that share the device
+	Spare   bool // another of them can do its part
 	// Run does some of the worker's work on the CPU.
 	Run func(work func() error) error
 }
+
+// ErrNoRoom turns a spare worker away from a device that is too full for it.
+var ErrNoRoom = errors.New("there is no room for another worker")
 
 // MostWorkers returns how many workers of a plan can keep one device busy. Where the CPU
 // does a part of each step, several take turns, as far as the workspace allows.
@@ -53,6 +58,9 @@ func (d *Device) newAssistedWorker(plan *kernels.Plan, host Host) (Stepper, erro
 	err := s.do(func() error {
 		s.fitWorkspace()
 		s.limits.workspaceBytes /= host.Workers
+		if host.Spare && plan.Custom.WorkerBytes > s.limits.workspaceBytes {
+			return ErrNoRoom
+		}
 		var batches int
 		if scan := plan.Custom.ZoneScan; scan != nil {
 			scanner := d.newZoneScanner(s, scan, plan.LaneBytes, host)

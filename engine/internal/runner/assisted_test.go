@@ -104,3 +104,23 @@ func TestAThreadMakesWayForAFeederThatDraws(t *testing.T) {
 		}
 	})
 }
+
+func TestAFullGPUGetsOneFeeder(t *testing.T) {
+	inOwnProcess(t, []string{"CUDA_VISIBLE_DEVICES=0", "GOMAXPROCS=4"}, func(t *testing.T) {
+		// The stand-in offers a workspace of 4 MiB.
+		for bytes, want := range map[int]int64{1 << 10: 4, 2 << 20: 1} {
+			var made atomic.Int64
+			r, work := newRunner(t, CUDA, 4), assistedRange(0, func() {})
+			custom := work.Plan.Custom
+			newWorker := custom.GridScan.NewWorker
+			custom.WorkerBytes, custom.GridScan.NewWorker = bytes, func(backend string, gpu kernels.GridScanner) kernels.Worker {
+				made.Add(1)
+				return newWorker(backend, gpu)
+			}
+			if err := r.Tally(t.Context(), work, kernels.NewTally(work.Plan)); err != nil || made.Load() != want {
+				t.Errorf("workers of %d bytes: got %v, with %d feeders", bytes, err, made.Load())
+			}
+			checkWarnings(t, r, 0, "")
+		}
+	})
+}

@@ -160,28 +160,31 @@ func (r *Runner) feedersOf(j *job, gpus int) int { return max(1, min(j.feeders, 
 
 // assist has a GPU drain a job's queue, from first steps of some size. A GPU that fails is left out, and that is no error.
 func (r *Runner) assist(ctx context.Context, j *job, p *pace, m *member, feeders int, first int64) error {
-	return Parallel(ctx, feeders, func(ctx context.Context, _ int) error {
+	return Parallel(ctx, feeders, func(ctx context.Context, i int) error {
 		j.feeding.Add(1)
 		defer j.feeding.Add(-1)
-		err := r.feed(ctx, j, p, m, feeders, first)
+		err := r.feed(ctx, j, p, m, cuda.Host{Backend: r.Backend.Name, Workers: feeders, Spare: i > 0}, first)
 		if err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, kernels.ErrStalled) {
 			return err
 		}
-		r.gpus().leaveOut(m, err)
+		if !errors.Is(err, cuda.ErrNoRoom) {
+			r.gpus().leaveOut(m, err)
+		}
 		return nil
 	})
 }
 
-func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, feeders int, first int64) error {
+func (r *Runner) feed(ctx context.Context, j *job, p *pace, m *member, host cuda.Host, first int64) error {
 	const growth = 8 // of a step over the last, whose rate sizes it
 	began := time.Now()
 	var running, onCore time.Duration // in the steps after the first, and on a core in this one
-	f, err := j.onGPU(m.device, cuda.Host{Backend: r.Backend.Name, Workers: feeders, Run: func(work func() error) error {
+	host.Run = func(work func() error) error {
 		j.drawing.Add(1)
 		defer j.drawing.Add(-1)
 		defer func(start time.Time) { onCore += time.Since(start) }(time.Now())
 		return work()
-	}})
+	}
+	f, err := j.onGPU(m.device, host)
 	if err != nil {
 		return err
 	}
