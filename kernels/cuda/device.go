@@ -120,6 +120,16 @@ func (d *Device) Close() {
 	}
 }
 
+// InBackground runs work that calls the driver and may outlive its request, and then gives done any panic of it. A host
+// program in C, Python or R that exits meanwhile waits for it, since its exit handlers would take the driver apart.
+func InBackground(work func(), done func(panicked error)) {
+	holdExit(1)
+	go func() {
+		defer holdExit(-1)
+		done(guard(func() error { work(); return nil }))
+	}()
+}
+
 // guard turns a panic into an error.
 func guard(work func() error) (err error) {
 	defer func() {

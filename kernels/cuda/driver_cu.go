@@ -29,6 +29,8 @@ func loadDriver() error {
 	return nil
 }
 
+func holdExit(change int) { libcuda.HoldExit(change) }
+
 // startDriver returns the version of CUDA that the driver is for, if it gets that far.
 func startDriver() (version string, err error) {
 	if err := loadDriver(); err != nil {

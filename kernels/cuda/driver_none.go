@@ -6,4 +6,6 @@ func loadDriver() error {
 	return absence("this build has no CUDA back end; make build includes it on Linux x86-64")
 }
 
+func holdExit(int) {}
+
 func findGPUs() (Machine, error) { return Machine{}, loadDriver() }

@@ -25,3 +25,11 @@ func TestSelfTestNoticesSumsThatAreNotWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestAPanicInTheBackgroundBecomesAnError(t *testing.T) {
+	outcome := make(chan error)
+	InBackground(func() { panic("broken") }, func(panicked error) { outcome <- panicked })
+	if err := <-outcome; err == nil || err.Error() != "internal error: broken" {
+		t.Errorf("got %v", err)
+	}
+}

@@ -48,8 +48,7 @@ func startTime() time.Duration {
 // startFleet returns at once.
 func startFleet() *fleet {
 	f := &fleet{listed: make(chan struct{})}
-	go func() {
-		defer close(f.listed)
+	cuda.InBackground(func() {
 		machine := cuda.List()
 		f.mutex.Lock()
 		defer f.mutex.Unlock()
@@ -60,14 +59,25 @@ func startFleet() *fleet {
 		for _, gpu := range machine.GPUs {
 			m := &member{GPU: gpu, settled: make(chan struct{})}
 			f.members = append(f.members, m)
-			go f.start(m)
+			cuda.InBackground(func() { f.start(m) }, func(panicked error) {
+				if panicked != nil {
+					f.leaveOut(m, panicked)
+				}
+				close(m.settled)
+			})
 		}
-	}()
+	}, func(panicked error) {
+		if panicked != nil {
+			f.mutex.Lock()
+			f.leftOut = append(f.leftOut, panicked)
+			f.mutex.Unlock()
+		}
+		close(f.listed)
+	})
 	return f
 }
 
 func (f *fleet) start(m *member) {
-	defer close(m.settled)
 	began := time.Now()
 	device, err := m.Start()
 	if err != nil {

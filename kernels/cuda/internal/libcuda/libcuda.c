@@ -4,7 +4,10 @@
 
 #include <cuda.h>
 #include <dlfcn.h>
+#include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 /* cuda.h renames some functions, such as cuMemAlloc to cuMemAlloc_v2. Passing a
  * name through two macros gives the symbol that callers of this header link to. */
@@ -31,6 +34,18 @@ static CUresult (*driver_init)(unsigned);
 static CUresult (*driver_exchange_capture_mode)(CUstreamCaptureMode *);
 static CUresult (*driver_error_string)(CUresult, const char **);
 
+static atomic_int holds;
+static pid_t loading_process;
+
+void libcuda_hold_exit(int change) { holds += change; }
+
+/* Keeps the driver's own exit handlers from running under a thread that is in it. Handlers run last
+ * first, so this is registered after each call that may have added some. A forked child has no such thread. */
+static void await_holds(void) {
+	static int patience = 1000; /* 10 s, against a driver that hangs */
+	for (; holds > 0 && patience > 0 && getpid() == loading_process; patience--) usleep(10000);
+}
+
 int libcuda_load(char *reason, size_t size) {
 	void *driver = dlopen("libcuda.so.1", RTLD_NOW | RTLD_LOCAL), *found;
 	if (!driver || !(driver_init = dlsym(driver, "cuInit")) || !(driver_error_string = dlsym(driver, "cuGetErrorString"))) {
@@ -41,10 +56,17 @@ int libcuda_load(char *reason, size_t size) {
 #define FUNCTION(name) \
 	if ((found = dlsym(driver, SYMBOL(name)))) libcuda_slot_##name = found;
 #include "functions.h"
+	loading_process = getpid();
+	atexit(await_holds);
 	return 0;
 }
 
-int libcuda_init(void) { return driver_init(0); }
+int libcuda_init(void) {
+	static atomic_flag registered = ATOMIC_FLAG_INIT;
+	const CUresult status = driver_init(0);
+	if (status == CUDA_SUCCESS && !atomic_flag_test_and_set(&registered)) atexit(await_holds);
+	return status;
+}
 
 int libcuda_version(int *version) { return cuDriverGetVersion(version); }
 

@@ -42,6 +42,9 @@ func Load() error {
 	return nil
 }
 
+// HoldExit makes C's exit wait, for at most 10 s, while the changes add up to more than 0.
+func HoldExit(change int) { C.libcuda_hold_exit(C.int(change)) }
+
 // Version returns the driver's, and the status that cu.Version drops.
 func Version() (version, status int) {
 	var number C.int

@@ -6,6 +6,8 @@
 /* Returns 0, or else writes why the driver cannot be opened. */
 int libcuda_load(char *reason, size_t size);
 int libcuda_init(void);
+/* While the changes add up to more than 0, exit waits. */
+void libcuda_hold_exit(int change);
 int libcuda_version(int *version);
 int libcuda_exchange_capture_mode(int mode);
 /* Returns NULL for a status that the driver does not know. */

@@ -18,12 +18,15 @@
 //	    refusal               launches are refused
 //	    crash                 a kernel crashes, which later calls in that context report
 //	    reset                 another library resets the context, once, and goes on using it
+//	    exit                  the host program exits, with status 7, while a context is being made
 //	    wrong                 results of more than one word have a bit flipped
-//	    wrong-if-large        the same for those over 4 KiB, which a self-test has none of
+//	    wrong-if-large        the same while over 1 MiB is allocated, as it never is in a self-test
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cstdio>
 #include <thread>
+#include <unistd.h>
 
 #include "state.h"
 
@@ -55,10 +58,20 @@ void report_contexts() {
 	rename(draft.c_str(), path.c_str());
 }
 
+std::atomic<int> starting;
+
+void shut_down() {
+	if (starting) misuse("the driver is shut down under a thread that is in it");
+	if (has_fault("exit")) _exit(7);
+}
+
 void start_slowly() {
 	using namespace std::chrono;
+	starting++;
+	if (has_fault("exit")) std::thread(exit, 7).detach();
 	const auto start = steady_clock::now();
 	while (duration<double>(steady_clock::now() - start).count() < atof(setting("STANDIN_START").c_str())) std::this_thread::sleep_for(10ms);
+	starting--;
 }
 
 } // namespace
@@ -106,6 +119,7 @@ CUresult cuInit(unsigned flags) {
 		devices.push_back(new CUctx_st);
 		devices.back()->number = c - '0';
 	}
+	atexit(shut_down);
 	report_contexts();
 	return devices.empty() ? CUDA_ERROR_NO_DEVICE : CUDA_SUCCESS;
 }

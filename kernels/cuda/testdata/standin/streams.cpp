@@ -77,7 +77,7 @@ CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void *from, size_t bytes, CUstr
 CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t bytes, CUstream stream) {
 	return enqueue_copy(stream, from, bytes, [=](CUcontext context) {
 		memcpy(to, (void *)from, bytes);
-		if ((bytes > 8 && has_fault("wrong", context)) || (bytes > 4096 && has_fault("wrong-if-large", context))) *(char *)to ^= 1;
+		if (bytes > 8 && (has_fault("wrong", context) || (context->used > 1 << 20 && has_fault("wrong-if-large", context)))) *(char *)to ^= 1;
 	});
 }
 
