@@ -8,6 +8,8 @@ import (
 	"unsafe"
 
 	"gorgonia.org/cu"
+
+	"github.com/scanstat/scanstat/kernels/cuda/internal/libcuda"
 )
 
 // cuStream is a non-blocking stream, so it neither waits for the other libraries in
@@ -63,22 +65,21 @@ func (s *cuStream) clear(to pointer, bytes int) error {
 }
 
 func (s *cuStream) upload(to pointer, from unsafe.Pointer, bytes int) error {
-	if err := cu.MemcpyHtoDAsync(cu.DevicePtr(to), from, int64(bytes), s.stream); err != nil {
-		return explain("copying to the device", err)
-	}
-	return s.waitForCopy(from)
+	return s.copy("copying to the device", from, func() error { return cu.MemcpyHtoDAsync(cu.DevicePtr(to), from, int64(bytes), s.stream) })
 }
 
 func (s *cuStream) download(to unsafe.Pointer, from pointer, bytes int) error {
-	if err := cu.MemcpyDtoHAsync(to, cu.DevicePtr(from), int64(bytes), s.stream); err != nil {
-		return explain("copying from the device", err)
-	}
-	return s.waitForCopy(to)
+	return s.copy("copying from the device", to, func() error { return cu.MemcpyDtoHAsync(to, cu.DevicePtr(from), int64(bytes), s.stream) })
 }
 
-// waitForCopy keeps the host's side of a copy from the collector, since the driver does not promise to be done with it.
-func (s *cuStream) waitForCopy(host unsafe.Pointer) error {
-	defer runtime.KeepAlive(host)
+// copy pins the host's side of a copy until that is complete, since the driver does not promise to be done with it sooner.
+func (s *cuStream) copy(doing string, host unsafe.Pointer, begin func() error) error {
+	var pinner runtime.Pinner
+	pinner.Pin(host)
+	defer pinner.Unpin()
+	if err := begin(); err != nil {
+		return explain(doing, err)
+	}
 	return s.wait()
 }
 
@@ -87,11 +88,16 @@ func (s *cuStream) launch(kernel string, size grid, arguments []uint64) error {
 	if err != nil {
 		return err
 	}
-	pointers := make([]unsafe.Pointer, len(arguments))
-	for i := range arguments {
-		pointers[i] = unsafe.Pointer(&arguments[i])
+	status := libcuda.Launch(handleOf(function), handleOf(s.stream), size.blocks, size.threads, size.sharedBytes, arguments)
+	if status != int(cu.Success) {
+		return fmt.Errorf("launching %s: %s", kernel, libcuda.Describe(status))
 	}
-	return explain("launching "+kernel, function.Launch(size.blocks, 1, 1, size.threads, 1, 1, size.sharedBytes, s.stream, pointers))
+	return nil
+}
+
+// handleOf returns the driver's handle, which is all that one of these holds.
+func handleOf[T cu.Function | cu.Stream](wrapped T) uintptr {
+	return *(*uintptr)(unsafe.Pointer(&wrapped))
 }
 
 func (s *cuStream) wait() error {

@@ -28,6 +28,7 @@ const (
 	tableInstructions    = 200 // for a word of a table of prefix sums, however many tiles hold it
 	tapInstructions      = 13
 	realTapInstructions  = 80  // a T4 has one unit of double precision for 32 cores
+	groupInstructions    = 50  // for a tap at all the positions that one thread sums together
 	columnInstructions   = 30  // the wait for a word of global memory
 	binInstructions      = 40  // for a bin, as it is tallied
 	countingInstructions = 800 // the wait for an atomic addition to a bin
@@ -92,7 +93,7 @@ func scanEffort(window *kernels.Window, box kernels.Shape, sheets int, perTap fl
 	table := tableShape(window, box)
 	e := effort{
 		total:   readsOf(window, box, sheets)*perTap + float64(sheets)*float64(table.Cells())*tableInstructions,
-		longest: float64(len(window.Taps)) * perTap,
+		longest: float64(len(window.Taps)) * groupInstructions,
 	}
 	if window.Prefix[2] { // a block takes a row
 		e.longest = max(e.longest, float64(table[2])*tableInstructions/maxBlockThreads)

@@ -37,7 +37,6 @@ const (
 type zoneSizes struct {
 	mostBatches int
 	ringLength  int // of the longest
-	capacity    int // of hits, which those of one window and ring never pass
 	mostWindows int // that are selected at a time
 }
 
@@ -52,7 +51,6 @@ func (l limits) zoneSizes(m *kernels.ZoneMap, lanes int) zoneSizes {
 		mostZoneReplicates/lanes, 2*quarter/(m.Intervals*rowBytes), quarter/rowBytes, quarter/(lanes*z.ringLength*zoneHitBytes),
 		l.batchesInTime(float64(zones)*float64(len(m.Windows))*quartersPerLine*zoneInstructions),
 	))
-	z.capacity = z.mostBatches * lanes * z.ringLength
 	z.mostWindows = max(1, min(len(m.Windows), quarter/(z.mostBatches*rowBytes)))
 	return z
 }
@@ -82,9 +80,10 @@ type zoneScanner struct {
 	*kernels.ZoneMap
 	zoneSizes
 	filler[byte]
-	host   Host
-	kernel string
-	layout pointer
+	host     Host
+	kernel   string
+	layout   pointer
+	capacity int // of hits, which those of one window and ring never pass
 
 	selected, sieves, hits, found buffer
 	downloaded                    []zoneHit
@@ -132,6 +131,7 @@ func (z *zoneScanner) Fill(batches int, draw func(batch int) ([]byte, error)) er
 func (z *zoneScanner) Scan(ctx context.Context, sieves []int32, judge func(window, ring int, hits []kernels.ZoneHit)) error {
 	const growth = 4
 	rings, mostPairs := len(z.Rings), z.mostPairs(z.limits, z.batches)
+	z.capacity = len(sieves) * z.ringLength
 	isOpen := func(sieve int32) bool { return sieve != kernels.Finished }
 	upload(z.session, &z.sieves, sieves...)
 	for first, pairs := 0, 1; first < rings*len(z.Windows) && slices.ContainsFunc(sieves, isOpen); {

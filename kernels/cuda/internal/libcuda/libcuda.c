@@ -76,6 +76,12 @@ int libcuda_exchange_capture_mode(int mode) {
 	return exchanged;
 }
 
+int libcuda_launch(uintptr_t function, uintptr_t stream, int blocks, int threads, int shared_bytes, uint64_t *arguments, int count) {
+	void *pointers[count];
+	for (int i = 0; i < count; i++) pointers[i] = &arguments[i];
+	return cuLaunchKernel((CUfunction)function, blocks, 1, 1, threads, 1, 1, shared_bytes, (CUstream)stream, pointers, NULL);
+}
+
 const char *libcuda_describe(int status) {
 	const char *text;
 	return driver_error_string(status, &text) == CUDA_SUCCESS ? text : NULL;

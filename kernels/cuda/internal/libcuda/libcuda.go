@@ -55,6 +55,13 @@ func Version() (version, status int) {
 // ExchangeCaptureMode sets how this thread's calls bear on captures of graphs, and returns the mode that it had.
 func ExchangeCaptureMode(mode int) int { return int(C.libcuda_exchange_capture_mode(C.int(mode))) }
 
+// Launch returns the status of launching a kernel, given the driver's handles. It replaces cu.Function.Launch, which
+// has Go store pointers in C memory that is not zeroed: the collector then follows whatever stale address was there.
+func Launch(function, stream uintptr, blocks, threads, sharedBytes int, arguments []uint64) int {
+	return int(C.libcuda_launch(C.uintptr_t(function), C.uintptr_t(stream), C.int(blocks), C.int(threads), C.int(sharedBytes),
+		(*C.uint64_t)(&arguments[0]), C.int(len(arguments))))
+}
+
 // Init calls the driver's own cuInit, and returns its status.
 func Init() int { return int(C.libcuda_init()) }
 

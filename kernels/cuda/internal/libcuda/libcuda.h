@@ -1,5 +1,6 @@
 #pragma once
 #include <stddef.h>
+#include <stdint.h>
 
 #pragma GCC visibility push(hidden)
 
@@ -10,6 +11,7 @@ int libcuda_init(void);
 void libcuda_hold_exit(int change);
 int libcuda_version(int *version);
 int libcuda_exchange_capture_mode(int mode);
+int libcuda_launch(uintptr_t function, uintptr_t stream, int blocks, int threads, int shared_bytes, uint64_t *arguments, int count);
 /* Returns NULL for a status that the driver does not know. */
 const char *libcuda_describe(int status);
 
