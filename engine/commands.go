@@ -26,8 +26,17 @@ func Critical(ctx context.Context, r Request) (*CriticalResult, error) {
 
 // Test finds the most unusual window in Request.Data or Request.Points, and the
 // chance of one as unusual under the null that Request.Model names.
-func Test(ctx context.Context, r Request) (*TestResult, error) {
-	return answer(ctx, r, "test", command.Test, testResult)
+func Test(ctx context.Context, r Request) (_ *TestResult, err error) {
+	defer recoverInto(&err)
+	place, err := r.locate()
+	if err != nil {
+		return nil, err
+	}
+	result, err := answer(ctx, r, "test", command.Test, testResult)
+	if result != nil {
+		place.addTo(result)
+	}
+	return result, err
 }
 
 // Power returns the chance that the test of level Request.Alpha rejects, when

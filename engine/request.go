@@ -38,6 +38,8 @@ type Request struct {
 
 	// Data is the observed grid of Test and WindowSums. For Test, NaN marks a missing cell.
 	Data Array `json:"data,omitzero" commands:"test sums"`
+	// Coordinates say where the cells of Data lie. Test then gives each cluster in those terms too.
+	Coordinates []Coordinate `json:"coordinates,omitempty" commands:"test"`
 	// Into, if set, receives the result of WindowSums in place of a new slice.
 	// It has exactly one element for each position, and does not overlap Data.
 	Into []float64 `json:"-" commands:"sums"`

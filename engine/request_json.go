@@ -119,6 +119,8 @@ func (r *Request) unmarshalField(target any, value []byte) (err error) {
 		return target.UnmarshalJSON(value)
 	case *Areas:
 		return target.unmarshal(value)
+	case *[]Coordinate:
+		return r.unmarshalCoordinates(value)
 	case *[]float64:
 		*target, err = unmarshalNumberList(value)
 		return err

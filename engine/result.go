@@ -129,6 +129,8 @@ type Cluster struct {
 	Error  *float64 `json:"error"`
 	// Events lists the rows of Request.Points that the window holds, counted from 0.
 	Events []int `json:"events,omitempty"`
+	// Coordinates has an item for each of Request.Coordinates.
+	Coordinates []CoordinateSpan `json:"coordinates,omitempty"`
 	// AreaCluster is nil unless the scan is over areas. Origin and Extent are then empty.
 	*AreaCluster
 }

@@ -143,10 +143,10 @@ type Request struct {
 	Release string
 }
 
-// Simulated returns the fields that say what is simulated, and not when to stop.
+// Simulated returns the fields that say what is simulated, and not when to stop or how to name a place.
 func (r Request) Simulated() map[string]json.RawMessage {
 	fields := maps.Clone(r.Fields)
-	for _, key := range []string{"rel_error", "iterations", "time_limit", "confidence"} {
+	for _, key := range []string{"rel_error", "iterations", "time_limit", "confidence", "coordinates"} {
 		delete(fields, key)
 	}
 	if string(fields["method"]) == `"auto"` {
