@@ -45,7 +45,7 @@ test-python-all:
 test-fronts: python-package r-package build-cli build-c
 	$(WITH_WHEEL) && \
 		$(MAKE) -o r-package -o build-cli -o build-c install-c-test install-r-test PREFIX="$$prefix" && \
-		CC='$(CC)' SCANSTAT_PREFIX="$$prefix" $(PYTEST) tests/docs tests/fronts tests/surface
+		CC='$(CC)' SCANSTAT_PREFIX="$$prefix" $(PYTEST) tests/docs tests/fronts tests/images tests/surface
 
 lint-python: $(PYTHON_ENV)/installed
 	$(PYTHON_ENV)/bin/ruff check $(RUFF_OPTIONS) .

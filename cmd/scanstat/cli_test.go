@@ -137,7 +137,7 @@ func TestTableCountsFromOneAndJSONFromZero(t *testing.T) {
 	if got.Statistic != 18 || !slices.Equal(got.Clusters[0].Origin, []float64{1, 2}) {
 		t.Errorf("got %+v, want 18 at [1 2]", got)
 	}
-	assertMentions(t, succeed(t, grid, line+" --format csv"), "origin_0,origin_1\n18,", ",1,2\n")
+	assertMentions(t, succeed(t, grid, line+" --format csv"), "origin_0,origin_1,row_first,", "column_last\n18,", ",1,2,2,3,2.5,c,d\n")
 }
 
 func TestSampledFieldIsReadBack(t *testing.T) {

@@ -34,9 +34,9 @@ Windows: a box (25, 11x12, 5x5x5)  circle:R  annulus:OUTER,INNER
 const fileHelp = `
 
 FILE is a matrix or a long table in CSV, TSV, aligned text or xlsx, or it is .npy,
-JSON, a grey PNG or TIFF, or an ESRI ASCII grid. It may be gzipped; - is standard
-input. The flags from --value to --encoding apply to FILE, or with a prefix to
-another file: --sheet baseline=2, --header window=no.`
+JSON, a grey PNG, TIFF or GeoTIFF, FITS, NIfTI or an ESRI ASCII grid. It may be
+gzipped; - is standard input. The flags from --value to --encoding apply to FILE,
+or with a prefix to another file: --sheet baseline=2, --header window=no.`
 
 var commands = []command{
 	{

@@ -19,7 +19,7 @@ func FuzzFlags(f *testing.F) {
 	for _, command := range newRoot(console{}).Commands() {
 		for _, flag := range []string{
 			"at", "alpha", "seed", "time-limit", "rel-error", "confidence", "shard", "format", "pmf", "max-clusters",
-			"value", "coords", "sheet", "header", "row-names", "decimal", "date-order", "encoding",
+			"value", "coords", "sheet", "hdu", "header", "row-names", "decimal", "date-order", "encoding",
 		} {
 			if line := lines[command.Name()]; line != "" && command.Flags().Lookup(flag) != nil {
 				targets = append(targets, target{strings.Replace(line, " --seed 1", "", 1), flag})

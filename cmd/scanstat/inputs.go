@@ -34,7 +34,10 @@ func (j *job) readData(path string) error {
 		kind = gridfile.Observations
 	}
 	content, err := j.readContent("data", path, j.optionsFor("data", kind))
-	j.request.Data, j.data, j.source.Lattice = content.Array, content, content.Lattice
+	j.request.Data, j.data = content.Array, content
+	if j.request.Command == "test" {
+		j.request.Coordinates = content.Coordinates
+	}
 	return err
 }
 
@@ -131,8 +134,8 @@ func (j *job) readNamedFiles() error {
 func (j *job) readBaseline() error {
 	options := j.optionsFor("baseline", gridfile.Observations)
 	options.Like = j.data
-	if options.Value == "" && options.Sheet == "" && len(j.paths) > 0 && isSameFile(j.baseline, j.paths[0]) {
-		return errors.New("it is also the data; name its part with --value baseline=COL or --sheet baseline=NAME")
+	if options.Value == "" && options.Sheet == "" && options.HDU == "" && len(j.paths) > 0 && isSameFile(j.baseline, j.paths[0]) {
+		return errors.New("it is also the data; name its part with --value baseline=COL, --sheet baseline=NAME or --hdu baseline=NAME")
 	}
 	content, err := j.readContent("baseline", j.baseline, options)
 	j.request.Baseline = content.Array

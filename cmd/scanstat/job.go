@@ -93,7 +93,7 @@ func (j *job) print(result engine.Result) error {
 	answered := j.answeredRequest()
 	j.source.Points, j.source.Dates = answered.Points.Values != nil && answered.CellSize == "", answered.Dates
 	j.source.Areas, j.source.LonLat = isAreas(&answered), answered.LonLat
-	j.source.LowerTail = answered.LowerTail
+	j.source.LowerTail, j.source.Coordinates = answered.LowerTail, answered.Coordinates
 	header := result.Common()
 	header.Warnings = append(header.Warnings, j.warnings...)
 	// Warnings come last, where a long table cannot push them off the screen.

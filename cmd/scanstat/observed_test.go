@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -24,8 +25,12 @@ func TestBaselineGapsAndSecondaryClusters(t *testing.T) {
 	if got := decode[engine.TestResult](t, matrices); math.Abs(got.Statistic-(9*math.Log(9)-8)) > 1e-9 || len(got.Clusters) != 2 {
 		t.Errorf("got %+v", got)
 	}
-	if long := succeed(t, "", "test both.csv --coords r,c --value cases --baseline both.csv --value baseline=e --format json"+flags); long != matrices {
-		t.Errorf("a long table gave\n%s\nand matrices\n%s", long, matrices)
+	long := decode[engine.TestResult](t, succeed(t, "", "test both.csv --coords r,c --value cases --baseline both.csv --value baseline=e --format json"+flags))
+	for i := range long.Clusters {
+		long.Clusters[i].Coordinates = nil // which only it has
+	}
+	if !reflect.DeepEqual(long, decode[engine.TestResult](t, matrices)) {
+		t.Errorf("a long table gave\n%+v\nand matrices\n%s", long, matrices)
 	}
 	assertMentions(t, succeed(t, "", line), "cases.csv: 2x4 cells, total 15, 1 missing", "expected.csv: 2x4 cells, total 8",
 		"row 1, column 1 (counted from 1), window 1x1", "Secondary clusters", "row 2, column 4")

@@ -2,10 +2,12 @@ package main
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/gridfile"
+	"github.com/scanstat/scanstat/engine"
 )
 
 // readingSetting is one use of a flag that says how to read a file.
@@ -51,6 +53,8 @@ var (
 		readingOption("coords", "COL,COL", "the columns of cell indices or coordinates", nil, setCoords),
 		readingOption("sheet", "NAME", "the sheet of a workbook, by name or number", nil,
 			func(o *gridfile.Options, text string) error { o.Sheet = text; return nil }),
+		readingOption("hdu", "NAME", "the image of a FITS file, by name or by number from 0 (default: the first)", nil,
+			func(o *gridfile.Options, text string) error { o.HDU = text; return nil }),
 		readingOption("header", "yes|no", "whether the first row holds labels (default: detected)", yesOrNo,
 			func(o *gridfile.Options, text string) error { return setAnswer(&o.Header, text) }),
 		readingOption("row-names", "yes|no", "whether the first column holds labels (default: detected)", yesOrNo,
@@ -108,6 +112,7 @@ func setDateOrder(o *gridfile.Options, text string) error {
 // optionsFor gathers the settings for a file.
 func (j *job) optionsFor(role string, kind gridfile.Kind) gridfile.Options {
 	options, scopes := gridfile.Options{Kind: kind}, []string{"", role}
+	options.Timed = kind == gridfile.Observations && j.hasTimedWindow()
 	if j.hasData && slices.Contains(fileRoles, role) {
 		// A header that FILE has must not cost a mask its first row.
 		options.Scope, scopes = role+"=", scopes[1:]
@@ -121,6 +126,14 @@ func (j *job) optionsFor(role string, kind gridfile.Kind) gridfile.Options {
 		}
 	}
 	return options
+}
+
+var lengthOfTime = regexp.MustCompile(`(?i)[\d.] *(s|min|h|d|w|mo|y) *($|[x×:])`)
+
+func (j *job) hasTimedWindow() bool {
+	return slices.ContainsFunc(append([]engine.Window{j.request.Window}, j.request.Windows...), func(w engine.Window) bool {
+		return !strings.HasPrefix(w.Spec, filePrefix) && lengthOfTime.MatchString(w.Spec)
+	})
 }
 
 func (j *job) refuseUnusedSettings() error {

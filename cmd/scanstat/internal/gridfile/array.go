@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // readArray reads a format that states its own shape and has no labels.
@@ -31,7 +32,7 @@ func readArray[T any](format string, read func(T, *Options) (Content, error), da
 	}
 	for i, x := range content.values() {
 		if math.IsInf(x, 0) || math.IsNaN(x) && !o.allowsMissing() {
-			return content, fmt.Errorf("%s is %v, want a finite number", describeCell(shape, i), x)
+			return content, fmt.Errorf("%s is %v, want a finite number", raster.DescribeCell(shape, i), x)
 		}
 	}
 	return content, nil
@@ -50,19 +51,9 @@ func damaged(format string, cause error) error {
 	return fmt.Errorf("it cannot be read as %s: %.120q", format, cause.Error())
 }
 
-// describeCell names a cell by its rank in row-major order.
-func describeCell(shape []int, rank int) string {
-	names := [][]string{1: {"cell"}, 2: {"row", "column"}, 3: {"layer", "row", "column"}}[len(shape)]
-	for axis, size := range slices.Backward(shape) {
-		names[axis] += fmt.Sprintf(" %d", rank%size+1)
-		rank /= size
-	}
-	return strings.Join(names, ", ")
-}
-
 // warnOfSentinels looks for the codes that older programs write for a missing cell.
 func (c *Content) warnOfSentinels() {
 	if i := slices.IndexFunc(c.values(), func(x float64) bool { return x == -999 || x == -9999 || x == -99999 }); i >= 0 {
-		c.warnf("%s of the grid is %v and was read as a number; write NA if it is missing", describeCell(c.Array.Shape, i), c.values()[i])
+		c.warnf("%s of the grid is %v and was read as a number; write NA if it is missing", raster.DescribeCell(c.Array.Shape, i), c.values()[i])
 	}
 }

@@ -135,15 +135,19 @@ type parsedColumn struct {
 	dates  bool // the values are days since 1970-01-01
 }
 
+func (t *table) places(index int) []place {
+	cells := make([]place, len(t.rows))
+	for i, text := range t.column(index, t.rows) {
+		cells[i] = place{t.rows[i].line, t.margin + index + 1, text}
+	}
+	return cells
+}
+
 // readColumns reads columns of coordinates, which may be dates, and then any further ones of values.
 func (t *table) readColumns(coordinates []int, values ...int) ([]parsedColumn, error) {
 	columns := make([]parsedColumn, 0, len(coordinates)+len(values))
 	for _, index := range slices.Concat(coordinates, values) {
-		s := parsedColumn{name: t.columnName(index), cells: make([]place, len(t.rows))}
-		for j, text := range t.column(index, t.rows) {
-			s.cells[j] = place{t.rows[j].line, t.margin + index + 1, text}
-		}
-		columns = append(columns, s)
+		columns = append(columns, parsedColumn{name: t.columnName(index), cells: t.places(index)})
 	}
 	if t.SerialDates {
 		if err := t.respellSerials(columns[:len(coordinates)]); err != nil {

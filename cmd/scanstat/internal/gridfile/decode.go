@@ -22,7 +22,7 @@ var unreadFormats = []struct{ magic, name string }{
 	{gzipMagic, "a gzip file"},
 	{zipMagic, "a zip archive"},
 	{"\xff\xd8\xff", "a JPEG image"},
-	{"II+\x00", "a BigTIFF image"},
+	{"\x89HDF", "an HDF5 or NetCDF file"},
 	{"%PDF-", "a PDF document"},
 	{"PAR1\x15", "a Parquet file"},
 	{"\xfd7zXZ", "an xz file"},

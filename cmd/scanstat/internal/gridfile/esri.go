@@ -1,6 +1,7 @@
 package gridfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -31,7 +33,7 @@ func readESRI(text string, o *Options) (Content, error) {
 			return Content{}, fmt.Errorf("its %s is %.40q, want a whole number from 1", key, header[key])
 		}
 	}
-	cells, err := countCells(shape...)
+	cells, err := raster.CountCells(shape...)
 	if err != nil {
 		return Content{}, err
 	}
@@ -46,14 +48,38 @@ func readESRI(text string, o *Options) (Content, error) {
 	for word := range strings.FieldsFuncSeq(body, func(r rune) bool { return r <= ' ' }) { // as countWords has them
 		x, ok := esriNumber(word)
 		if !ok {
-			return Content{}, fmt.Errorf("%s of the grid is %.40q: want a finite number", describeCell(shape, len(values)), word)
+			return Content{}, fmt.Errorf("%s of the grid is %.40q: want a finite number", raster.DescribeCell(shape, len(values)), word)
 		}
 		if isNoData(x, noData) {
 			x = math.NaN()
 		}
 		values = append(values, x)
 	}
-	return Content{Array: engine.Array{Shape: shape, Values: values}}, nil
+	return Content{Array: engine.Array{Shape: shape, Values: values}, Coordinates: esriCoordinates(header, shape[0])}, nil
+}
+
+// esriCoordinates is nil unless the header gives the size of a cell, and the corner or the centre of the lower left one.
+func esriCoordinates(header map[string]string, rows int) []engine.Coordinate {
+	number := func(keys ...string) float64 {
+		x, ok := esriNumber(cmp.Or(header[keys[0]], header[keys[len(keys)-1]]))
+		if !ok {
+			return math.NaN()
+		}
+		return x
+	}
+	width, height := number("cellsize", "dx"), number("cellsize", "dy")
+	left, bottom := number("xllcenter"), number("yllcenter")
+	if math.IsNaN(left + bottom) {
+		left, bottom = number("xllcorner")+width/2, number("yllcorner")+height/2
+	}
+	const largest = 1e100 // which leaves room to step across any grid
+	if !(width > 0 && height > 0 && math.Abs(left)+math.Abs(bottom)+width+height < largest) {
+		return nil
+	}
+	return []engine.Coordinate{
+		{Name: "x", Start: left, Steps: []float64{0, width}},
+		{Name: "y", Start: bottom + float64(rows-1)*height, Steps: []float64{-height, 0}},
+	}
 }
 
 func splitESRI(text string) (header map[string]string, body string) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // checkWellFormed wants any data to give a well-formed array or an error of one line.
@@ -21,7 +22,7 @@ func checkWellFormed(t *testing.T, data []byte, options ...Options) {
 			}
 			continue
 		}
-		cells, err := countCells(content.Array.Shape...)
+		cells, err := raster.CountCells(content.Array.Shape...)
 		isBad := func(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) && o.Kind != Observations }
 		if err != nil || cells != len(content.values()) || len(content.Array.Shape) > maxAxes || slices.ContainsFunc(content.values(), isBad) {
 			t.Errorf("with %+v, read the malformed %+v", o, content.Array)

@@ -8,13 +8,13 @@ package gridfile
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -26,11 +26,14 @@ type Content struct {
 	Labels   []string // what was set aside, such as "a header row"
 	Warnings []string // the guesses that were made
 
+	Coordinates []engine.Coordinate // where the cells lie, if the file says
+
 	Lattice []Axis   // where the cells of a long table lie
 	Names   []string // of the coordinates of points, if they have any
 	Dates   bool     // the last coordinate of the points is in days since 1970-01-01
 
 	header, rowNames []string
+	corner           string // above the row names
 }
 
 func (c *Content) warnf(format string, args ...any) {
@@ -42,8 +45,6 @@ func (c *Content) values() []float64 {
 	return values
 }
 
-var errNoNumbers = errors.New("it holds no numbers")
-
 // Parse reads a file of any format. The format is told by the data, except that
 // a name that ends in .json insists on JSON. The data must not be changed afterwards.
 func Parse(name string, data []byte, o Options) (Content, error) {
@@ -52,11 +53,12 @@ func Parse(name string, data []byte, o Options) (Content, error) {
 		return Content{}, err
 	}
 	if !slices.ContainsFunc(content.values(), func(x float64) bool { return !math.IsNaN(x) }) {
-		return Content{}, errNoNumbers
+		return Content{}, raster.ErrNoNumbers
 	}
 	if o.Kind == Observations {
 		content.warnOfSentinels()
 	}
+	content.checkSamePlace(o.Like)
 	err = content.checkOrder(o.Like)
 	return content, err
 }
@@ -65,10 +67,16 @@ func startsWith(data []byte, magic string) bool { return bytes.HasPrefix(data, [
 
 func parse(name string, data []byte, o *Options) (_ Content, err error) {
 	if startsWith(data, gzipMagic) {
+		if err := checkPackedShape(data, o); err != nil {
+			return Content{}, err
+		}
 		if data, err = gunzip(data, MaxBytes); err != nil {
 			return Content{}, err
 		}
 		name = strings.TrimSuffix(strings.ToLower(name), ".gz")
+	}
+	if o.HDU != "" && !raster.IsFITS(data) {
+		return Content{}, o.notFITS()
 	}
 	if startsWith(data, zipMagic) {
 		t, err := readWorkbook(data, o)
@@ -83,13 +91,8 @@ func parse(name string, data []byte, o *Options) (_ Content, err error) {
 	if o.Sheet != "" {
 		return Content{}, fmt.Errorf("it is not an xlsx workbook, so %s does not apply", o.flag("sheet", o.Sheet))
 	}
-	switch {
-	case startsWith(data, npyMagic):
-		return readArray("a NumPy array", readNPY, data, o)
-	case startsWith(data, pngMagic):
-		return readArray("a PNG image", readPNG, data, o)
-	case startsWith(data, "II*\x00"), startsWith(data, "MM\x00*"):
-		return readArray("a TIFF image", readTIFF, data, o)
+	if format, read := binaryFormat(data); read != nil {
+		return readArray(format, read, data, o)
 	}
 
 	text, err := decode(data, o.Encoding)
@@ -108,9 +111,27 @@ func parse(name string, data []byte, o *Options) (_ Content, err error) {
 	return t.content()
 }
 
+// binaryFormat names the format of an array or an image, and returns its reader or nil.
+func binaryFormat(data []byte) (string, func([]byte, *Options) (Content, error)) {
+	switch {
+	case startsWith(data, npyMagic):
+		return "a NumPy array", readNPY
+	case startsWith(data, pngMagic):
+		return "a PNG image", readPNG
+	case raster.IsTIFF(data):
+		return "a TIFF image", readTIFF
+	case raster.IsFITS(data):
+		return "a FITS image", readFITS
+	case raster.IsNIfTI(data):
+		return "a NIfTI image", readNIfTI
+	}
+	return "", nil
+}
+
 // content reads a table as points, as a long table or as a matrix.
 func (t *table) content() (Content, error) {
 	t.inheritColumns()
+	t.findDatedSeries()
 	var err error
 	switch {
 	case t.Kind == Points:

@@ -4,25 +4,16 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"image"
 	"image/color"
 	"image/png"
-	"io"
 	"math"
 	"slices"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
 const pngMagic = "\x89PNG"
-
-// imageCodec is a library's reader of one format.
-type imageCodec struct {
-	format       string
-	decodeConfig func(io.Reader) (image.Config, error)
-	decode       func(io.Reader) (image.Image, error)
-	mostPerByte  int // pixels that a byte of the file can hold
-}
 
 func readPNG(data []byte, o *Options) (Content, error) {
 	const depthAt, colourTypeAt, paletted = 24, 25, 3 // in the IHDR chunk, which comes first
@@ -33,34 +24,34 @@ func readPNG(data []byte, o *Options) (Content, error) {
 	if head, _, _ := bytes.Cut(data, []byte("IDAT")); bytes.Contains(head, []byte("\x00\x00\x00\x08acTL")) {
 		return Content{}, errors.New("it is animated, want one frame; save a stack as .npy")
 	}
-	codec := imageCodec{"a PNG image", png.DecodeConfig, png.Decode, 8 * deflateRatio}
-	content, err := codec.readGreyLevels(data, depth, o)
+	content, err := readGreyLevels(data, depth, o)
 	content.scaleMask(depth, o)
 	return content, err
 }
 
 // readGreyLevels returns the grey levels as they are stored in depth bits. A transparent pixel is missing.
-func (c imageCodec) readGreyLevels(data []byte, depth int, o *Options) (Content, error) {
+func readGreyLevels(data []byte, depth int, o *Options) (Content, error) {
 	if o.Kind == Points {
-		return Content{}, errors.New("it is an image, want a row for each point")
+		return Content{}, errImageForPoints
 	}
-	config, err := c.decodeConfig(bytes.NewReader(data))
+	config, err := png.DecodeConfig(bytes.NewReader(data))
 	if err != nil {
-		return Content{}, damaged(c.format, err)
+		return Content{}, damaged("a PNG image", err)
 	}
 	shape := []int{config.Height, config.Width}
-	cells, err := countCells(shape...)
+	cells, err := raster.CountCells(shape...)
 	if err != nil {
 		return Content{}, err
 	}
-	if cells/c.mostPerByte > len(data) { // the library would allocate them first
+	const mostPerByte = 8 * deflateRatio
+	if cells/mostPerByte > len(data) { // the library would allocate them first
 		return Content{}, fmt.Errorf("it is cut short: %d bytes cannot hold its shape %v", len(data), shape)
 	}
-	picture, err := c.decode(bytes.NewReader(data))
+	picture, err := png.Decode(bytes.NewReader(data))
 	if err != nil {
-		return Content{}, damaged(c.format, err)
+		return Content{}, damaged("a PNG image", err)
 	}
-	values, levelStep := make([]float64, cells), math.MaxUint16/whiteLevel(depth) // the libraries stretch every depth to 16 bits
+	values, levelStep := make([]float64, cells), math.MaxUint16/whiteLevel(depth) // the library stretches every depth to 16 bits
 	for i := range values {
 		pixel := color.RGBA64Model.Convert(picture.At(i%config.Width, i/config.Width)).(color.RGBA64)
 		switch {
@@ -68,7 +59,7 @@ func (c imageCodec) readGreyLevels(data []byte, depth int, o *Options) (Content,
 		case pixel.A == 0:
 			values[i] = math.NaN()
 		case pixel.R != pixel.G || pixel.G != pixel.B || pixel.A != math.MaxUint16:
-			return Content{}, fmt.Errorf("%s is coloured or translucent, want a grey image", describeCell(shape, i))
+			return Content{}, fmt.Errorf("%s is coloured or translucent, want a grey image", raster.DescribeCell(shape, i))
 		default:
 			values[i] = math.Round(float64(pixel.R) / levelStep)
 		}

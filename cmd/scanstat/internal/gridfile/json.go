@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // R prints rows that open with [1], [1,] or [,1], and a header may open with [mm] or [0,10).
@@ -26,7 +28,7 @@ func readJSON(text string, _ *Options) (content Content, err error) {
 		return content, fmt.Errorf("want valid JSON, but line %d has %w", line, err)
 	}
 	if err == nil && content.Array.Values == nil {
-		err = errNoNumbers
+		err = raster.ErrNoNumbers
 	}
 	return content, err
 }

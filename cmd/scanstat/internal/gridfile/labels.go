@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // Consecutive integers along an edge may be labels or data. A run of
@@ -23,7 +25,7 @@ func (t *table) removeLabels() error {
 	t.removeTitle()
 	first := t.rows[0]
 	if len(t.rows) == 1 && (t.Header == Yes || isHeader(t.cells(first))) {
-		return errNoNumbers
+		return raster.ErrNoNumbers
 	}
 	if len(t.rows) == 1 || t.Header == No {
 		return t.removeRowNames(false)
@@ -132,13 +134,13 @@ func (t *table) removeRowNames(marked bool) error {
 	if last := len(names) - 1; last > 0 && isTotal(names[last]) {
 		return place{t.rows[last].line, t.margin + 1, names[last]}.errorf("want the cells without their totals")
 	}
-	if isDate(names[0]) {
+	if isDate(names[0]) && t.Kind != Observations { // for which they are a coordinate
 		t.warnf("column %d holds dates, which were taken for row names; to order the rows by them and find gaps, give %s and %s",
 			t.margin+1, t.flag("coords", "COL"), t.flag("value", "COL"))
 	}
 	t.margin, t.rowNames = t.margin+1, names
 	if t.header != nil {
-		t.header = t.header[1:]
+		t.corner, t.header = t.header[0], t.header[1:]
 	}
 	t.Labels = append(t.Labels, "row names")
 	return nil

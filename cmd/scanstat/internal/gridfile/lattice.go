@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
+	"github.com/scanstat/scanstat/engine"
 )
 
 // Axis is a run of evenly spaced coordinates.
@@ -16,11 +17,15 @@ type Axis struct {
 	start, step float64
 	size        int
 	unit        string  // days or months, if the coordinates are dates
+	dayOfMonth  int     // of monthly dates; the latest, since a short month may end before it
 	tolerance   float64 // in steps
 }
 
 func (a Axis) String() string {
-	text := a.Span(0, a.size-1)
+	text := a.name + " " + a.label(0)
+	if a.size > 1 {
+		text += " to " + a.label(a.size-1)
+	}
 	if a.unit != "" {
 		return text + fmt.Sprintf(" by %.6g %s", a.step, a.unit)
 	} else if a.step != 1 {
@@ -29,28 +34,45 @@ func (a Axis) String() string {
 	return text
 }
 
-// Span names the coordinates from one index to another, which may have run past the end and on from the start.
-func (a Axis) Span(first, last int) string {
-	if first == last {
-		return a.name + " " + a.label(first)
-	}
-	return a.name + " " + a.label(first) + " to " + a.label(last)
-}
-
-// Size is the number of coordinates.
-func (a Axis) Size() int { return a.size }
-
 func (a Axis) label(index int) string {
-	x := a.start + float64(index%a.size)*a.step
-	switch a.unit {
+	switch x := a.at(index); a.unit {
 	case "days":
 		return calendar.Format(x)
 	case "months":
-		return time.Date(0, time.Month(x), 1, 0, 0, 0, 0, time.UTC).Format("2006-01")
+		return calendar.Moment(x).Format("2006-01")
+	default:
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+}
+
+// at returns the coordinate of a cell. That of a date is in days since 1970-01-01.
+func (a Axis) at(index int) float64 {
+	x := a.start + float64(index)*a.step
+	switch a.unit {
+	case "days":
+		return x
+	case "months":
+		day := min(a.dayOfMonth, time.Date(0, time.Month(x)+1, 0, 0, 0, 0, 0, time.UTC).Day())
+		return float64(time.Date(0, time.Month(x), day, 0, 0, 0, 0, time.UTC).Unix()) / calendar.SecondsPerDay
 	}
 	// Five digits of the step hide the rounding of the sum.
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', max(0, 4-int(math.Floor(math.Log10(a.step)))), 64), 64)
-	return strconv.FormatFloat(x+0, 'f', -1, 64) // which is never −0
+	return x + 0 // which is never −0
+}
+
+// coordinate has the values that the table lists, and even ones in any gaps between them.
+func (a Axis) coordinate(axis int, listed []float64) engine.Coordinate {
+	values := slices.Repeat([]float64{math.NaN()}, a.size)
+	for _, x := range listed {
+		index, _ := a.index(x)
+		values[index] = x
+	}
+	for index, x := range values {
+		if math.IsNaN(x) {
+			values[index] = a.at(index)
+		}
+	}
+	return engine.Coordinate{Name: a.name, Axis: axis, Values: values, Dates: a.unit != ""}
 }
 
 func namesOf(axes []Axis) (names []string) {
@@ -83,6 +105,9 @@ func fitAxis(s parsedColumn) (Axis, error) {
 		a.unit = "days"
 		if len(distinct) > 1 && isMonthly(distinct) {
 			a.unit = "months"
+			for _, x := range distinct {
+				a.dayOfMonth = max(a.dayOfMonth, calendar.Moment(x).Day())
+			}
 		}
 	}
 	positions := make([]float64, len(distinct))

@@ -3,14 +3,16 @@ package gridfile
 import (
 	"fmt"
 	"strings"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // The limits are stated in docs/files.md.
 const (
 	// MaxBytes is the size of the largest file, before and after decompression.
 	MaxBytes      = 1 << 30
-	maxAxes       = 3
-	maxCells      = 100_000_000
+	maxAxes       = raster.MaxAxes
+	maxCells      = raster.MaxCells
 	maxFieldBytes = 1 << 20
 
 	// A long table may leave any part of a small grid unlisted, but not of a large one.
@@ -24,31 +26,13 @@ const (
 	maxXMLDepth      = 64
 )
 
-var (
-	// ErrTooLarge refuses a file of more than MaxBytes.
-	ErrTooLarge     = fmt.Errorf("a file may hold at most %d GiB, also when decompressed", MaxBytes>>30)
-	errTooManyCells = fmt.Errorf("a file may hold at most %d million cells", maxCells/1_000_000)
-)
-
-// countCells multiplies sizes that a file claims, without overflow.
-func countCells(shape ...int) (int, error) {
-	cells := 1
-	for _, size := range shape {
-		if size < 1 {
-			return 0, errNoNumbers
-		}
-		if size > maxCells/cells {
-			return 0, fmt.Errorf("its shape is %v, but %w", shape, errTooManyCells)
-		}
-		cells *= size
-	}
-	return cells, nil
-}
+// ErrTooLarge refuses a file of more than MaxBytes.
+var ErrTooLarge = fmt.Errorf("a file may hold at most %d GiB, also when decompressed", MaxBytes>>30)
 
 // checkFields refuses a table of more than most cells, or with an overlong one, at no cost in memory.
 func checkFields(text string, separator rune, most int) error {
 	if len(text) >= most && countFields(text, separator) > most {
-		return errTooManyCells
+		return raster.ErrTooManyCells
 	}
 	for start := 0; len(text)-start > maxFieldBytes; {
 		end := strings.LastIndexAny(text[start:][:maxFieldBytes+1], string(separator)+"\n")
@@ -83,7 +67,7 @@ func countWords(text string) (words int) {
 // CheckJSON refuses JSON of too many numbers, before it is parsed.
 func CheckJSON(text string) error {
 	if strings.Count(text, ",") >= maxCells {
-		return errTooManyCells
+		return raster.ErrTooManyCells
 	}
 	return nil
 }

@@ -6,6 +6,8 @@ import (
 	"hash/crc32"
 	"strings"
 	"testing"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // checkCheapRefusals allows each file a few copies, and far less than what it claims.
@@ -63,7 +65,7 @@ func TestGzipIsMeasuredBeforeItIsHeld(t *testing.T) {
 
 func TestCellsOfTextAreCountedExactly(t *testing.T) {
 	for text, separator := range map[string]rune{"1,2,3\n4,5,6\n": ',', "1,2,3,4,,": ',', " 1  2 3\n4 5 6 \n": ' '} {
-		if at, past := checkFields(text, separator, 6), checkFields(text, separator, 5); at != nil || !errors.Is(past, errTooManyCells) {
+		if at, past := checkFields(text, separator, 6), checkFields(text, separator, 5); at != nil || !errors.Is(past, raster.ErrTooManyCells) {
 			t.Errorf("%q: got %v at the limit and %v past it", text, at, past)
 		}
 	}

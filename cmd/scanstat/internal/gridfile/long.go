@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -33,7 +34,7 @@ func (t *table) readLong() error {
 	// A series may also start or end with a missing cell.
 	t.warnOfEmptyRecords(t.rows[0].line-1, t.rows[len(t.rows)-1].line+1, "write NA in it if it is a missing cell")
 	t.Array = engine.Array{Shape: []int{len(value.values)}, Values: value.values}
-	return nil
+	return t.dateSeries()
 }
 
 // longColumns returns the indices of the coordinates, and last that of the values.
@@ -44,6 +45,9 @@ func (t *table) longColumns() ([]int, error) {
 	indices, err := t.findColumns(t.Coords...)
 	if err != nil {
 		return nil, err
+	}
+	if slices.Contains(indices, 0) { // which is then no column of row names
+		t.RowNames = No
 	}
 	others := slices.DeleteFunc(t.unlabelledColumns(), func(index int) bool { return slices.Contains(indices, index) })
 	if len(others) != 1 {
@@ -66,7 +70,7 @@ func (t *table) layOnLattice(coordinates []parsedColumn, value parsedColumn) err
 		t.Lattice, shape[i] = append(t.Lattice, axis), axis.size
 		t.Notes = append(t.Notes, axis.String())
 	}
-	cells, err := countCells(shape...)
+	cells, err := raster.CountCells(shape...)
 	if err == nil && !isLikeData && cells > max(smallGridCells, maxCellsPerRow*len(t.rows)) {
 		err = fmt.Errorf("its %d rows span a grid of shape %v, want a row for each cell", len(t.rows), shape)
 	}
@@ -90,12 +94,15 @@ func (t *table) layOnLattice(coordinates []parsedColumn, value parsedColumn) err
 		values[rank], rowOf[rank] = x, int32(i+1)
 	}
 	if first := slices.Index(rowOf, 0); first >= 0 {
-		absent := fmt.Sprintf("%d of the %d cells have no row, the first being %s of the grid", cells-len(t.rows), cells, describeCell(shape, first))
+		absent := fmt.Sprintf("%d of the %d cells have no row, the first being %s of the grid", cells-len(t.rows), cells, raster.DescribeCell(shape, first))
 		if !t.allowsMissing() {
 			return fmt.Errorf("%s; want a row for each%s", absent, t.serialAdvice(coordinates...))
 		}
 		t.warnf("%s; they were read as missing, so list them if they are 0%s", absent, t.serialAdvice(coordinates...))
 	}
 	t.Array = engine.Array{Shape: shape, Values: values}
+	for i, axis := range t.Lattice {
+		t.addCoordinate(axis.coordinate(i, coordinates[i].values))
+	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -26,7 +27,7 @@ func (t *table) readMatrix() error {
 	if err := t.settleBlanks(width); err != nil {
 		return err
 	}
-	cells, err := countCells(len(t.rows), width)
+	cells, err := raster.CountCells(len(t.rows), width)
 	if err != nil {
 		return err
 	}
@@ -60,7 +61,7 @@ func (t *table) readMatrix() error {
 		return fmt.Errorf("columns %.20q and %.20q look like coordinates; %s; for events give --points, and for a matrix %s",
 			t.header[0], t.header[1], t.longTableAdvice(), t.flag("header", "yes"))
 	}
-	return nil
+	return t.labelMatrix()
 }
 
 func (t *table) longTableAdvice() string {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // Records is a table whose columns are asked for one by one, by name or by number.
@@ -30,7 +31,7 @@ func ParseRecords(data []byte, o Options, names ...string) (_ Records, err error
 	if err != nil {
 		return Records{}, err
 	}
-	if err := t.removeColumnLabels(); errors.Is(err, errNoNumbers) {
+	if err := t.removeColumnLabels(); errors.Is(err, raster.ErrNoNumbers) {
 		return Records{}, errNoRows
 	} else if err != nil {
 		return Records{}, err
@@ -41,6 +42,9 @@ func ParseRecords(data []byte, o Options, names ...string) (_ Records, err error
 var errNoRows = errors.New("it has no rows of data")
 
 func readCells(data []byte, o *Options) (*table, error) {
+	if o.HDU != "" {
+		return nil, o.notFITS()
+	}
 	if startsWith(data, zipMagic) {
 		return readWorkbook(data, o)
 	}
@@ -55,7 +59,7 @@ func readCells(data []byte, o *Options) (*table, error) {
 		return nil, err
 	}
 	t, err := splitTable(text, o)
-	if errors.Is(err, errNoNumbers) {
+	if errors.Is(err, raster.ErrNoNumbers) {
 		return nil, errNoRows
 	}
 	if err == nil && o.Encoding == "" && detectEncoding(data) == charmap.Windows1252 {

@@ -26,12 +26,14 @@ type Options struct {
 	Value  string   // the column of values in a long table: a name, or a number from 1
 	Coords []string // the columns of cell indices or of coordinates
 	Sheet  string   // a name, or a number from 1
+	HDU    string   // of a FITS file: a name, or a number from 0
 
 	Header, RowNames Answer
 	Encoding         string // one that [CheckEncoding] accepts
 	Decimal          byte   // '.' or ','
 	DateOrder        string // one of [DateOrders]
 	SerialDates      bool   // a coordinate has dates as a spreadsheet's serial numbers
+	Timed            bool   // the window is a length of time, so that a column of dates is the coordinate
 
 	// Like is the data, if this is its baseline. A long table is laid on the same lattice.
 	Like Content

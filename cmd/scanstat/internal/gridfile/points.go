@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -17,7 +18,7 @@ func (t *table) readPoints() error {
 		}
 	}
 	if t.rows = slices.DeleteFunc(t.rows, isEmpty); len(t.rows) == 0 {
-		return errNoNumbers
+		return raster.ErrNoNumbers
 	}
 	if err := t.removeColumnLabels(); err != nil {
 		return err

@@ -3,12 +3,14 @@ package gridfile
 import (
 	"fmt"
 	"slices"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // removeColumnLabels sets aside the title and the header of a table whose rows are records.
 func (t *table) removeColumnLabels() error {
 	if top := t.cells(t.rows[0]); len(t.rows) == 1 && !slices.ContainsFunc(top, isValue) && isHeader(top) {
-		return errNoNumbers
+		return raster.ErrNoNumbers
 	}
 	start, hasHeader := t.rowWithNames(), true
 	if start < 0 || t.Header == No {
@@ -24,7 +26,7 @@ func (t *table) removeColumnLabels() error {
 	header := t.rows[0]
 	t.header, t.rows = t.cells(header), t.rows[1:]
 	if len(t.rows) == 0 {
-		return errNoNumbers
+		return raster.ErrNoNumbers
 	}
 	if t.lacksCorner() {
 		t.header = append([]string{""}, t.header...)

@@ -7,6 +7,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // ShapeComment opens a file whose rows are the last axis of a larger array: "# shape: 3x4x5".
@@ -102,7 +104,7 @@ func splitTable(text string, o *Options) (*table, error) {
 		t.addRow(line, cells, len(cells))
 	}
 	if len(t.rows) == 0 {
-		return nil, errNoNumbers
+		return nil, raster.ErrNoNumbers
 	}
 	t.warnOfCommentedRows(whole)
 	return t, nil

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/scanstat/scanstat/cmd/scanstat/internal/raster"
 )
 
 // workbook is what the sheets of an xlsx file share (ECMA-376, part 1, section 18).
@@ -52,7 +54,7 @@ func readWorkbook(data []byte, o *Options) (*table, error) {
 		}
 	}
 	if chosen == nil {
-		return nil, errNoNumbers
+		return nil, raster.ErrNoNumbers
 	}
 	return chosen.table, chosen.fault
 }

@@ -110,12 +110,14 @@ func (r *record) add(name, cell string) {
 	r.names, r.cells = append(r.names, name), append(r.cells, cell)
 }
 
-// text puts an apostrophe before what a spreadsheet would take for a formula.
-func (r *record) text(name, cell string) {
+func (r *record) text(name, cell string) { r.add(name, inert(cell)) }
+
+// inert puts an apostrophe before what a spreadsheet would take for a formula.
+func inert(cell string) string {
 	if cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
-		cell = "'" + cell
+		return "'" + cell
 	}
-	r.add(name, cell)
+	return cell
 }
 
 func (r *record) number(name string, x float64) { r.add(name, allDigits(x)) }
@@ -204,6 +206,7 @@ func testRecords(result *engine.TestResult, source Source) []record {
 		if source.Points && source.Dates {
 			r.add("origin_date", calendar.Format(cluster.Origin[len(cluster.Origin)-1]))
 		}
+		r.coordinates(cluster, source)
 	}
 	return records
 }

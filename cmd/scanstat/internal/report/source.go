@@ -13,7 +13,6 @@ import (
 
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
 	"github.com/scanstat/scanstat/cmd/scanstat/internal/geodata"
-	"github.com/scanstat/scanstat/cmd/scanstat/internal/gridfile"
 	"github.com/scanstat/scanstat/engine"
 )
 
@@ -24,7 +23,7 @@ type Source struct {
 	Dates  bool     // the last coordinate is in days since 1970-01-01
 	Axes   []string // the names of the coordinates, if the file had any
 
-	Lattice []gridfile.Axis // where the cells of a long table lie
+	Coordinates []engine.Coordinate // where the cells lie
 
 	Areas, LonLat bool
 	Tables        []string          // what was read of areas
@@ -98,19 +97,6 @@ func (s Source) location(origin, extent []float64) string {
 		return s.box(origin, extent)
 	}
 	return s.box(origin, extent) + " (counted from 1)"
-}
-
-// onLattice describes a box of cells by the coordinates of a long table, if the data were one.
-func (s Source) onLattice(origin, extent []float64) string {
-	axes := s.Lattice
-	if len(axes) > len(origin) { // the engine read a lone row or column as a series
-		axes = slices.DeleteFunc(slices.Clone(axes), func(a gridfile.Axis) bool { return a.Size() == 1 })
-	}
-	var parts []string
-	for i := 0; i < len(axes) && len(axes) == len(origin); i++ {
-		parts = append(parts, axes[i].Span(int(origin[i]), int(origin[i]+extent[i])-1))
-	}
-	return strings.Join(parts, ", ")
 }
 
 func (s Source) box(origin, extent []float64) string {

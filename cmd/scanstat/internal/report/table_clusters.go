@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -95,7 +94,8 @@ func (p page) cluster(r *engine.TestResult, c engine.Cluster) {
 		where += ", window " + c.Window
 	}
 	p.fact("Cluster", where)
-	p.fact("That is", p.onLattice(c.Origin, c.Extent))
+	p.fact("That is", p.spans(c))
+	p.fact("Centre", p.centre(c))
 	if HasWindowSums(&r.Header) {
 		p.fact("Sum", fmt.Sprintf("%s (expected %s)", rounded(c.Sum), rounded(c.Expected)))
 	}
@@ -135,7 +135,7 @@ func (p page) secondaryClusters(r *engine.TestResult) {
 	}
 	addRow("rank", "place", "window", "observed", "expected", "statistic", "p-value", "error")
 	for i, c := range r.Clusters[1:] {
-		addRow(strconv.Itoa(i+2), cmp.Or(p.onLattice(c.Origin, c.Extent), p.box(c.Origin, c.Extent)), c.Window, rounded(c.Sum), rounded(c.Expected),
+		addRow(strconv.Itoa(i+2), p.briefPlace(c), c.Window, rounded(c.Sum), rounded(c.Expected),
 			rounded(c.Statistic), probability(c.PValue, c.Error), errorBound(c.Error))
 	}
 	p.columns(rows)
