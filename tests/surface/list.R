@@ -56,6 +56,8 @@ for (name in getNamespaceExports("scanstat")) {
   }
 }
 
+list_result("scan_test$clusters", scan_test(c(a = 1, b = 7), 1, "poisson:1")$clusters["coordinates"])
+
 # The first lacks a window, and the second warns that it lacks a region.
 for (window in list(NULL, 2)) {
   condition <- tryCatch(scan_test(.Date(c(1, 2, 7)), window), condition = identity)

@@ -30,7 +30,7 @@ R = {
 FOR_AREAS = {"critical": "critical_areas", "power": "power_areas", "test": "scan_areas"}
 
 # Keys that a binding sets itself: from the function called, its data, its workers or its callback.
-DERIVED = {"areas", "dates", "field", "shard", "plan", "parts", "output"}
+DERIVED = {"areas", "coordinates", "dates", "field", "shard", "plan", "parts", "output"}
 
 BOTH_NAMES = {"windows": "window", "cluster_models": "cluster_model"}
 PYTHON_NAMES = BOTH_NAMES | {"seed": "rng", "at": "t", "draws": "size"}
@@ -51,13 +51,14 @@ PYTHON_LACKS = {
     "dist": {"support"},
     "critical": {"support"},
     # Each of these is the engine's list as a dict of columns, whatever they are.
-    "test": {"locations.", "clusters.timeline."},
+    "test": {"locations.", "clusters.timeline.", "clusters.coordinates."},
     "sample": {"draws", "points", "window", "statistic_name", "confidence"},
 }
 R_LACKS = {
     "dist": {"support", "pmf", "pmf_error", *HEADER},
     "power": HEADER | ACCURACY,
-    "test": {"clusters.timeline."},  # a list of data frames, which list.R does not open
+    # A list of data frames, which list.R does not open; and columns that are named after the data.
+    "test": {"clusters.timeline.", "clusters.coordinates."},
 }
 
 

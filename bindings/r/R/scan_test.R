@@ -2,6 +2,12 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
                       region = NULL, cell_size = NULL) {
   data_name <- deparse1(substitute(x))
   options <- checked_options(list(...), test_options)
+  series <- if (is_dated_series(x, points, cell_size)) as_dated_series(x, baseline)
+  if (!is.null(series)) {
+    x <- series$data
+    baseline <- series$baseline
+    points <- FALSE
+  }
   if (is.null(points)) {
     points <- is_events(x) || !is.null(cell_size)
   }
@@ -11,9 +17,10 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
     region <- ppp_region(x, region)
   }
   data <- if (points) as_events(x) else as_data(x)
+  labels <- if (!is.null(series)) series$labels else if (!points) axis_labels(x, data)
   windows <- window_key(window)
   keys <- c(if (points) event_keys(data) else list(data = data), windows, list(
-    command = "test", model = model, region = region,
+    command = "test", model = model, region = region, coordinates = coordinate_keys(labels),
     baseline = if (!is.null(baseline)) as_data(baseline, "baseline"),
     cell_size = as_window(cell_size, "cell_size")
   ))
@@ -28,6 +35,7 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
     estimator = result$method,
     warnings = as.character(result$warnings)
   )
+  fields$clusters$coordinates <- coordinate_table(result$clusters, labels)
   structure(
     c(fields, other_fields(result, names(fields))),
     # For plot alone, so its form may change.
@@ -96,6 +104,9 @@ print.scan_test <- function(x, digits = getOption("digits"), ...) {
       x$clusters$window[i], toString(cluster_ranges(x$clusters[i, ], digits)),
       if (i > 1) paste(", p-value", brief(x$clusters$p.value[i])) else ""
     ))
+    if (!is.null(x$clusters[["coordinates"]]) && all(x$clusters$extent[i, ] > 0)) {
+      cat(sprintf("  that is %s\n", spell_coordinates(x$clusters$coordinates[i, ])))
+    }
   }
   if (x$boundary != "open") {
     cat(sprintf("boundary: %s, so indices past the end wrap round\n", x$boundary))

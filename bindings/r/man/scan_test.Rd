@@ -12,13 +12,16 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
 \arguments{
   \item{x}{cells: a numeric or logical vector, matrix (which may be sparse), table, data frame or
     array of three axes, in which \code{NA} counts as neither cases nor expectation.
+    A data frame of dates and then counts is a series, in the order of its dates.
     Or events: a vector, or a matrix or data frame with a column for each axis, of which the last
     may be \code{Date} or \code{POSIXct}; or a \code{ppp} of \pkg{spatstat}, whose marks are ignored.}
   \item{window}{the sizes of a box, an array of weights, or a shape such as \code{"circle:2"};
     see \link{scanstat-package}. On cells, a list of these gives one p-value for them all.
     On events, a length of time is a number of days, a \code{difftime}, or has a unit (\code{s},
     \code{min}, \code{h}, \code{d}, \code{w}, \code{y}), as in \code{"30d"} or \code{"2x2x30d"}.
-    Runs have no window.}
+    Cells take one too, and also \code{"3mo"} or a range such as \code{"3d:14d"}, if they have
+    evenly spaced dates: a column, names such as \code{"2024-01-31"}, or a \code{ts}'s months,
+    quarters or years. Runs have no window.}
   \item{model}{the law of a cell under the null hypothesis: in full, as in \code{"poisson:0.25"};
     a family to fit, as in \code{"poisson"}; or \code{"empirical"} for the values in \code{x}.
     By default it is chosen from the data, and for events it is as many uniform points.}
@@ -26,7 +29,8 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     and \code{cl}; see \link{scanstat-package}.}
   \item{baseline}{each cell's expected count, matched to \code{x} by position. With
     \code{conditional = TRUE}, any multiple of it; for a binomial model, the cell's population.}
-  \item{points}{whether \code{x} holds events. By default it does if it has times, is a \code{ppp},
+  \item{points}{whether \code{x} holds events. By default it does if it has times (in the last
+    column), is a \code{ppp},
     or comes with \code{cell_size}.}
   \item{region}{where events could have been: lengths, a list of lengths and ranges, two times, or a
     rectangular \code{owin}. By default it is the rectangle of a \code{ppp}, or else the events'
@@ -66,7 +70,10 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     sizes), \code{window}, \code{sum}, \code{expected}, \code{statistic}, \code{p.value} and
     \code{error}. Among ties it has the lowest row, and then the lowest column. For events,
     \code{origin} is coordinates, with time in days since 1970; \code{events} lists the rows of
-    \code{x} inside, counted from 1; and with times there are \code{start} and \code{end}.}
+    \code{x} inside, counted from 1; and with times there are \code{start} and \code{end}.
+    For cells with names, dimnames, dates or the times of a \code{ts}, \code{coordinates} is a
+    data frame of the first and last cell's, with columns such as \code{date_first} and
+    \code{date_last}.}
   \item{estimator, iterations, converged}{the method that gave the p-value, its replicates, and
     whether it reached \code{rel_error}.}
   \item{seed, backend}{the seed that reproduces the result, and the back end that ran.}

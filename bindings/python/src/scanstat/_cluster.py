@@ -27,6 +27,10 @@ class Cluster:
         The half-width of `pvalue`.
     events : tuple of int or None
         For points, the rows of the data that the window holds, counted from 0.
+    coordinates : dict or None
+        For pandas and xarray, the labels of the box's first and last cell on each axis, as in
+        ``{"date": (first, last)}``. An axis with no name is 'index' or 'columns'. Clusters are
+        compared without it.
     """
 
     origin: tuple[Any, ...]
@@ -38,3 +42,4 @@ class Cluster:
     pvalue: float
     error: float | None
     events: tuple[int, ...] | None = None
+    coordinates: dict[str, tuple[Any, Any]] | None = dataclasses.field(default=None, compare=False)

@@ -64,7 +64,7 @@ def _draw_counted_events(
     shape = tuple(((high - low) / size + rounding).astype(int))
     # The engine scans a single row or column as a series.
     scanned = tuple(map(int, _lengths.sides_of(header.region or "")))
-    masks = _masks(request)
+    masks = _masks(request, clusters)
     outlines = []
     for cluster in clusters:
         places = _placings(cluster, masks, scanned, header.boundary)[0]
@@ -83,7 +83,7 @@ def _draw_cells(
     cells, labels = observed.request["data"], observed.labels
     if len(clusters[0].origin) == 1:  # which the engine also makes of a single row or column
         labels, cells = (labels[int(np.argmax(cells.shape))],), cells.reshape(-1)
-    masks = _masks(observed.request)
+    masks = _masks(observed.request, clusters)
     covered = [_covered(cluster, masks, cells, header.boundary) for cluster in clusters]
     if cells.ndim == 1:
         _draw_series(ax, cells, covered, labels[0])
@@ -97,8 +97,11 @@ def _draw_cells(
         _draw_grid(ax, means, [places for places in met if len(places)], labels[1:], legend)
 
 
-def _masks(request: Request) -> list[NDArray[Any]]:
-    windows = request.get("windows", [request.get("window")])
+def _masks(request: Request, clusters: Sequence[Cluster]) -> list[NDArray[Any]]:
+    given = request.get("windows", [request.get("window")])
+    windows = [window for window in given if not isinstance(window, str)]
+    if len(windows) < len(given):  # a cluster spells its own in cells, and not as a range or a time
+        windows += [c.window for c in clusters if not c.window.endswith(" weights")]
     return [window_weights(window) != 0 for window in windows if window is not None]
 
 

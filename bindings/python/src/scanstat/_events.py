@@ -27,7 +27,7 @@ def read_events(table: Any) -> Events:
         columns = []
     if not columns:
         raise ValueError("data: want an event in each row, and a coordinate in each column")
-    columns = [_with_numpy_times(column) for column in columns]
+    columns = [with_numpy_times(column) for column in columns]
     *others, last = (_time_kind(column) for column in columns)
     if any(others):
         raise ValueError("data: want times in the last column only")
@@ -38,7 +38,7 @@ def read_events(table: Any) -> Events:
     )
 
 
-def _with_numpy_times(column: Any) -> Any:
+def with_numpy_times(column: Any) -> Any:
     if getattr(getattr(column, "dtype", None), "tz", None) is not None:
         return column.to_numpy("datetime64[us]")  # in UTC
     array = np.asarray(column)

@@ -10,8 +10,9 @@ from . import _engine, _lengths, _request
 from ._arrays import in_memory
 from ._cluster import Cluster
 from ._cluster_plots import Observed
+from ._coordinates import coordinates_of, labels_of
 from ._events import read_events
-from ._labels import axis_labels, check_same_labels
+from ._labels import AxisLabels, axis_labels, check_same_labels
 from ._options import ScanTestOptions, takes
 from ._request import Length, Model, Region, Window
 from ._results import fill
@@ -45,6 +46,8 @@ def scan_test(
         The sizes of a box, a spelling such as ``"circle:6"``, or an array of weights. On points,
         sizes are real lengths, or on an axis of time ``"30d"`` or a timedelta. A list such as
         ``[(3, 3), "circle:2"]`` gives one p-value for them all. A run has no window.
+        Along an index of evenly spaced dates, a size may also be a timedelta or a length of time,
+        such as ``"7d"``, ``"3mo"`` or the range ``"3d:14d"``.
     model : str or frozen scipy.stats law, optional
         The null: a law (``"poisson:0.25"``), a family to fit (``"poisson"``), or ``"empirical"``
         for the observed cell values. By default it is chosen from the data.
@@ -117,6 +120,8 @@ def scan_test(
     )
     labels = () if events else axis_labels(data, np.ndim(inputs.get("data", 0)))
     check_same_labels(labels, axis_labels(baseline, 0))
+    if coordinates := coordinates_of(labels):
+        inputs["coordinates"] = coordinates
     reply = _engine.send(
         {"command": "test", **inputs},
         model=model,
@@ -130,15 +135,22 @@ def scan_test(
     return fill(
         ScanTestResult,
         ScanTestResult._DEFAULTS | reply,
-        clusters=tuple(_cluster(cluster, time_kind) for cluster in reply["clusters"]),
+        clusters=tuple(_cluster(cluster, time_kind, labels) for cluster in reply["clusters"]),
         _observed=Observed(inputs, events, labels),
     )
 
 
-def _cluster(reply: Mapping[str, Any], time_kind: str) -> Cluster:
+def _cluster(reply: Mapping[str, Any], time_kind: str, labels: tuple[AxisLabels, ...]) -> Cluster:
     origin, extent = list(reply["origin"]), list(reply["extent"])
     if time_kind:
         origin[-1] = (_lengths.instant_of if time_kind == "M" else _lengths.duration_of)(origin[-1])
         extent[-1] = _lengths.duration_of(extent[-1])
     events = tuple(map(int, reply["events"])) if "events" in reply else None
-    return fill(Cluster, reply, origin=tuple(origin), extent=tuple(extent), events=events)
+    return fill(
+        Cluster,
+        reply,
+        origin=tuple(origin),
+        extent=tuple(extent),
+        events=events,
+        coordinates=labels_of(reply, labels),
+    )

@@ -39,7 +39,7 @@ test_that("times take windows with units", {
     }
   }
   expect_output(print(scan_test(days, "30d", region = year)), "2020-02-10 to 2020-03-11")
-  expect_refusal(scan_test(data.frame(days, 1:5), "1x1"), "only the last column")
+  expect_refusal(scan_test(data.frame(days, 1:5), "1x1", points = TRUE), "only the last column")
   expect_refusal(scan_test(data.frame(letters[1:5], days), "1x1"), "only numbers or times")
 })
 
