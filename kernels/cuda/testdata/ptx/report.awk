@@ -4,7 +4,9 @@ part == "ptxas" && /Compiling entry function/ { split($0, quoted, "\047"); kerne
 part == "ptxas" && /bytes stack frame/ { spilled[kernel] += $5 + $9 }
 part == "ptxas" && /Used [0-9]+ registers/ { registers[kernel, target] = $5 }
 
-part == "launches" { launches[$1] += sign; sizes[$0] += sign }
+part == "launches" { launches[$1] += sign }
+# The self-test, and a step that is not full, may have smaller blocks than the rest.
+part == "launches" && $2 >= threads[$1] { threads[$1] = $2; shared[$1] = $3 }
 part == "counts" { by_threads[$1] += sign * $3; by_warps[$1] += sign * $4 }
 
 function round_up(n, multiple) { return int((n + multiple - 1) / multiple) * multiple }
@@ -20,14 +22,6 @@ function resident_warps(kernel, target, most_warps, most_blocks, shared_bytes, r
 }
 
 END {
-	# A step that is not full may have smaller blocks than the others.
-	for (size in sizes) {
-		split(size, launch, " ")
-		if (sizes[size] > 0 && launch[2] > threads[launch[1]]) {
-			threads[launch[1]] = launch[2]
-			shared[launch[1]] = launch[3]
-		}
-	}
 	format = "  %-20s%9s%11s%11s%9s%8s%11s%8s%10s%12s\n"
 	printf format, "kernel", "launches", "executed", "with idle", "threads", "shared", "registers", "spills", "T4 warps", "A100 warps"
 	fflush()
