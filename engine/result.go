@@ -112,6 +112,20 @@ type TestResult struct {
 	Clusters    []Cluster `json:"clusters"` // best first
 	// Locations are those of a scan over areas, in the order of their ids.
 	Locations []Location `json:"locations,omitempty"`
+	// Axes has an item for each coordinate of Request.Points.
+	Axes []PointAxis `json:"axes,omitempty"`
+}
+
+// PointAxis is one side of the region in which points were scanned. Dates are in days since 1970-01-01.
+type PointAxis struct {
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+	// Wraps says that High is the same place as Low, and that a cluster which runs past it goes on from there.
+	// It is false for points that were counted into cells, whose grid has the boundary.
+	Wraps bool `json:"wraps"`
+	// Points that were counted into cells have so many on the axis, of this size.
+	Cells    int     `json:"cells,omitempty"`
+	CellSize float64 `json:"cell_size,omitempty"`
 }
 
 // Cluster is one position of the window in the data.

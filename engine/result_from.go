@@ -94,6 +94,9 @@ func testResult(p *problem.Problem, t *command.Tested) *TestResult {
 			PValue: t.Chances[i].SF, Error: accuracyOf(t.Chances[i]).Error, Events: c.Events,
 		})
 	}
+	for _, axis := range p.PointAxes {
+		result.Axes = append(result.Axes, PointAxis(axis))
+	}
 	if t.Areas != nil {
 		result.addAreas(t)
 	}

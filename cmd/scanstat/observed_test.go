@@ -111,3 +111,9 @@ func TestSerialDatesAreNamedAsTheCause(t *testing.T) {
 		}
 	}
 }
+
+func TestAClusterAcrossTheSeamEndsAfterIt(t *testing.T) {
+	const line = "test - --points --boundary torus --region "
+	assertMentions(t, succeed(t, "hour\n23\n0.5\n12\n", line+"24 --window 2"), "hour 23 to 1\n")
+	assertMentions(t, succeed(t, "2020-01-01T23:00\n2021-05-05T00:30\n", line+"1d --window 2h"), "23:00:00 to 01:00:00")
+}

@@ -43,8 +43,6 @@ func (j *job) checkPlot() error {
 		rule = "a shard has no picture; give it to merge"
 	case request.Command != "merge" && !slices.Contains(picture.Commands, request.Command):
 		rule = "only " + strings.Join(picture.Commands, ", ") + " have a picture"
-	case request.Dates && request.CellSize != "":
-		rule = picture.ErrDatedCells.Error()
 	case slices.ContainsFunc(append(j.paths, request.Checkpoint), func(path string) bool { return isSameFile(path, j.plot) }):
 		rule = "it would overwrite an input, want another name"
 	default:

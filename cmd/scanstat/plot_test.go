@@ -34,18 +34,21 @@ func TestEachPictureInEachFormat(t *testing.T) {
 	})
 	const power = "power --model poisson:1 --region 9x9 --window 2x2 --cluster 2x2 --cluster-model poisson:3 --cluster-model "
 	for line, want := range map[string]string{
-		"test grid.csv --window 1x2 --max-clusters 2":                           "grey: missing",
-		"test flat.csv --window 2 --model poisson":                              "4 observed, 4 expected",
-		"test cube.json --window 1x1x2":                                         "6 observed",
-		"test plane.csv --points --window circle:0.1":                           "north",
-		"test plane.csv --points --region 1x1 --cell-size 0.5x0.5 --window 1x1": "2 observed",
-		"test days.csv --points --window 5d":                                    "2020-07",
-		"test cases.csv --points --window 2x2x5d":                               "2020-01-",
-		"dist --model poisson:1 --region 9x9 --window 2x2":                      "P(S > t)",
-		"dist --model bernoulli:0.5 --region 5 --window 2 --at 2":               "P(S > t)",
-		"critical --model poisson:1 --region 9x9 --window 2x2":                  "Critical values",
-		power + "poisson:5":                                                     "poisson:x",
-		power + "negbin:3,2":                                                    "negbin:3,2",
+		"test grid.csv --window 1x2 --max-clusters 2":                                      "grey: missing",
+		"test flat.csv --window 2 --model poisson":                                         "4 observed, 4 expected",
+		"test cube.json --window 1x1x2":                                                    "6 observed",
+		"test plane.csv --points --window circle:0.1":                                      "north",
+		"test plane.csv --points --region 1x1 --cell-size 0.5x0.5 --window 1x1":            "2 observed",
+		"test days.csv --points --window 5d":                                               "2020-07",
+		"test days.csv --points --cell-size 1w --window 2":                                 "2020-07",
+		"test days.csv --points --region 2020-01-01T02:00:2022-01-01T02:00 --window 1h:9d": "2 observed",
+		"test plane.csv --points --region 1x1 --window circle:0.3 --boundary torus":        "3 observed",
+		"test cases.csv --points --window 2x2x5d":                                          "2020-01-",
+		"dist --model poisson:1 --region 9x9 --window 2x2":                                 "P(S > t)",
+		"dist --model bernoulli:0.5 --region 5 --window 2 --at 2":                          "P(S > t)",
+		"critical --model poisson:1 --region 9x9 --window 2x2":                             "Critical values",
+		power + "poisson:5":  "poisson:x",
+		power + "negbin:3,2": "negbin:3,2",
 	} {
 		for _, name := range []string{"a.svg", "a.PNG", "a.pdf"} {
 			succeed(t, "", line+quickly+" --plot "+name)

@@ -21,7 +21,9 @@ plot.scan_test <- function(x, col = NULL, border = "#D7191C", ...) {
 }
 
 plotted_parts <- function(result) {
-  c(attr(result, "scanned"), result[c("clusters", "boundary")])
+  c(
+    attr(result, "scanned"), result[c("clusters", "boundary")], list(axes = result[["axes"]])
+  )
 }
 
 # Calls a plotting function with the user's arguments, and defaults for the others.

@@ -5,11 +5,15 @@ plot_points <- function(test, col, border, labels, ...) {
   events <- test$data
   axes <- seq_len(min(2, length(events)))
   places <- event_keys(events)$points
-  region <- if (is.null(test$region)) apply(places, 2, range) else region_ends(test$region)
+  sides <- test$axes
+  region <- rbind(sides$low, sides$high)
+  for (axis in which(sides$wraps)) {
+    places[, axis] <- region[1, axis] + (places[, axis] - region[1, axis]) %% diff(region[, axis])
+  }
   outlines <- if (is.null(test$cell_size)) {
-    lapply(seq_len(nrow(test$clusters)), window_edges, test$clusters)
+    lapply(lapply(seq_len(nrow(test$clusters)), window_edges, test$clusters), cut_at_seams, sides)
   } else {
-    counted_edges(test, region, axes)
+    counted_edges(test)
   }
 
   # plot.default labels an axis by the class of its values, and takes limits in their units.
@@ -46,7 +50,12 @@ plot_points <- function(test, col, border, labels, ...) {
     } else {
       # A window's segments join into one line, so that dashes run on round a disc.
       is_path <- is.null(test$cell_size)
-      along <- function(from, to) if (is_path) c(from[1], to) else rbind(from, to, NA)
+      along <- function(from, to) {
+        if (!is_path) {
+          return(rbind(from, to, NA))
+        }
+        if (is.matrix(to)) rbind(from[1, ], to, NA) else c(from[1], to)
+      }
       graphics::lines(
         c(along(edges$x0, edges$x1)), user(c(along(edges$y0, edges$y1)), 2),
         col = border, lwd = 2, lty = line_type(rank)
@@ -69,22 +78,34 @@ window_edges <- function(rank, clusters) {
   list(x0 = x[-length(x)], y0 = y[-length(y)], x1 = x[-1], y1 = y[-1])
 }
 
-# The same for each cluster of the cells into which events were counted.
-counted_edges <- function(test, region, axes) {
-  cell <- spelled_numbers(sides_of(test$cell_size))
-  if (anyNA(c(cell[axes], region[, axes]))) {
-    stop_input("x: to be plotted, its region and cell_size must be numbers, times or a difftime")
+# Where a window runs past a seam, its edges become matrices, with a column for each part.
+cut_at_seams <- function(edges, sides) {
+  for (axis in intersect(which(sides$wraps), 1:2)) {
+    own <- paste0(c("x", "y")[axis], 0:1)
+    low <- sides$low[axis]
+    high <- sides$high[axis]
+    if (max(edges[[own[2]]]) > high) {
+      edges <- Map(function(ends, is_own) {
+        if (is_own) cbind(pmin(ends, high), pmax(ends - (high - low), low)) else cbind(ends, ends)
+      }, edges, names(edges) %in% own)
+    }
   }
-  steps <- round((region[2, ] - region[1, ]) / cell, 6)
-  shape <- floor(steps) + is.null(test$region)
+  edges
+}
+
+# As window_edges, for each cluster of the cells into which events were counted.
+counted_edges <- function(test) {
+  corner <- test$axes$low
+  cell <- test$axes$cell_size
+  shape <- test$axes$cells
   is_series <- ncol(test$clusters$origin) == 1
   lapply(seq_len(nrow(test$clusters)), function(rank) {
     cells <- cluster_cells(rank, test, if (is_series) prod(shape) else shape)
-    if (length(axes) == 1) {
+    if (length(shape) == 1) {
       runs <- runs_of(cells)
-      return(list(x0 = region[1] + (runs$first - 1) * cell, x1 = region[1] + runs$last * cell))
+      return(list(x0 = corner + (runs$first - 1) * cell, x1 = corner + runs$last * cell))
     }
-    cell_edges(if (is_series) arrayInd(c(cells), shape) else cells, region[1, ], cell)
+    cell_edges(if (is_series) arrayInd(c(cells), shape) else cells, corner, cell)
   })
 }
 

@@ -36,12 +36,12 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
     warnings = as.character(result$warnings)
   )
   fields$clusters$coordinates <- coordinate_table(result$clusters, labels)
+  fields$axes <- axis_table(result[["axes"]])
   structure(
     c(fields, other_fields(result, names(fields))),
     # For plot alone, so its form may change.
     scanned = list(
-      data = data, window = windows[[1]], points = points, region = region,
-      cell_size = keys[["cell_size"]]
+      data = data, window = windows[[1]], points = points, cell_size = keys[["cell_size"]]
     ),
     class = c("scan_test", "htest")
   )
@@ -65,6 +65,15 @@ window_key <- function(window) {
   } else {
     list(window = as_window(window))
   }
+}
+
+axis_table <- function(axes) {
+  if (is.null(axes)) {
+    return(NULL)
+  }
+  keys <- stats::setNames(nm = names(axes[[1]]))
+  table <- lapply(keys, function(key) unlist(lapply(axes, `[[`, key)))
+  structure(table, row.names = seq_along(axes), class = "data.frame")
 }
 
 # Built by hand, since data.frame() alone would take longer than a small test.
@@ -101,7 +110,7 @@ print.scan_test <- function(x, digits = getOption("digits"), ...) {
     cat(sprintf(
       "cluster: sum %s where %s is expected, window %s at [%s]%s\n",
       format(x$clusters$sum[i], digits = digits), brief(x$clusters$expected[i]),
-      x$clusters$window[i], toString(cluster_ranges(x$clusters[i, ], digits)),
+      x$clusters$window[i], toString(cluster_ranges(x$clusters[i, ], x[["axes"]], digits)),
       if (i > 1) paste(", p-value", brief(x$clusters$p.value[i])) else ""
     ))
     if (!is.null(x$clusters[["coordinates"]]) && all(x$clusters$extent[i, ] > 0)) {
@@ -129,15 +138,18 @@ cat_p_value <- function(x, digits) {
   cat(sprintf("p-value: %s %s, by %s\n", p_value, accuracy, x$estimator))
 }
 
-cluster_ranges <- function(cluster, digits) {
+cluster_ranges <- function(cluster, axes, digits) {
   low <- c(cluster$origin)
   high <- low + c(cluster$extent)
   if (is.null(cluster[["events"]])) {
     return(sprintf("%.0f:%.0f", low, high - 1))
   }
+  turn <- (axes$high - axes$low) * (axes$wraps & high > axes$high)
+  high <- high - turn
   ranges <- paste(signif(low, digits), "to", signif(high, digits))
   if (!is.null(cluster[["start"]])) {
-    ranges[length(ranges)] <- paste(format(cluster$start), "to", format(cluster$end))
+    end <- as_times(high[length(high)], cluster$end)
+    ranges[length(ranges)] <- paste(format(cluster$start), "to", format(end))
   }
   ranges
 }

@@ -7,8 +7,7 @@
   layers \code{x[, , k]} in which the best cluster has cells.
 
   Events on a line are drawn as their running count, and others by their first two coordinates.
-  With \code{cell_size}, that and the region must not be strings with dates, or with units other
-  than \code{d}.
+  A cluster that runs past ends that join is drawn in parts.
 }
 \usage{
 \method{plot}{scan_test}(x, col = NULL, border = "#D7191C", ...)

@@ -21,7 +21,8 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     \code{min}, \code{h}, \code{d}, \code{w}, \code{y}), as in \code{"30d"} or \code{"2x2x30d"}.
     Cells take one too, and also \code{"3mo"} or a range such as \code{"3d:14d"}, if they have
     evenly spaced dates: a column, names such as \code{"2024-01-31"}, or a \code{ts}'s months,
-    quarters or years. Runs have no window.}
+    quarters or years. Events also take a list, and ranges such as \code{"circle:1:8"}.
+    Runs have no window.}
   \item{model}{the law of a cell under the null hypothesis: in full, as in \code{"poisson:0.25"};
     a family to fit, as in \code{"poisson"}; or \code{"empirical"} for the values in \code{x}.
     By default it is chosen from the data, and for events it is as many uniform points.}
@@ -74,6 +75,8 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     For cells with names, dimnames, dates or the times of a \code{ts}, \code{coordinates} is a
     data frame of the first and last cell's, with columns such as \code{date_first} and
     \code{date_last}.}
+  \item{axes}{for events, a data frame with a row for each coordinate: the region's \code{low} and
+    \code{high} ends, whether it \code{wraps}, and any \code{cells} and their \code{cell_size}.}
   \item{estimator, iterations, converged}{the method that gave the p-value, its replicates, and
     whether it reached \code{rel_error}.}
   \item{seed, backend}{the seed that reproduces the result, and the back end that ran.}

@@ -57,6 +57,7 @@ func (c *checker) countIntoCells(observed *observedPoints) (array.Array, error) 
 			return array.Array{}, input.Errorf("cell_size", c.text("cell_size"), "it may make at most %g cells", mostCells)
 		}
 		shape[axis], covered.High[axis] = int(steps), region.Low[axis]+steps*cell.Size[axis]
+		c.PointAxes = append(c.PointAxes, PointAxis{Low: covered.Low[axis], High: covered.High[axis], Cells: shape[axis], CellSize: cell.Size[axis]})
 	}
 	if !c.has("region") {
 		c.Statement.warn("no region was given, so the cells start at the points' bounding box and cover %s; the last ones may be partly unobserved", covered.Format(c.flag("dates")))

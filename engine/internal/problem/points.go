@@ -30,6 +30,14 @@ type Points struct {
 	Magnitude space.Point
 }
 
+// PointAxis has the fields of engine.PointAxis, which describes them.
+type PointAxis struct {
+	Low, High float64
+	Wraps     bool
+	Cells     int
+	CellSize  float64
+}
+
 func (c *checker) points() (_ any, err error) {
 	if err := c.checkPointOptions(); err != nil {
 		return nil, err
@@ -105,6 +113,9 @@ func (c *checker) observedPattern(p *Points) error {
 		}
 		c.Statement.Region = box
 		c.Statement.warn("no region was given, so it is the points' bounding box, %s", box)
+	}
+	for axis := range p.Region.Axes {
+		c.PointAxes = append(c.PointAxes, PointAxis{Low: p.Region.Low[axis], High: p.Region.High[axis], Wraps: p.Region.Wraps[axis]})
 	}
 	return c.pointNull(p)
 }

@@ -23,6 +23,8 @@ type Problem struct {
 	Search Search    // for test
 	Draws  Draws     // for sample
 
+	PointAxes []PointAxis // for a test of points
+
 	// The spellings of the cluster that power or sample plants, and of its laws.
 	Cluster       string
 	ClusterModels []string

@@ -24,11 +24,12 @@ CellIndices = NDArray[np.intp]  # the indices of a cell in each row
 
 
 class Observed(NamedTuple):
-    """What a test was given, and its result does not restate."""
+    """What a picture of a test needs, beside the fields of its result."""
 
     request: Request
     events: Events | None
     labels: tuple[AxisLabels, ...]
+    sides: tuple[_point_plots.Side, ...]
 
 
 def plot_clusters(
@@ -38,10 +39,10 @@ def plot_clusters(
     if observed.events is None:
         _draw_cells(ax, header, clusters, observed)
     elif "cell_size" in observed.request:
-        _draw_counted_events(ax, header, clusters, observed.request, observed.events)
+        _draw_counted_events(ax, header, clusters, observed, observed.events)
     else:
-        region = [_lengths.read_range(side) for side in _lengths.sides_of(header.region or "")]
-        _point_plots.draw(ax, observed.events, region, list(map(_point_plots.outline, clusters)))
+        outlines = [_point_plots.outline(cluster, observed.sides) for cluster in clusters]
+        _point_plots.draw(ax, observed.events, observed.sides, outlines)
     best = clusters[0]
     found = f"{best.sum:.6g} observed, {best.expected:.3g} expected"
     if header.window is None:
@@ -51,17 +52,12 @@ def plot_clusters(
 
 
 def _draw_counted_events(
-    ax: "Axes", header: ScanHeader, clusters: Sequence[Cluster], request: Request, events: Events
+    ax: "Axes", header: ScanHeader, clusters: Sequence[Cluster], observed: Observed, events: Events
 ) -> None:
-    """Outline cells among the events. They start at the region's low corner, or the events'."""
-    size = np.array(list(map(_lengths.read_length, _lengths.sides_of(request["cell_size"]))))
-    if "region" in request:
-        sides = _lengths.sides_of(_lengths.spell_sides("region", request["region"]))
-        low, high = np.transpose(list(map(_lengths.read_range, sides)))
-    else:
-        low, high = events.coordinates.min(axis=0), events.coordinates.max(axis=0) + size
-    rounding = 1e-6  # of a cell
-    shape = tuple(((high - low) / size + rounding).astype(int))
+    """Outline cells among the events."""
+    request, sides = observed.request, observed.sides
+    low, size = np.transpose([(side.low, side.cell_size) for side in sides])
+    shape = tuple(side.cells for side in sides)
     # The engine scans a single row or column as a series.
     scanned = tuple(map(int, _lengths.sides_of(header.region or "")))
     masks = _masks(request, clusters)
@@ -74,7 +70,7 @@ def _draw_counted_events(
             outlines.append(low + size * (corner + _runs(mask)[..., None]))
         else:
             outlines.append(low[:2] + size[:2] * (corner + _outline(mask.T) + 0.5))
-    _point_plots.draw(ax, events, list(zip(low, low + size * shape, strict=True)), outlines)
+    _point_plots.draw(ax, events, sides, outlines)
 
 
 def _draw_cells(

@@ -1,4 +1,4 @@
-"""Spells real lengths, ranges and times as the engine does, and reads them back for plots."""
+"""Spells real lengths, ranges and times as the engine does."""
 
 import datetime
 import numbers
@@ -11,8 +11,7 @@ from ._arrays import Floats
 
 _DATE = r"\d{4}-\d\d-\d\d"
 _ONE_DATE = re.compile(rf"{_DATE}(?!.*{_DATE}).*")
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "w": 7 * 86400, "y": 365.25 * 86400}
-_WITH_UNIT = re.compile(rf"(.*[\d.]\s*)({'|'.join(_SECONDS)})\s*")
+_WITH_UNIT = re.compile(r".*[\d.]\s*(s|min|h|d|w|y)\s*")
 _EPOCH = np.datetime64("1970-01-01")
 _DAY = np.timedelta64(1, "D")
 
@@ -87,24 +86,3 @@ def has_time(spelling: Any) -> bool:
 
 def sides_of(spelling: str) -> list[str]:
     return re.split("[xX×]", spelling)
-
-
-def read_length(side: str) -> float:
-    """Return a length that the engine has accepted, in days if it has a unit."""
-    timed = _WITH_UNIT.fullmatch(side)
-    return float(timed[1]) * _SECONDS[timed[2]] / _SECONDS["d"] if timed else float(side)
-
-
-def read_range(side: str) -> tuple[float, float]:
-    """Return the ends of a region's side that the engine has accepted."""
-    # A time of day has colons of its own.
-    ends = re.split(
-        rf":(?=\s*{_DATE})" if re.search(rf":\s*{_DATE}", side) else ":(?=[^:]*$)", side
-    )
-    return (0, read_length(side)) if len(ends) == 1 else (_read_end(ends[0]), _read_end(ends[1]))
-
-
-def _read_end(text: str) -> float:
-    if re.search(_DATE, text):
-        return float(days_of(instant(datetime.datetime.fromisoformat(text.strip()))))
-    return float(text)

@@ -1,6 +1,7 @@
 """Pictures of events with their clusters outlined."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,27 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw(
-    ax: "Axes", events: Events, region: list[tuple[float, float]], outlines: list[Floats]
-) -> None:
+class Side(NamedTuple):
+    """One axis of the region, as the engine gives it."""
+
+    low: float
+    high: float
+    wraps: bool
+    cells: int = 0
+    cell_size: float = 0
+
+    def wrapped(self, places: Any) -> Any:
+        return self.low + (places - self.low) % (self.high - self.low) if self.wraps else places
+
+
+def draw(ax: "Axes", events: Events, sides: Sequence[Side], outlines: list[Floats]) -> None:
     """Draw the first two coordinates, or on a line the count so far.
 
     An outline is indexed by path, vertex and axis. On a line, each path is an interval.
     """
-    last = len(region) - 1
+    last = len(sides) - 1
+    region = [(side.low, side.high) for side in sides]
+    places = [side.wrapped(x) for side, x in zip(sides, events.coordinates.T, strict=True)]
 
     def shown(axis: int, values: Any) -> Any:
         return _lengths.instant_of(values) if axis == last and events.time_kind == "M" else values
@@ -31,13 +45,13 @@ def draw(
         return events.names[axis] or otherwise or "xy"[axis]
 
     if last == 0:
-        times = np.sort(events.coordinates[:, 0])
+        times = np.sort(places[0])
         counts = np.arange(1, len(times) + 1)
         ax.step(shown(0, times), counts, ".-", where="post", linewidth=1)
         ax.locator_params(axis="y", integer=True)
         ax.set(ylabel="events so far", ylim=(0, None))
     else:
-        x, y = events.coordinates.T[:2]
+        x, y = places[:2]
         ax.plot(x, shown(1, y), ".", markersize=4)
         ax.set(ylabel=name(1), ylim=shown(1, region[1]))
         widths = np.ptp(region[:2], axis=1)
@@ -59,11 +73,18 @@ def draw(
                 ax.plot(path[:, 0], shown(1, path[:, 1]), **outline_style(rank))
 
 
-def outline(cluster: Cluster) -> Floats:
-    """Return a window's outline on the first two axes."""
+def outline(cluster: Cluster, sides: Sequence[Side]) -> Floats:
+    """Return a window's outline on the first two axes, in the parts that any seams cut it into."""
     low, size = _numbers(cluster.origin)[:2], _numbers(cluster.extent)[:2]
     unit = [[0], [1]] if len(low) == 1 else _unit_outline(cluster.window)
-    return np.array([low + size * unit])
+    paths: Floats = np.array([low + size * unit])
+    for axis, side in enumerate(sides[:2]):
+        if side.wraps and low[axis] + size[axis] > side.high:
+            turned = paths.copy()
+            turned[..., axis] -= side.high - side.low
+            paths = np.concatenate([paths, turned])
+            paths[..., axis] = paths[..., axis].clip(side.low, side.high)
+    return paths
 
 
 def _numbers(values: tuple[Any, ...]) -> Any:

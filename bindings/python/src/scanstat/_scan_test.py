@@ -14,6 +14,7 @@ from ._coordinates import coordinates_of, labels_of
 from ._events import read_events
 from ._labels import AxisLabels, axis_labels, check_same_labels
 from ._options import ScanTestOptions, takes
+from ._point_plots import Side
 from ._request import Length, Model, Region, Window
 from ._results import fill
 from ._scan_result import ScanTestResult
@@ -136,7 +137,7 @@ def scan_test(
         ScanTestResult,
         ScanTestResult._DEFAULTS | reply,
         clusters=tuple(_cluster(cluster, time_kind, labels) for cluster in reply["clusters"]),
-        _observed=Observed(inputs, events, labels),
+        _observed=Observed(inputs, events, labels, tuple(Side(**s) for s in reply.get("axes", ()))),
     )
 
 

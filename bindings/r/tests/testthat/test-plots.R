@@ -77,7 +77,7 @@ test_that("counted events are outlined in their coordinates, also in a single ro
   events <- cbind(c(11, 14.5, 15), c(4, 4, 5))
   for (case in list(list("10:18x0:6", c(1, 1)), list("10:18x3:6", 1))) {
     result <- scan_test(events, case[[2]], region = case[[1]], cell_size = c(2, 3), seed = 1)
-    edges <- counted_edges(plotted_parts(result), region_ends(case[[1]]), 1:2)[[1]]
+    edges <- counted_edges(plotted_parts(result))[[1]]
     expect_identical(c(range(edges$x0, edges$x1), range(edges$y0, edges$y1)), c(14, 16, 3, 6))
   }
 })

@@ -31,7 +31,8 @@ func clusters(ctx context.Context, request engine.Request, r *engine.TestResult,
 	}
 	f.subtitle = joinFacts("", name, "window ", r.Window, "null ", null, "", r.Boundary)
 	if request.Points.Values != nil {
-		return f, f.addPoints(ctx, request, r, source)
+		f.addPoints(ctx, request, r, source)
+		return f, nil
 	}
 
 	shape, values := request.Data.Shape, report.Values(request.Data)

@@ -21,16 +21,17 @@ func TestCoveredCellsFollowTheBoundary(t *testing.T) {
 	}
 }
 
+func TestSeamsCutAnOutline(t *testing.T) {
+	torus := region{{High: 24, Wraps: true}, {Low: -1, High: 1, Wraps: true}}
+	got := torus.cutAtSeams([][]point{rectangle(22, 25, 0.5, 1.25)}, 0, 1)
+	want := [][]point{rectangle(22, 24, 0.5, 1), rectangle(22, 24, -1, -0.75), rectangle(0, 1, 0.5, 1), rectangle(0, 1, -1, -0.75)}
+	if !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestCountedCellsAreOutlinedInCoordinates(t *testing.T) {
-	request := engine.Request{Region: "10:18x0:6", CellSize: "2x3"}
-	region, err := regionOf(request, &engine.TestResult{}, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	grid, err := newCountingGrid(request, region)
-	if err != nil {
-		t.Fatal(err)
-	}
+	grid := newCountingGrid(region{{Low: 10, High: 18, CellSize: 2, Cells: 4}, {High: 6, CellSize: 3, Cells: 2}})
 	// By hand: of 4 by 2 cells, the one of rank 5 is the third across and the second up.
 	ends := map[point]bool{}
 	for _, end := range slices.Concat(grid.outline([]int{5}, 0, 1)...) {
@@ -38,12 +39,6 @@ func TestCountedCellsAreOutlinedInCoordinates(t *testing.T) {
 	}
 	if want := map[point]bool{{14, 3}: true, {16, 3}: true, {14, 6}: true, {16, 6}: true}; !maps.Equal(ends, want) {
 		t.Errorf("got %v, want %v", ends, want)
-	}
-}
-
-func TestASideMayHaveTimesOfDay(t *testing.T) {
-	if got, ok := parseSide("1970-01-02T12:00:00Z:1970-01-04"); !ok || got != (side{1.5, 3}) {
-		t.Errorf("got %v, want days 1.5 to 3", got)
 	}
 }
 

@@ -15,23 +15,17 @@ import (
 )
 
 // addPoints draws events on a line as their running count, and others on the planes of two axes.
-func (f *figure) addPoints(ctx context.Context, request engine.Request, r *engine.TestResult, source report.Source) error {
+func (f *figure) addPoints(ctx context.Context, request engine.Request, r *engine.TestResult, source report.Source) {
 	values, events := report.Values(request.Points), request.Points.Shape[0]
-	axes := make([][]float64, len(values)/events)
+	axes, region := make([][]float64, len(values)/events), region(r.Axes)
 	for i, x := range values {
-		axes[i%len(axes)] = append(axes[i%len(axes)], x)
+		axes[i%len(axes)] = append(axes[i%len(axes)], region.wrapped(i%len(axes), x))
 	}
-	region, err := regionOf(request, r, axes)
-	if err != nil {
-		return err
+	outline := func(c engine.Cluster, across, up int) [][]point {
+		return region.cutAtSeams(windowOutline(c, across, up), across, up)
 	}
-	outline := windowOutline
 	if request.CellSize != "" {
-		grid, err := newCountingGrid(request, region)
-		if err != nil {
-			return err
-		}
-		region = grid.region()
+		grid := newCountingGrid(region)
 		outline = func(c engine.Cluster, across, up int) [][]point {
 			return grid.outline(coveredCells(scannedShape(grid.shape, c), r.Boundary, c, masksOf(ctx, request, c)[0]), across, up)
 		}
@@ -53,7 +47,7 @@ func (f *figure) addPoints(ctx context.Context, request engine.Request, r *engin
 		}
 		p.Add(badges(lines))
 		showAxis := func(shown *plot.Axis, axis int) {
-			shown.Min, shown.Max = min(shown.Min, region[axis].low), max(shown.Max, region[axis].high)
+			shown.Min, shown.Max = min(shown.Min, region[axis].Low), max(shown.Max, region[axis].High)
 			if source.Dates && axis == len(axes)-1 {
 				shown.Tick.Marker = plot.TickerFunc(dateTicks)
 			}
@@ -89,7 +83,6 @@ func (f *figure) addPoints(ctx context.Context, request engine.Request, r *engin
 		p := addPlane(0, 1)
 		f.aspect = (p.Y.Max - p.Y.Min) / (p.X.Max - p.X.Min)
 	}
-	return nil
 }
 
 // noAxis runs up the picture of events on a line. Outlines span 0 to 1 on it.

@@ -1,79 +1,50 @@
 package picture
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
-	"github.com/scanstat/scanstat/cmd/scanstat/internal/calendar"
 	"github.com/scanstat/scanstat/engine"
 )
 
-// ErrDatedCells refuses to draw cells whose sizes only the engine can read.
-var ErrDatedCells = errors.New("dates that are counted into cells cannot be drawn; leave out --cell-size")
+// region is where the events could lie.
+type region []engine.PointAxis
 
-// side is the range of a region on one axis.
-type side struct{ low, high float64 }
-
-// regionOf returns where the events could lie: as the result restates it, or for counted events as it was asked.
-func regionOf(request engine.Request, r *engine.TestResult, axes [][]float64) (region []side, err error) {
-	spelling := r.Region
-	switch {
-	case request.CellSize == "":
-	case request.Dates:
-		return nil, ErrDatedCells
-	default:
-		spelling = request.Region
+// wrapped returns an event's coordinate, less any whole turns.
+func (r region) wrapped(axis int, x float64) float64 {
+	side := r[axis]
+	if !side.Wraps {
+		return x
 	}
-	if spelling == "" {
-		for _, coordinates := range axes {
-			region = append(region, side{slices.Min(coordinates), slices.Max(coordinates)})
-		}
-		return region, nil
-	}
-	for _, text := range splitAxes(spelling) {
-		s, ok := parseSide(text)
-		if !ok {
-			return nil, fmt.Errorf("the region %s cannot be drawn", spelling)
-		}
-		region = append(region, s)
-	}
-	return region, nil
+	return x - (side.High-side.Low)*math.Floor((x-side.Low)/(side.High-side.Low))
 }
 
-func splitAxes(spelling string) []string {
-	return strings.FieldsFunc(spelling, func(r rune) bool { return strings.ContainsRune("xX×", r) })
+// cutAtSeams returns the parts into which seams cut a window's outline, each moved into the region.
+func (r region) cutAtSeams(lines [][]point, across, up int) [][]point {
+	lines = r.cutAtSeam(lines, across, func(p *point) *float64 { return &p.x })
+	if up == noAxis {
+		return lines
+	}
+	return r.cutAtSeam(lines, up, func(p *point) *float64 { return &p.y })
 }
 
-// parseSide reads a length or a range. It tries each colon, since a time of day has its own.
-func parseSide(text string) (side, bool) {
-	for i, letter := range text {
-		if letter != ':' {
+func (r region) cutAtSeam(lines [][]point, axis int, coordinate func(*point) *float64) (parts [][]point) {
+	side := r[axis]
+	for _, line := range lines {
+		if !side.Wraps || !slices.ContainsFunc(line, func(p point) bool { return *coordinate(&p) > side.High }) {
+			parts = append(parts, line)
 			continue
 		}
-		low, hasLow := parseEnd(text[:i])
-		high, hasHigh := parseEnd(text[i+1:])
-		if hasLow && hasHigh {
-			return side{low, high}, true
+		for _, turn := range []float64{0, side.High - side.Low} {
+			part := slices.Clone(line)
+			for i := range part {
+				x := coordinate(&part[i])
+				*x = max(side.Low, min(*x-turn, side.High))
+			}
+			parts = append(parts, part)
 		}
 	}
-	length, ok := parseEnd(text)
-	return side{0, length}, ok
-}
-
-func parseEnd(text string) (float64, bool) {
-	text = strings.TrimSpace(text)
-	for _, layout := range []string{time.DateOnly, time.RFC3339} {
-		if moment, err := time.Parse(layout, text); err == nil {
-			return float64(moment.Unix()) / calendar.SecondsPerDay, true
-		}
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	return x, err == nil
+	return parts
 }
 
 // countingGrid is the cells into which events were counted.
@@ -82,27 +53,11 @@ type countingGrid struct {
 	shape        []int
 }
 
-func newCountingGrid(request engine.Request, region []side) (grid countingGrid, err error) {
-	const rounding = 1e-6 // of a cell
-	for axis, text := range splitAxes(request.CellSize) {
-		size, ok := parseEnd(text)
-		if !ok {
-			return grid, fmt.Errorf("cells of size %s cannot be drawn", request.CellSize)
-		}
-		cells := int(math.Floor((region[axis].high-region[axis].low)/size + rounding))
-		if request.Region == "" {
-			cells++ // for the highest event
-		}
-		grid.corner, grid.cell, grid.shape = append(grid.corner, region[axis].low), append(grid.cell, size), append(grid.shape, cells)
+func newCountingGrid(r region) (grid countingGrid) {
+	for _, side := range r {
+		grid.corner, grid.cell, grid.shape = append(grid.corner, side.Low), append(grid.cell, side.CellSize), append(grid.shape, side.Cells)
 	}
-	return grid, nil
-}
-
-func (g countingGrid) region() (region []side) {
-	for axis, cells := range g.shape {
-		region = append(region, side{g.corner[axis], g.corner[axis] + float64(cells)*g.cell[axis]})
-	}
-	return region
+	return grid
 }
 
 // outline goes round some cells, given by their ranks in row-major order, as seen on the plane of two axes.

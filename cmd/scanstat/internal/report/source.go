@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,6 +32,8 @@ type Source struct {
 	System        geodata.System    // of the shapes
 
 	LowerTail bool // errors and levels are those of the cdf
+
+	pointAxes []engine.PointAxis // of the test that is being printed
 }
 
 // File is what was read from one file.
@@ -114,12 +117,23 @@ func (s Source) box(origin, extent []float64) string {
 		if extent != nil {
 			format = func(x float64) string { return coordinate(x, extent[axis]) }
 		}
+		var side engine.PointAxis
+		if s.pointAxes != nil {
+			side = s.pointAxes[axis]
+		}
 		if s.Dates && axis == len(origin)-1 {
 			format = calendar.Format
+			if side.Wraps && side.High-side.Low == 1 { // all days are one
+				format = func(days float64) string { return calendar.Moment(days).Format(time.TimeOnly) }
+			}
 		}
 		parts[axis] = s.AxisName(axis, len(origin)) + " " + format(first)
 		if extent != nil {
-			parts[axis] += " to " + format(first+extent[axis])
+			last := first + extent[axis]
+			if side.Wraps && last > side.High {
+				last -= side.High - side.Low
+			}
+			parts[axis] += " to " + format(last)
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -16,6 +16,7 @@ var nullSources = map[string]string{
 }
 
 func (p page) test(r *engine.TestResult) {
+	p.pointAxes = r.Axes
 	p.tested(r)
 	p.linef("")
 	if len(r.Clusters) > 0 {

@@ -1,6 +1,7 @@
 // Package points is the law of S, the most points of a random pattern that a
 // sliding window holds. The window is a box on 1 to 3 axes or a disc, and stays
-// inside a box-shaped region.
+// inside a box-shaped region, or wraps round it (wrap.go). Varied compares windows of
+// several sizes, or low ones, by a score; Waiting is the time until a window holds a count.
 //
 // Inside the package lengths are in windows, so that the window's bounding box
 // is a unit cube, and a position is that cube's low corner. Y is the count at

@@ -39,7 +39,7 @@ func (s *scoring) countIn(window size) count {
 }
 
 // score returns the log likelihood ratio of a window with so many points, or 0 on the side that is not sought.
-// For a fixed number of points it is Nagarwalla's (1996).
+// For a fixed number of points it is that of Nagarwalla's variable window.
 func (s *scoring) score(points int, window size, isLow bool) float64 {
 	y, law := float64(points), s.countIn(window)
 	switch {

@@ -113,7 +113,7 @@ func (p *Problem) ringForm(level int64) (estimate.Estimate, bool) {
 		return p.pairTail()
 	case !p.total.isFixed() || 2*k <= n:
 		return estimate.Estimate{}, false
-	case length == 2: // Ajne (1968)
+	case length == 2: // the Hodges–Ajne test
 		for count := int(k); count < p.first+len(p.weights); count += int(2*k - n) {
 			sf += 2 * (2*k - n) * p.chanceOf(count)
 		}
