@@ -14,7 +14,7 @@ PROJECT = Path(__file__).parents[1]
 
 FUNCTIONS = [
     scanstat.ScanDistribution,
-    *(member for name, member in vars(scanstat.ScanDistribution).items() if name[0] != "_"),
+    *(member for name, member in inspect.getmembers(scanstat.ScanDistribution) if name[0] != "_"),
     *filter(inspect.isfunction, (getattr(scanstat, name) for name in scanstat.__all__)),
 ]
 each_function = pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)

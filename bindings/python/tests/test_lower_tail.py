@@ -59,3 +59,32 @@ def test_ppf_resumes_a_checkpoint_that_holds_all_its_levels_as_upper_tails(tmp_p
     given = {"checkpoint": tmp_path / "run.json", "iterations": 2000, "method": "montecarlo"}
     stored = law.isf([1 - 0.008, 1 - 0.9], **given)
     assert law.ppf([0.008, 0.9], **given)[1] == stored[1]
+
+
+def test_logarithms_keep_their_digits_near_0():
+    # By hand: two fair trials in a row are not both 1 in Fibonacci(n + 2) of the 2^n series.
+    fibonacci = [0, 1]
+    while len(fibonacci) < 503:
+        fibonacci.append(fibonacci[-1] + fibonacci[-2])
+    cdf = fibonacci[502] / 2**500
+    law = ScanDistribution("bernoulli:0.5", region=500, window=2)
+    assert law.logsf([1, 2, -1, np.inf]) == pytest.approx([-cdf, -np.inf, 0, -np.inf], 1e-9, 0)
+    assert law.logcdf([1, 2, -1, np.inf]) == pytest.approx([np.log(cdf), 0, -np.inf, 0], 1e-9, 0)
+    rare = ScanDistribution("bernoulli:1e-10", region=3, window=3)
+    assert rare.logcdf(2) == pytest.approx(-1e-30, 1e-9, 0)
+    assert rare.logsf(2) == pytest.approx(np.log(1e-30))
+
+
+def test_a_logarithm_below_the_floats_is_a_bound_with_a_warning():
+    with pytest.warns(ScanWarning, match="too small for a 64-bit float"):
+        bound = ScanDistribution("bernoulli:1e-100", region=9, window=5).logsf(4)
+    assert np.log(5) + 5 * np.log(1e-100) < bound < np.log(1e-290)
+
+
+def test_interval_leaves_equal_tails():
+    # One window is the whole region, so S is binomial; its quantiles are from exact fractions.
+    law = ScanDistribution("bernoulli:0.5", region=20, window=20)
+    assert law.interval(0.95) == (6, 14)
+    assert np.array_equal(law.interval([0.5, 1]), [[8, 0], [12, 20]])
+    with pytest.raises(ValueError, match="coverage"):
+        law.interval(1.5)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import os
 import sys
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -13,36 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _engine, _functions, _request
-from ._arrays import Floats, as_floats, as_number_list
+from ._arrays import Floats, as_number_list
 from ._options import EstimationOptions, RandomOptions, takes
 from ._power import PowerTable
 from ._request import Model, Region, Window
+from ._scipy_methods import ScipyMethods
 from ._tables import CriticalTable, DistributionTable
 
-_ELEMENTWISE = """\
-Parameters
-----------
-{0} : array_like
-    {1}
-**options
 
-Returns
--------
-float or ndarray
-    Of the shape of `{0}`.
-
-"""
-_OF_THRESHOLDS = _ELEMENTWISE.format("t", "Values of S.")
-_OF_PROBABILITIES = _ELEMENTWISE.format(
-    "q", "Probabilities. 0 and 1 give the ends of the support, and values outside them NaN."
-)
-# A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
-_SMALL_CDF = 0.1
-# A quantile needs fewer digits, as the cdf is steep there.
-_SMALL_LEVEL = 0.01
-
-
-class ScanDistribution:
+class ScanDistribution(ScipyMethods):
     """The distribution of S, the largest window sum in a random field or pattern of points.
 
     It is frozen, like ``scipy.stats.poisson(3)``. Probabilities are estimates: `table` gives
@@ -162,96 +140,6 @@ class ScanDistribution:
     def __repr__(self) -> str:
         arguments = ", ".join(f"{k}={v!r}" for k, v in self._restated.items() if v is not None)
         return f"ScanDistribution({arguments})"
-
-    def support(self) -> tuple[float, float]:
-        """Return the least and greatest values of S, which may be infinite.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).support()
-        (0.0, 7.0)
-        """
-        return self._low, self._high
-
-    @takes(EstimationOptions, _OF_THRESHOLDS)
-    def cdf(self, t: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
-        """Return P(S <= t).
-
-        Where it is below 0.1, a second run finds it to the relative error `rel_error`. One that is
-        too small to resolve is given as its upper bound, with a warning.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).cdf([2, 7], rng=1).round(2)
-        array([0.96, 1.  ])
-        >>> print(f"{ScanDistribution('bernoulli:0.5', region=1000, window=3).cdf(2):.4e}")
-        4.7357e-37
-        """
-        return self._probability("cdf", t, options, at_infinities=(0, 1))
-
-    @takes(EstimationOptions, _OF_THRESHOLDS)
-    def sf(self, t: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
-        """Return P(S > t), which keeps its relative accuracy far into the tail.
-
-        For counts, the p-value of an observed s is ``sf(s - 1)``.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> law = ScanDistribution("bernoulli:0.02", region=365, window=7)
-        >>> print(f"{law.sf(6, rng=1):.1e}")
-        4.5e-10
-        """
-        return self._probability("sf", t, options, at_infinities=(1, 0))
-
-    @takes(EstimationOptions, _OF_THRESHOLDS)
-    def pmf(self, t: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
-        """Return P(S = t). The cells must be discrete.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).pmf([2, 2.5], rng=1).round(1)
-        array([0.5, 0. ])
-        """
-        return self._probability("pmf", t, options, at_infinities=(0, 0))
-
-    @takes(EstimationOptions, _OF_PROBABILITIES)
-    def ppf(self, q: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
-        """Return the least t with P(S <= t) >= q.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).ppf([0, 0.9, 1], rng=1)
-        array([0., 2., 7.])
-        """
-        q = as_floats("q", q)
-        is_low = (q > 0) & (q < _SMALL_LEVEL)
-        # A checkpoint of format 1 opens only for a run of all its levels.
-        is_left_out = is_low & (options.get("checkpoint") is None)
-        alpha = np.where(is_left_out | (q < 0), np.nan, 1 - q)
-        values, seed = self._quantiles(alpha, options)
-        if is_low.any():
-            lower = options if seed is None else _second_run(options, seed)
-            low_values, _ = self._quantiles(q[is_low], lower, lower_tail=True)
-            values[is_low] = low_values
-        return values[()]
-
-    @takes(EstimationOptions, _OF_PROBABILITIES)
-    def isf(self, q: ArrayLike, **options: Unpack[EstimationOptions]) -> np.float64 | Floats:
-        """Return the least t with P(S > t) <= q, the critical value at level q.
-
-        Examples
-        --------
-        >>> from scanstat import ScanDistribution
-        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).isf([0.01, 1e-6], rng=1)
-        array([3., 5.])
-        """
-        values, _ = self._quantiles(as_floats("q", q), options)
-        return values[()]
 
     @takes(RandomOptions)
     def rvs(
@@ -409,54 +297,6 @@ class ScanDistribution:
     def _call(self, command: str, **arguments: Any) -> dict[str, Any]:
         request = {"command": command, **self._problem}
         return _engine.send(request, function=self._function, **arguments)
-
-    def _probability(
-        self, name: str, t: ArrayLike, options: EstimationOptions, at_infinities: tuple[int, int]
-    ) -> np.float64 | Floats:
-        t = as_floats("t", t)
-        values = np.full(t.shape, np.nan)
-        values[t == -np.inf], values[t == np.inf] = at_infinities
-        finite = np.isfinite(t)
-        if finite.any():
-            at, places = np.unique(t[finite], return_inverse=True)
-            values[finite] = self._column(name, at, options)[places]
-        return values[()]
-
-    def _column(self, name: str, at: Floats, options: EstimationOptions) -> Floats:
-        is_pmf = name == "pmf"
-        reply = self._call("dist", at=at, pmf=is_pmf or None, warns_of_cdf=is_pmf, **options)
-        column = np.array([row[name] for row in reply["rows"]], np.float64)
-        is_small = (column > 0) & (column < _SMALL_CDF)
-        if name == "cdf" and is_small.any():
-            lower = _second_run(options, reply["seed"])
-            rows = self._call("dist", at=at[is_small], lower_tail=True, **lower)["rows"]
-            column[is_small] = [row["cdf"] for row in rows]
-        return column
-
-    def _quantiles(
-        self, alpha: Floats, options: EstimationOptions, lower_tail: bool | None = None
-    ) -> tuple[Floats, int | None]:
-        """Return the values at which a tail is alpha, and the seed if anything was run."""
-        values = np.full(alpha.shape, np.nan)
-        values[alpha == 1], values[alpha == 0] = self.support()
-        inside = (alpha > 0) & (alpha < 1)
-        if not inside.any():
-            return values, None
-        # In the caller's order, since each level's search builds on those before it.
-        levels = alpha[inside].tolist()
-        distinct = list(dict.fromkeys(levels))
-        reply = self._call("critical", alpha=distinct, lower_tail=lower_tail, **options)
-        critical = {row["alpha"]: row["critical"] for row in reply["rows"]}
-        values[inside] = [critical[level] for level in levels]
-        return values, reply["seed"]
-
-
-def _second_run(options: EstimationOptions, seed: int) -> EstimationOptions:
-    """Return the options for the lower tail. A checkpoint holds one run, so this has its own."""
-    second: EstimationOptions = {**options, "rng": seed}
-    if (checkpoint := options.get("checkpoint")) is not None:
-        second["checkpoint"] = os.fsdecode(checkpoint) + ".lower-tail"
-    return second
 
 
 def _shape(size: Any) -> tuple[int, ...]:
