@@ -34,7 +34,7 @@ type Request struct {
 	// Boundary is open (the default), cylinder, helix or torus.
 	Boundary string `json:"boundary,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"open, cylinder, helix or torus (default open)" choices:"open cylinder helix torus"`
 	// Statistic is what S is: by default sum, the largest window sum.
-	Statistic string `json:"statistic,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"what S is, such as longest-success (default sum)" choices:"sum likelihood-ratio longest-success longest-increasing longest-nondecreasing waiting-time:K smallest-window:K"`
+	Statistic string `json:"statistic,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"what S is, such as longest-success (default sum)" choices:"sum likelihood-ratio longest-success longest-equal longest-increasing longest-nondecreasing waiting-time:K smallest-window:K"`
 
 	// Data is the observed grid of Test and WindowSums. For Test, NaN marks a missing cell.
 	Data Array `json:"data,omitzero" commands:"test sums"`

@@ -9,6 +9,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/subject/areas"
+	"github.com/scanstat/scanstat/engine/internal/subject/chains"
 	"github.com/scanstat/scanstat/engine/internal/subject/lengths"
 	"github.com/scanstat/scanstat/engine/internal/subject/nulls"
 	"github.com/scanstat/scanstat/engine/internal/subject/points"
@@ -22,12 +23,14 @@ func subjectOf(ctx context.Context, p *problem.Problem) (any, error) {
 	switch typed := p.Subject.(type) {
 	case *problem.WindowSums:
 		return windowsums.New(typed), nil
+	case *problem.ChainSums:
+		return chains.New(ctx, typed), nil
 	case *problem.AgainstNull:
 		return nulls.Subject{AgainstNull: typed}, nil
 	case *problem.LongestRun:
 		return runs.Subject{LongestRun: typed}, nil
 	case *problem.Length:
-		return lengths.Subject{Length: typed}, nil
+		return lengths.New(ctx, typed), nil
 	case *problem.Scored:
 		return scored.Subject{Scored: typed}, nil
 	case *areal.Problem:

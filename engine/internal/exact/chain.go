@@ -34,6 +34,9 @@ func (s *Scan) Tail(ctx context.Context, level int64, limits Limits) (estimate.E
 		return estimate.Estimate{}, ErrTooLarge
 	}
 	slots := l.height * l.across
+	if s.Chain != nil { // one more holds the last cell
+		slots++
+	}
 	c := &chain{mass: []float64{1}, lister: lister{
 		Scan: s, layout: l, limits: limits, room: level - l.least,
 		above: tailSums(s.Chances), before: make([]int64, slots), after: make([]int64, slots),
@@ -65,7 +68,11 @@ func (c *chain) run(ctx context.Context) error {
 	for i := range cycle {
 		cycle[i] = &layer{}
 	}
-	c.number(cycle[0], slices.Repeat([]int64{earlier}, len(c.before)))
+	start := slices.Repeat([]int64{earlier}, len(c.before))
+	if c.Chain != nil {
+		start[len(start)-1] = noCell
+	}
+	c.number(cycle[0], start)
 	if err := c.repeat(ctx, cycle, opening); err != nil {
 		return err
 	}
@@ -87,6 +94,12 @@ func (c *chain) run(ctx context.Context) error {
 func (c *chain) repeat(ctx context.Context, cycle []*layer, rows int) error {
 	var shares []float64 // of the states, a window's height ago
 	noise := 4 * epsilon * float64(c.height*len(cycle)+min(len(c.Values), 256)+8)
+	// Shares that change by less than the noise are so many times that from their limit.
+	const mostLingering = 1e6
+	lingering := 1.0
+	if c.Chain != nil {
+		lingering = -1 / math.Expm1(float64(c.height)*math.Log1p(-c.Chain.Forgetting()))
+	}
 	for row := 1; row <= rows; row++ {
 		lost := 0.0
 		for cell, from := range cycle {
@@ -108,11 +121,11 @@ func (c *chain) repeat(ctx context.Context, cycle []*layer, rows int) error {
 		shares = floats.ScaleTo(make([]float64, len(c.mass)), 1/left, c.mass)
 		// Masses near underflow have lost their precision, and do not matter.
 		same := func(a, b float64) bool { return math.Abs(a-b) <= noise*a+law.LeastMass/left }
-		if floats.EqualFunc(before, shares, same) {
+		if lingering <= mostLingering && floats.EqualFunc(before, shares, same) {
 			hazard := float64(rows-row) * math.Log1p(lost/left)
 			c.exceeded -= left * math.Expm1(-hazard)
 			floats.Scale(math.Exp(-hazard), c.mass)
-			c.rounding = (c.rounding + 4*noise) * (1 + min(hazard, 750))
+			c.rounding = (c.rounding + 4*noise*lingering) * (1 + min(hazard, 750))
 			return nil
 		}
 	}

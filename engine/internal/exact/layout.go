@@ -6,16 +6,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/kernels"
 )
 
-// Scan is a scan of independent integer cells.
+// Scan is a scan of integer cells.
 type Scan struct {
 	Values  []int32 // ascending
 	Chances []float64
 	Region  kernels.Shape
 	Wraps   [3]bool
 	Window  *kernels.Window
+	// Chain, if set, makes each cell of a line depend on the one before. The values are then 0 and 1, and the chances the first cell's.
+	Chain *law.Chain
 }
 
 // layout is a scan cut into rows across its long axis, and read a cell at a time.

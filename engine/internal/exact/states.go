@@ -74,6 +74,7 @@ func (c *lister) list(ctx context.Context, from, to *layer, cell int, newRoom in
 			return ctx.Err()
 		}
 		decode(from.key(state), c.before)
+		chances, above := c.nextCell()
 		if cell == 0 {
 			copy(c.before[c.across:], c.before)
 			for slot := range c.across {
@@ -81,10 +82,13 @@ func (c *lister) list(ctx context.Context, from, to *layer, cell int, newRoom in
 			}
 		}
 		exit, first := 0.0, len(from.targets)
-		for i, chance := range c.Chances {
+		for i, chance := range chances {
+			if chance == 0 && c.Chain != nil {
+				continue
+			}
 			c.listing += workOfMove + workOfSlot*float64(len(c.before))
 			if weight := c.move(cell, c.Values[i]); weight > 0 { // every greater value exceeds too
-				exit += c.above[i]
+				exit += above[i]
 				break
 			} else if weight < 0 {
 				exit += chance
@@ -104,10 +108,26 @@ func (c *lister) list(ctx context.Context, from, to *layer, cell int, newRoom in
 	return nil
 }
 
+// noCell stands in a state for the last cell, before there is one.
+const noCell = safe
+
+// nextCell returns the chances of the values after the state that has been decoded, and their tail sums.
+func (c *lister) nextCell() (chances, above []float64) {
+	last := c.before[len(c.before)-1]
+	if c.Chain == nil || last == noCell {
+		return c.Chances, c.above
+	}
+	chances = c.Chain.Next[last][:]
+	return chances, tailSums(chances)
+}
+
 // move sets the rooms after a cell takes a value. If some window is then sure to
 // exceed, it returns the cell's weight in that window, and otherwise 0.
 func (c *lister) move(cell int, value int32) int64 {
 	copy(c.after, c.before)
+	if c.Chain != nil {
+		c.after[len(c.after)-1] = int64(value)
+	}
 	low, high := int64(c.Values[0]), int64(c.Values[len(c.Values)-1])
 	for _, t := range c.touches[cell] {
 		room := c.after[t.slot]

@@ -17,6 +17,8 @@ type Model struct {
 	// Parameters are those that were given: all, none, or only a binomial's number of trials.
 	Parameters []float64
 	Law        *Law // nil unless all were
+	// Chain stands in for Law in the family Markov, which ParseModel refuses.
+	Chain *Chain
 }
 
 // countFamilies can be fitted to counts.
@@ -45,4 +47,4 @@ func ParseModel(argument, spec string) (Model, error) {
 }
 
 // Model returns the model that leaves nothing to fit.
-func (l *Law) Model() Model { return Model{l.Spec, l.Family, l.Parameters, l} }
+func (l *Law) Model() Model { return Model{l.Spec, l.Family, l.Parameters, l, nil} }

@@ -78,6 +78,9 @@ func pmfLaw(chances []float64) *Law {
 // Parse returns the law with a spelling such as "binomial:5,0.05".
 func Parse(argument, spec string) (*Law, error) {
 	name, text, hasParameters := strings.Cut(strings.TrimSpace(spec), ":")
+	if name == Markov {
+		return nil, input.Errorf(argument, spec, "a Markov chain is for one plain window, a run or a waiting time on an open line, with no filter, baseline, missing cells or fixed total")
+	}
 	f, err := familyNamed(argument, spec, name)
 	if err != nil {
 		return nil, err
@@ -97,7 +100,7 @@ func familyNamed(argument, spec, name string) (*family, error) {
 		}
 		names = append(names, families[i].name)
 	}
-	return nil, input.Errorf(argument, spec, "want a law such as poisson:0.25, from %s", strings.Join(names, ", "))
+	return nil, input.Errorf(argument, spec, "want a law such as poisson:0.25, from %s", strings.Join(append(names, Markov), ", "))
 }
 
 // member checks some parameters, and returns the family's law that has them.

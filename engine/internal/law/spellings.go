@@ -9,5 +9,5 @@ func Spellings() []string {
 		firstWord, _, _ := strings.Cut(f.usage, " ")
 		spellings[i] = strings.TrimSuffix(firstWord, ",")
 	}
-	return spellings
+	return append(spellings, Markov+":A,B")
 }

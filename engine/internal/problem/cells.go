@@ -45,6 +45,9 @@ func (c *checker) windowSums() (any, error) {
 	if statistic := c.text("statistic"); statistic != "" && statistic != sum && !c.Draws.Field {
 		return nil, c.unknownStatistic()
 	}
+	if c.hasChain() {
+		return c.chainSums()
+	}
 	windows, err := c.windows() // of which there is one
 	if err != nil {
 		return nil, err

@@ -135,7 +135,7 @@ func (c *checker) form() form {
 		return formOf(waitingTimeForm)
 	case smallestWindow:
 		return formOf(smallestWindowForm)
-	case LongestSuccess, LongestIncreasing, LongestNondecreasing:
+	case LongestSuccess, LongestEqual, LongestIncreasing, LongestNondecreasing:
 		return formOf(longestRunForm)
 	case "", sum, likelihoodRatio:
 		if c.has("data") && (c.has("conditional") || c.needsRatio()) {
@@ -150,6 +150,7 @@ const (
 	sum                  = "sum"
 	likelihoodRatio      = "likelihood-ratio"
 	LongestSuccess       = "longest-success"
+	LongestEqual         = "longest-equal"
 	LongestIncreasing    = "longest-increasing"
 	LongestNondecreasing = "longest-nondecreasing"
 	waitingTime          = "waiting-time"
@@ -157,8 +158,8 @@ const (
 )
 
 func (c *checker) unknownStatistic() error {
-	return input.Errorf("statistic", c.text("statistic"), "want one of %s, %s (for test), %s, %s, %s, %s:K, %s:K",
-		sum, likelihoodRatio, LongestSuccess, LongestIncreasing, LongestNondecreasing, waitingTime, smallestWindow)
+	return input.Errorf("statistic", c.text("statistic"), "want one of %s, %s (for test), %s, %s, %s, %s, %s:K, %s:K",
+		sum, likelihoodRatio, LongestSuccess, LongestEqual, LongestIncreasing, LongestNondecreasing, waitingTime, smallestWindow)
 }
 
 // checkKeys refuses a command that a form does not have, and the keys of other forms.

@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/scanstat/scanstat/engine/internal/input"
@@ -12,7 +11,7 @@ import (
 // LongestRun is the length of the longest run in a series.
 type LongestRun struct {
 	Field
-	Kind string // LongestSuccess, LongestIncreasing or LongestNondecreasing
+	Kind string // LongestSuccess, LongestEqual, LongestIncreasing or LongestNondecreasing
 }
 
 func (c *checker) longestRun() (_ any, err error) {
@@ -28,6 +27,9 @@ func (c *checker) longestRun() (_ any, err error) {
 		return nil, input.Errorf("cluster", c.Cluster, "draws of a longest run take none, though a field does")
 	}
 	c.Statement.Statistic = p.Kind
+	if c.hasChain() {
+		return c.chainRun(p)
+	}
 	if c.Command == "test" {
 		p.Field, err = c.observedSeries()
 		return p, err
@@ -41,26 +43,30 @@ func (c *checker) longestRun() (_ any, err error) {
 	return p, nil
 }
 
-// observedSeries takes data that are a vector, one row or one column.
-func (c *checker) observedSeries() (Field, error) {
-	data := c.array("data")
-	if data.IsZero() {
-		return Field{}, input.Errorf("data", "", "it is required")
+func (c *checker) chainRun(p *LongestRun) (_ any, err error) {
+	switch {
+	case c.Draws.Field:
+		return c.chainSums()
+	case p.Kind != LongestSuccess && p.Kind != LongestEqual:
+		return nil, input.Errorf("statistic", p.Kind, "the runs of a Markov chain are %s and %s", LongestSuccess, LongestEqual)
 	}
-	if err := data.Check("data"); err != nil {
+	p.Field, err = c.chainField()
+	return p, err
+}
+
+func (c *checker) observedSeries() (Field, error) {
+	cells, err := seriesLength(c.array("data"), "a run")
+	if err != nil {
 		return Field{}, err
 	}
-	cells := input.Cells(data.Shape)
-	if cells != slices.Max(data.Shape) {
-		return Field{}, input.Errorf("data", input.FormatSizes(data.Shape), "a run needs a series: one row or one column")
-	}
-	return c.observedField(data, []int{cells})
+	return c.observedField(c.array("data"), []int{cells})
 }
 
 // Length is a length that follows from the window sums on a line of counts: the waiting time
 // until a window of a given length holds Count, or the smallest window that does in a given region.
 type Length struct {
 	Cell  *law.Law
+	Chain *law.Chain // in place of Cell, for a waiting time
 	Count float64
 	// One of these is given, and the other is 0.
 	Window, Region int
@@ -88,6 +94,11 @@ func (c *checker) length(name string) (*Length, error) {
 	if !ok || !input.Whole(count, 1, MaxRegionCells) {
 		return nil, input.Errorf("statistic", statistic, "want %s:K with a whole K ≥ 1", name)
 	}
+	c.Statement = Statement{Model: strings.TrimSpace(c.text("model")), Region: c.text("region"), Window: c.window("window").Name(), Statistic: statistic}
+	if name == waitingTime && c.hasChain() {
+		chain, err := law.ParseChain("model", c.text("model"))
+		return &Length{Chain: chain, Count: count}, err
+	}
 	cell, err := law.Parse("model", c.text("model"))
 	if err != nil {
 		return nil, err
@@ -95,7 +106,6 @@ func (c *checker) length(name string) (*Length, error) {
 	if cell.Continuous {
 		return nil, input.Errorf("model", c.text("model"), "%s needs counts", name)
 	}
-	c.Statement = Statement{Model: cell.Spec, Region: c.text("region"), Window: c.window("window").Name(), Statistic: statistic}
 	return &Length{Cell: cell, Count: count}, nil
 }
 

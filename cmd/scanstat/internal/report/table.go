@@ -95,6 +95,7 @@ func StatisticInWords(h *engine.Header) string {
 		"sum":                   "the largest window sum",
 		"likelihood-ratio":      "the largest log likelihood ratio of a window",
 		"longest-success":       "the length of the longest run of successes",
+		"longest-equal":         "the length of the longest run of equal cells",
 		"longest-increasing":    "the length of the longest increasing run",
 		"longest-nondecreasing": "the length of the longest non-decreasing run",
 		"waiting-time":          "the time until a window first holds " + k,

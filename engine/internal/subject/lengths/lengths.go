@@ -15,6 +15,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/sample"
+	"github.com/scanstat/scanstat/engine/internal/subject/chains"
 	"github.com/scanstat/scanstat/engine/internal/subject/grid"
 	"github.com/scanstat/scanstat/engine/internal/subject/windowsums"
 	"github.com/scanstat/scanstat/engine/internal/window"
@@ -22,18 +23,39 @@ import (
 )
 
 // Subject is W or D.
-type Subject struct{ *problem.Length }
+type Subject struct {
+	*problem.Length
+	// newScan is chains.NewScan with the request's context, which quick bounds are not given.
+	newScan func(s *estimate.Session, window int) (*chains.Scan, error)
+}
+
+// New returns the subject of a problem.
+func New(ctx context.Context, p *problem.Length) Subject {
+	return Subject{p, func(s *estimate.Session, window int) (*chains.Scan, error) {
+		return chains.NewScan(ctx, s, p.Chain, window)
+	}}
+}
 
 // Distribution implements subject.Distributed.
-func (l Subject) Distribution(s *estimate.Session) (estimate.Distribution, error) {
-	return &Distribution{Counts: estimate.Counts{Low: 1, High: math.Inf(1)}, Length: l.Length, session: s}, nil
+func (l Subject) Distribution(s *estimate.Session) (_ estimate.Distribution, err error) {
+	d := &Distribution{Counts: estimate.Counts{Low: 1, High: math.Inf(1)}, Subject: l, session: s}
+	if l.Chain != nil {
+		d.onChain, err = l.newScan(s, l.Window)
+	}
+	return d, err
 }
 
 // Distribution is the estimate.Distribution of W or of D.
 type Distribution struct {
 	estimate.Counts
-	*problem.Length
+	Subject
 	session *estimate.Session
+	onChain *chains.Scan // of the whole window
+}
+
+// WaitsFor implements moments.Waiting. The window is 0 for D, which is no waiting time.
+func (l *Distribution) WaitsFor() (window, longest float64) {
+	return float64(l.Window), problem.MaxRegionCells
 }
 
 // Scan returns the law of the S whose reaching K means that the length is at most n ≥ 1.
@@ -45,11 +67,27 @@ func (l *Distribution) Scan(n int64) (estimate.Distribution, error) {
 	if region > problem.MaxRegionCells || width > window.MaxCells {
 		return nil, input.Errorf("at", n, "want a waiting time of at most %g, or a window of at most %d", problem.MaxRegionCells, window.MaxCells)
 	}
+	event := &sample.Event{Of: sample.AtMost, At: float64(n)}
+	if l.Chain != nil {
+		return l.chainScan(width, n, event)
+	}
 	line, err := linear.New(l.Cell, kernels.Shape{1, 1, region}, [3]bool{}, kernels.Shape{1, 1, width}, slices.Repeat([]float64{1}, width))
 	if err != nil {
 		return nil, err
 	}
-	return windowsums.DistributionOf(&grid.Grid{Problem: line, Session: l.session, StandsFor: &sample.Event{Of: sample.AtMost, At: float64(n)}})
+	return windowsums.DistributionOf(&grid.Grid{Problem: line, Session: l.session, StandsFor: event})
+}
+
+func (l *Distribution) chainScan(width int, cells int64, event *sample.Event) (_ estimate.Distribution, err error) {
+	scan := l.onChain
+	if width < l.Window {
+		if scan, err = l.newScan(l.session, width); err != nil {
+			return nil, err
+		}
+	}
+	line := scan.On(cells)
+	line.StandsFor = event
+	return line, nil
 }
 
 // QuickBounds implements estimate.Distribution.

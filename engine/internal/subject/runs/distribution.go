@@ -19,9 +19,6 @@ type Distribution struct {
 	Session *estimate.Session
 }
 
-// methods are those that a Distribution takes, beside auto.
-var methods = []string{estimate.Exact, estimate.Haiman, estimate.Limit, estimate.MonteCarlo}
-
 // Span implements estimate.Distribution.
 func (d *Distribution) Span(rest, least float64) (low, high int64) {
 	firstLevel := func(holds func(estimate.Estimate) bool) int64 {
@@ -37,7 +34,7 @@ func (d *Distribution) Span(rest, least float64) (low, high int64) {
 }
 
 // QuickBounds implements estimate.Distribution. Stretches that share no cell are
-// independent, and no union is likelier than its terms together.
+// independent, or on a chain each has at least its least chance, and no union is likelier than its terms together.
 func (d *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	switch level := float64(t.Level); {
 	case level < d.Low:
@@ -50,6 +47,9 @@ func (d *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	upper := min(1, float64(d.cells-k+1)*max(chance, linear.Smallest)*(1+d.rounding(k)))
 	if !known || chance < linear.Smallest {
 		return estimate.AtMost(upper)
+	}
+	if d.chain != nil {
+		chance = d.leastChainRun(k)
 	}
 	leastHazard := -float64(d.cells/k) * math.Log1p(-chance*max(0, 1-d.rounding(k)))
 	return estimate.Between(haiman.Chance(leastHazard), upper).WithCDFBetween(1-upper, math.Exp(-leastHazard))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/exact"
@@ -49,6 +48,9 @@ func (s *Series) recursion(k, cells int64) (terms []term, err error) {
 
 // exact returns the chance of a run of k ≥ 1 cells among so many.
 func (s *Series) exact(ctx context.Context, k, cells int64) (estimate.Estimate, error) {
+	if s.values != nil {
+		return s.byValues(ctx, k, cells)
+	}
 	first, known := s.runChance(k)
 	if k > longestExact || !known {
 		return estimate.Estimate{}, exact.ErrTooLarge
@@ -140,18 +142,14 @@ func (s *Series) iterate(ctx context.Context, terms []term, first float64, k, ce
 
 // lastFailure gives Q(n) = Σ over j < k of (1 − p) p^j Q(n − 1 − j), by where the last
 // failure is. Where runs are likely, subtracting their chances would leave only rounding.
-// The sum slides without subtracting too, as part of one block of k and part of the one before.
 type lastFailure struct {
-	q, p    float64
-	block   []float64 // this block's Q so far
-	earlier []float64 // the sum over the block before from each place on, as at its end
-	sum     float64   // over this block
-	decay   float64   // p to the number of cells in this block
+	q    float64
+	none slidingSum
 }
 
 // newLastFailure starts at Q(0) = … = Q(k − 2) = 1.
 func newLastFailure(q, p float64, k int64) *lastFailure {
-	f := &lastFailure{q: q, p: p, earlier: make([]float64, k+1), decay: 1}
+	f := &lastFailure{q, newSlidingSum(p, k)}
 	for range k - 1 {
 		f.next(1)
 	}
@@ -160,14 +158,6 @@ func newLastFailure(q, p float64, k int64) *lastFailure {
 
 // next takes Q(n − 1) and returns Q(n).
 func (f *lastFailure) next(last float64) float64 {
-	f.block, f.sum, f.decay = append(f.block, last), float64(f.sum*f.p)+last, f.decay*f.p
-	next := f.q * (f.sum + float64(f.decay*f.earlier[len(f.block)]))
-	if len(f.block) == len(f.earlier)-1 {
-		weight := 1.0
-		for i, none := range slices.Backward(f.block) {
-			f.earlier[i], weight = f.earlier[i+1]+float64(weight*none), weight*f.p
-		}
-		f.block, f.sum, f.decay = f.block[:0], 0, 1
-	}
-	return next
+	sum, _ := f.none.add(last)
+	return f.q * sum
 }

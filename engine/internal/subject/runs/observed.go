@@ -10,7 +10,7 @@ func extend(kind Kind, length int64, before, cell float64) int64 {
 	switch {
 	case kind == Success && cell == 0:
 		return 0
-	case kind == Increasing && cell <= before, kind == Nondecreasing && cell < before:
+	case kind == Equal && cell != before, kind == Increasing && cell <= before, kind == Nondecreasing && cell < before:
 		return 1
 	}
 	return length + 1

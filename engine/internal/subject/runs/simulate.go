@@ -7,11 +7,15 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/markov"
 	"github.com/scanstat/scanstat/kernels"
 )
 
 // Plan returns the plain simulation of the longest run, for ascending levels.
 func (s *Series) Plan(seed uint64, levels []int64) *kernels.Plan {
+	if s.chain != nil {
+		return (&markov.Line{Chain: s.chain, Cells: s.cells}).Runs(seed, s.kind == Equal, levels)
+	}
 	const costOfSeries, costOfCell = 50, 4
 	w := &worker{kind: s.kind, cells: s.cells, seed: seed, levels: levels}
 	if s.chances != nil {
@@ -34,7 +38,7 @@ func (d *Distribution) plainJobs(rows []*estimate.Row) (jobs []*estimate.Job) {
 	for _, row := range rows {
 		levels = append(levels, row.Level)
 	}
-	if d.kind != Success || slices.Max(levels) >= longestWindow {
+	if d.kind != Success || d.chain != nil || slices.Max(levels) >= longestWindow {
 		return []*estimate.Job{d.Session.PlainJob(rows, d.Plan(d.Session.Seed, levels), nil)}
 	}
 	for i, level := range levels {
@@ -65,9 +69,12 @@ func (w *worker) longest(ctx context.Context, replicate int64) (longest int64, e
 	// It otherwise starts again from restart. Masks stand in for branches, which would be mispredicted.
 	var length, before uint64
 	gap, restart, remembered := uint64(1), uint64(1), ^uint64(0)
+	mostGap := ^uint64(0) // which is less only for equal cells
 	switch w.kind {
 	case Nondecreasing:
 		gap = 0
+	case Equal:
+		gap, mostGap = 0, 0
 	case Success:
 		restart, remembered = 0, 0
 	}
@@ -90,6 +97,8 @@ func (w *worker) longest(ctx context.Context, replicate int64) (longest int64, e
 				cell, random = w.refine(code, random)
 			}
 			_, broken := bits.Sub64(cell, before, gap)
+			_, tooFar := bits.Sub64(mostGap, cell-before, 0)
+			broken |= tooFar
 			length, before = (length+1)&(broken-1)|restart&broken, cell&remembered
 			longest = max(longest, int64(length))
 		}
