@@ -100,6 +100,8 @@ type Request struct {
 	At Thresholds `json:"at,omitempty" commands:"dist" placeholder:"LIST" help:"thresholds and ranges, such as 3,5,59:67,50:58:0.5 (default: where S lives)"`
 	// PMF makes Dist report P(S = t) as well.
 	PMF bool `json:"pmf,omitempty" commands:"dist" help:"also report P(S = t)"`
+	// Moments makes Dist report the mean, variance and median of S, in place of rows.
+	Moments bool `json:"moments,omitempty" commands:"dist" help:"report the mean, variance and median of S instead of a table"`
 	// LowerTail makes RelError, and a result's Error and its parts, those of the cdf, so that a small
 	// one has digits of its own. Critical then returns the least t with P(S ≤ t) ≥ alpha.
 	LowerTail bool `json:"lower_tail,omitempty" commands:"dist critical" help:"make the relative error that of the cdf, for when it is small" help.critical:"find the least t with P(S <= t) >= alpha instead"`

@@ -67,6 +67,19 @@ type DistResult struct {
 	Header
 	Support Support   `json:"support"`
 	Rows    []DistRow `json:"rows"` // in the order of Request.At
+	// Moments is set, and Rows empty, when Request.Moments is.
+	Moments *Moments `json:"moments,omitempty"`
+}
+
+// Moments summarise the distribution of S. A value is nil where it is infinite. Each error
+// is a half-width at the stated confidence, and is nil for a method with no bound.
+type Moments struct {
+	Mean          *float64 `json:"mean"`
+	MeanError     *float64 `json:"mean_error"`
+	Variance      *float64 `json:"variance"`
+	VarianceError *float64 `json:"variance_error"`
+	Median        *float64 `json:"median"` // the least t with P(S ≤ t) ≥ 1/2
+	MedianError   *float64 `json:"median_error"`
 }
 
 // DistRow is the distribution at one threshold. Its Accuracy is that of SF.

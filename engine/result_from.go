@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/scanstat/scanstat/engine/internal/command"
+	"github.com/scanstat/scanstat/engine/internal/moments"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/runner"
 )
@@ -63,12 +64,32 @@ func supportOf(s command.Support) Support {
 
 func distResult(p *problem.Problem, table *command.Table) *DistResult {
 	result := &DistResult{Header: statedHeader(p, table.Statement), Support: supportOf(table.Support)}
+	if table.Moments != nil {
+		result.Rows, result.Moments = []DistRow{}, momentsOf(table.Moments)
+	}
 	for _, row := range table.Rows {
 		result.Rows = append(result.Rows, DistRow{
 			T: row.T, CDF: row.CDF, SF: row.SF, Accuracy: accuracyOf(row.Chance), PMF: row.PMF, PMFError: row.PMFError,
 		})
 	}
 	return result
+}
+
+func momentsOf(found *moments.Moments) *Moments {
+	public := func(m moments.Moment) (value, halfWidth *float64) {
+		if !math.IsInf(m.Value, 1) {
+			value = &m.Value
+		}
+		if !found.NoBound {
+			halfWidth = &m.Error
+		}
+		return value, halfWidth
+	}
+	m := &Moments{}
+	m.Mean, m.MeanError = public(found.Mean)
+	m.Variance, m.VarianceError = public(found.Variance)
+	m.Median, m.MedianError = public(found.Median)
+	return m
 }
 
 func criticalRow(c command.CriticalValue) CriticalRow {

@@ -21,8 +21,8 @@ var modelHelp = "\n\n" + listing("Models:", schema.CellModels) + "\n" + listing(
 
 const statisticHelp = `
 
-Statistics: sum  likelihood-ratio  longest-success  longest-increasing
-  longest-nondecreasing`
+Statistics: sum  likelihood-ratio  longest-success  longest-equal
+  longest-increasing  longest-nondecreasing`
 
 const waitingHelp = `  waiting-time:K  smallest-window:K`
 
@@ -63,6 +63,7 @@ windows, a baseline or missing cells, windows are ranked by likelihood ratio.` +
 of random cells or points.` + modelHelp + windowHelp + statisticHelp + waitingHelp,
 		example: `  scanstat dist --model poisson:0.25 --region 250x250 --window circle:6 --at 59:67
   scanstat dist --model bernoulli:0.02 --region 365 --window 7 --pmf --format csv
+  scanstat dist --model markov:0.02,0.4 --statistic waiting-time:7 --window 10 --moments
   scanstat dist --model bernoulli:0.1 --filter minesweeper --region 42x42 --window 3x3 --boundary torus --at 40`,
 	},
 	{

@@ -41,6 +41,8 @@ func (j *job) checkPlot() error {
 	switch request := j.answeredRequest(); {
 	case request.Shard != "":
 		rule = "a shard has no picture; give it to merge"
+	case request.Moments:
+		rule = "moments have no picture"
 	case request.Command != "merge" && !slices.Contains(picture.Commands, request.Command):
 		rule = "only " + strings.Join(picture.Commands, ", ") + " have a picture"
 	case slices.ContainsFunc(append(j.paths, request.Checkpoint), func(path string) bool { return isSameFile(path, j.plot) }):

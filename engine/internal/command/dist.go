@@ -10,6 +10,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/moments"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/store"
 )
@@ -19,6 +20,7 @@ type Table struct {
 	Report
 	Support Support
 	Rows    []TableRow
+	Moments *moments.Moments // in place of Rows, if they were asked for
 }
 
 // TableRow is the distribution at one threshold.
@@ -38,6 +40,9 @@ func (r *run) dist(ctx context.Context) (*Table, error) {
 	distribution, err := r.distribution()
 	if err != nil {
 		return nil, err
+	}
+	if r.problem.Moments {
+		return r.moments(ctx, distribution)
 	}
 	if r.problem.PMF && distribution.Continuous() {
 		return nil, input.Errorf("pmf", "", "S is continuous for %s, so every P(S = t) is 0", r.problem.Statement.Model)

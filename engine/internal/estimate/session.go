@@ -46,8 +46,9 @@ type Session struct {
 	deadline time.Time
 	spent    float64
 
-	tolerance float64 // of the call under way
-	trialEnd  float64 // the work spent at which that call may be given up
+	tolerance float64                 // of the call under way
+	rowRoom   func(*Estimate) float64 // as set by WithRoom
+	trialEnd  float64                 // the work spent at which that call may be given up
 	piloting  bool
 	recalling bool // the call is answered from earlier samples alone
 	staged    bool // the call is a stage in the ledger
@@ -146,7 +147,7 @@ func (s *Session) Tails(ctx context.Context, simulator Simulator, thresholds []l
 		}
 		var simulate bool
 		rows[i], simulate = simulator.Open(t)
-		rows[i].Event = simulator.EventOf(t)
+		rows[i].Event, rows[i].room = simulator.EventOf(t), s.rowRoom
 		if !s.answerFromEarlier(&rows[i]) && simulate {
 			open = append(open, &rows[i])
 		}

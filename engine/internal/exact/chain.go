@@ -96,12 +96,17 @@ func (c *chain) repeat(ctx context.Context, cycle []*layer, rows int) error {
 	noise := 4 * epsilon * float64(c.height*len(cycle)+min(len(c.Values), 256)+8)
 	// Shares that change by less than the noise are so many times that from their limit.
 	const mostLingering = 1e6
-	lingering := 1.0
+	// A chain that must alternate loses the same share only over several rows, which a whole height holds.
+	lingering, period, offset := 1.0, 1, 0
 	if c.Chain != nil {
+		period, offset = c.height, rows%c.height
 		lingering = -1 / math.Expm1(float64(c.height)*math.Log1p(-c.Chain.Forgetting()))
 	}
+	lost := 0.0 // in the period
 	for row := 1; row <= rows; row++ {
-		lost := 0.0
+		if (row-1)%period == offset {
+			lost = 0
+		}
 		for cell, from := range cycle {
 			exit, err := c.step(ctx, from, cycle[(cell+1)%len(cycle)], cell, c.room)
 			if err != nil {
@@ -109,7 +114,7 @@ func (c *chain) repeat(ctx context.Context, cycle []*layer, rows int) error {
 			}
 			lost += exit
 		}
-		if row%c.height != 0 {
+		if row%c.height != offset {
 			continue
 		}
 		left := floats.SumCompensated(c.mass)
@@ -122,7 +127,7 @@ func (c *chain) repeat(ctx context.Context, cycle []*layer, rows int) error {
 		// Masses near underflow have lost their precision, and do not matter.
 		same := func(a, b float64) bool { return math.Abs(a-b) <= noise*a+law.LeastMass/left }
 		if lingering <= mostLingering && floats.EqualFunc(before, shares, same) {
-			hazard := float64(rows-row) * math.Log1p(lost/left)
+			hazard := float64((rows-row)/period) * math.Log1p(lost/left)
 			c.exceeded -= left * math.Expm1(-hazard)
 			floats.Scale(math.Exp(-hazard), c.mass)
 			c.rounding = (c.rounding + 4*noise*lingering) * (1 + min(hazard, 750))

@@ -17,11 +17,12 @@ type Problem struct {
 	Statement Statement
 	Options   estimate.Options
 
-	At     []float64 // for dist; empty for the range where S lives
-	PMF    bool
-	Alphas []float64 // for critical and power
-	Search Search    // for test
-	Draws  Draws     // for sample
+	At      []float64 // for dist; empty for the range where S lives
+	PMF     bool
+	Moments bool      // for dist, in place of a table
+	Alphas  []float64 // for critical and power
+	Search  Search    // for test
+	Draws   Draws     // for sample
 
 	PointAxes []PointAxis // for a test of points
 

@@ -43,6 +43,12 @@ func (c *checker) checkQuestion() error {
 
 func (c *checker) checkThresholds() error {
 	c.At, c.PMF = valueOf[[]float64](c.Given, "at"), c.flag("pmf")
+	c.Moments = c.flag("moments")
+	for _, key := range []string{"at", "pmf", "lower_tail", "score", "transform"} {
+		if c.Moments && c.has(key) {
+			return input.Errorf(key, "", "it is for a table of chances, and cannot be combined with moments")
+		}
+	}
 	if len(c.At) > MaxThresholds {
 		return input.Errorf("at", "", "it has %d thresholds, want at most %d", len(c.At), MaxThresholds)
 	}

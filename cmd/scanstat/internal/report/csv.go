@@ -155,6 +155,9 @@ func hasPMF(result *engine.DistResult) bool {
 }
 
 func distRecords(result *engine.DistResult) []record {
+	if result.Moments != nil {
+		return []record{momentRecord(result)}
+	}
 	records, withPMF := make([]record, len(result.Rows)), hasPMF(result)
 	for i, row := range result.Rows {
 		r := &records[i]

@@ -57,6 +57,10 @@ func withError(h *engine.Header, p float64, halfWidth *float64) string {
 }
 
 func (p page) dist(r *engine.DistResult) {
+	if r.Moments != nil {
+		p.moments(r)
+		return
+	}
 	p.problem(&r.Header)
 	table := newEstimates("t", "P(S <= t)", "P(S > t)")
 	if hasPMF(r) {

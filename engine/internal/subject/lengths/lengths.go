@@ -58,6 +58,15 @@ func (l *Distribution) WaitsFor() (window, longest float64) {
 	return float64(l.Window), problem.MaxRegionCells
 }
 
+// MayBeInfinite implements moments.Defective. D is, if the whole region can hold less than K.
+func (l *Distribution) MayBeInfinite() bool {
+	if l.Region == 0 {
+		return false
+	}
+	least, _ := l.Cell.Support()
+	return least*float64(l.Region) < l.Count
+}
+
 // Scan returns the law of the S whose reaching K means that the length is at most n ≥ 1.
 func (l *Distribution) Scan(n int64) (estimate.Distribution, error) {
 	region, width := l.Region, min(int(n), l.Region)

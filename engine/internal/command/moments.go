@@ -1,0 +1,25 @@
+package command
+
+import (
+	"context"
+	"math"
+
+	"github.com/scanstat/scanstat/engine/internal/estimate"
+	"github.com/scanstat/scanstat/engine/internal/moments"
+)
+
+// moments answers dist with those of S in place of a table.
+func (r *run) moments(ctx context.Context, distribution estimate.Distribution) (*Table, error) {
+	// A variance adds up the errors of many chances, and usually has about 4 times RelError.
+	const roughest = 10
+	found, err := moments.Of(ctx, r.Session, distribution)
+	if err != nil {
+		return nil, err
+	}
+	variance := found.Variance
+	isRough := variance.Error > roughest*r.RelError*variance.Value && variance.Error > r.RelError*r.RelError*math.Pow(distribution.Step(), 2)
+	if !found.NoBound && (isRough || r.Exhausted) {
+		r.short = append(r.short, "the moments")
+	}
+	return &Table{Support: supportOf(distribution), Moments: found}, nil
+}
