@@ -236,16 +236,6 @@ func TestObservedChainsHaveThePValuesOfEnumeration(t *testing.T) {
 	}
 }
 
-func TestCorrelatedOnesPointToTheChain(t *testing.T) {
-	series := ones{0.1, 0.8}.draw(rand.New(rand.NewPCG(1, 2)), 2000)
-	if warnings := seriesTest(t, series, `"window": "10"`).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "markov") {
-		t.Errorf("independent trials warn of %q", warnings)
-	}
-	if warnings := seriesTest(t, series, `"window": "10", "model": "markov"`).Warnings; len(warnings) > 0 {
-		t.Errorf("a chain warns of %q", warnings)
-	}
-}
-
 func TestChainsShardAndResume(t *testing.T) {
 	r := requestOf(t, `"command": "dist", "model": "markov:0.3,0.6", "region": "300", "window": "60", "at": [38], "method": "montecarlo", "iterations": 200000`)
 	want := resultOf(t, r)

@@ -22,7 +22,8 @@ calls <- list(
   scan_areas = c(list(towns), columns), critical_areas = c(list(towns), columns),
   power_areas = c(list(towns, 1, "risk:2"), columns),
   dscan = c(1, problem), pscan = c(1, problem), qscan = c(0.5, problem), rscan = c(1, problem),
-  scan_distribution = problem, power_scan_test = c(problem, planted),
+  scan_distribution = problem, scan_moments = problem,
+  power_scan_test = c(problem, planted),
   sample_field = c(problem[1:2], planted),
   # Dated events give a cluster the most columns.
   scan_test = list(.Date(c(1, 2, 7)), 2, region = .Date(c(0, 9))),

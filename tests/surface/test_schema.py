@@ -30,7 +30,7 @@ R = {
 FOR_AREAS = {"critical": "critical_areas", "power": "power_areas", "test": "scan_areas"}
 
 # Keys that a binding sets itself: from the function called, its data, its workers or its callback.
-DERIVED = {"areas", "coordinates", "dates", "field", "shard", "plan", "parts", "output"}
+DERIVED = {"areas", "coordinates", "dates", "field", "moments", "shard", "plan", "parts", "output"}
 
 BOTH_NAMES = {"windows": "window", "cluster_models": "cluster_model"}
 PYTHON_NAMES = BOTH_NAMES | {"seed": "rng", "at": "t", "draws": "size"}
@@ -79,7 +79,7 @@ def lacking_fields(offered, command, prefixes, names, left_out):
     """Rows are laid out as columns, beside the other fields. Any one result may hold a field."""
     paths = {path.removeprefix("rows.") for path in COMMANDS[command]["fields"]}
     lacking = set()
-    for path in paths - {"command", "rows"}:
+    for path in paths - {"command", "rows", "moments"}:
         owner, _, key = path.rpartition(".")
         if {owner, owner + ".", key} & left_out:
             continue
@@ -96,6 +96,7 @@ def test_python_keeps_up(offered, command):
         results = [result, "AreaTestResult"] if command == "test" else [result]
         prefixes = {
             "": [f"python {name}." for name in results],
+            "moments": ["python Moments."],
             "clusters": ["python Cluster.", "python AreaCluster."],
         }
         names, left_out = {"p_value": "pvalue"}, PYTHON_LACKS.get(command, set())
@@ -111,6 +112,7 @@ def test_r_keeps_up(offered, command):
         results = [result, "scan_areas"] if command == "test" else [result]
         parts = {"": "", "clusters": "clusters$", "locations": "locations$"}
         prefixes = {key: [f"r {name}${part}" for name in results] for key, part in parts.items()}
+        prefixes["moments"] = ["r scan_moments$"]
         assert not lacking_fields(offered, command, prefixes, names, left_out)
 
 

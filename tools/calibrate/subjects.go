@@ -21,6 +21,8 @@ var subjects = []subject{
 	{"Large windows on a line or a strip", 24, largeWindows},
 	{"Large boxes, in stages", 10, tallBoxes},
 	{"Runs", 14, longestRun},
+	{"Markov chains", 14, markovSums},
+	{"Means and variances", 10, momentsOnLine},
 	{"Waiting times and smallest windows", 16, waiting},
 	{"Scores and transforms", 10, callersFunction},
 	{"Points: pairs", 28, pointPairs},

@@ -20,7 +20,8 @@
     \code{"geometric:P"} \tab on 0, 1, \ldots \cr
     \code{"discrete-uniform:S"} \tab on 1, \ldots, S \cr
     \code{"uniform"} \tab on 0 to 1 \cr
-    \code{"pmf:P0,P1,..."} \tab on 0, 1, \ldots
+    \code{"pmf:P0,P1,..."} \tab on 0, 1, \ldots \cr
+    \code{"markov:A,B"} \tab a series of 0s and 1s: a 1 follows a 0 with chance A, and a 1 with chance B
   }
 }
 \section{Points}{
@@ -51,7 +52,8 @@
     \item{\code{boundary}}{\code{"open"} (the default), \code{"cylinder"} (the last axis wraps),
       \code{"helix"} (each row runs on into the next) or \code{"torus"}.}
     \item{\code{statistic}}{\code{"sum"} (the default); in a test, \code{"likelihood-ratio"}; on a
-      series with no window, \code{"longest-success"}, \code{"longest-increasing"} or
+      series with no window, \code{"longest-success"}, \code{"longest-equal"},
+      \code{"longest-increasing"} or
       \code{"longest-nondecreasing"}; with no region, \code{"waiting-time:K"}, the cells until some
       window holds K; with no window, \code{"smallest-window:K"}, the shortest that holds K.}
   }

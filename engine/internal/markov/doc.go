@@ -3,5 +3,5 @@
 // A window has m cells, and exceeds when it holds at least k ones. Q(n) is the chance that none
 // does on a line of n cells, and the hazard is Λ(n) = −ln Q(n). Window gives Q exactly up to n = 2m,
 // by reflecting two paths where they meet, and bounds it on any longer line by a renewal equation.
-// Line draws the cells. docs/models.md has the formulas.
+// Line draws the cells. docs/formulas.md has the formulas.
 package markov

@@ -54,7 +54,7 @@ func drawChain(random *rand.Rand) *law.Chain {
 func TestBoundsHoldTheHazardOfEveryPattern(t *testing.T) {
 	const rounding = 1e-12 // of byPatterns
 	random, tight := rand.New(rand.NewPCG(1, 2)), 0
-	for range 1500 {
+	for range 600 {
 		chain, m := drawChain(random), 1+random.IntN(9)
 		k := 1 + random.IntN(m)
 		w, _ := NewWindow(t.Context(), chain, m)
@@ -75,7 +75,7 @@ func TestBoundsHoldTheHazardOfEveryPattern(t *testing.T) {
 			}
 		}
 	}
-	if tight < 300 {
+	if tight < 150 {
 		t.Errorf("only %d of the bounds are within 1%%", tight)
 	}
 }

@@ -1,7 +1,7 @@
 // Package moments finds the mean, variance and median of a statistic from its tail chances.
 //
 // Their errors add up those of the chances, as if all erred in the same direction, and an
-// allowance for what lies between and beyond the thresholds. docs/moments.md has the formulas.
+// allowance for what lies between and beyond the thresholds. docs/formulas.md has the formulas.
 package moments
 
 import (
@@ -69,9 +69,14 @@ type curve struct {
 }
 
 // room is the error that a chance may have: about that of (2/RelError)² plain draws.
+// Weighted draws do not gain as those do near a chance of 1, and keep the usual relative error there.
 func (c *curve) room(e *estimate.Estimate) float64 {
 	const least = 0.04 // of the peak, so that a chance too small to matter need not be seen
-	return c.session.RelError * max(math.Sqrt(2*c.peak*e.SF*e.CDF), least*c.peak)
+	room := max(math.Sqrt(2*c.peak*e.SF*e.CDF), least*c.peak)
+	if e.Method != estimate.MonteCarlo {
+		room = max(room, e.SF)
+	}
+	return c.session.RelError * room
 }
 
 func (c *curve) tails(ctx context.Context, thresholds []linear.Threshold) (estimates []estimate.Estimate, err error) {

@@ -37,12 +37,17 @@ func (c *curve) ofTable(ctx context.Context) (*Moments, error) {
 		stride = 1 << (bits.Len64(uint64((high-low)/firstRows)) - 1) // which can be halved
 	}
 	points := c.layOut(low, high, stride)
+	if err := c.scout(ctx, points); err != nil {
+		return nil, err
+	}
 	for {
 		if err := c.fillIn(ctx, points); err != nil {
 			return nil, err
 		}
 		m, spacingError := c.sum(points, stride)
-		if stride == 1 || spacingError <= spacingShare*c.session.RelError*math.Sqrt(m.Variance.Value) || 2*len(points) > mostRows || !c.canGoOn() {
+		// Noise in the chances looks like lumps, and a finer table would not lessen it.
+		allowed := max(spacingShare*c.session.RelError*math.Sqrt(m.Variance.Value), m.Mean.Error-spacingError)
+		if stride == 1 || spacingError <= allowed || 2*len(points) > mostRows || !c.canGoOn() {
 			var err error
 			m.Median, err = c.median(ctx, points)
 			return m, err
@@ -82,6 +87,39 @@ func (c *curve) layOut(low, high, stride int64) (points []point) {
 	}
 	slices.Reverse(points)
 	return points
+}
+
+// scout looks roughly at the levels whose tail may be 1. Quick bounds say little there, and those
+// below a cdf that is already negligible can take longer to estimate than all the rest.
+func (c *curve) scout(ctx context.Context, points []point) error {
+	const rough, negligible = 0.2, 0.02 // the second is a share of RelError
+	var open []*point
+	var thresholds []linear.Threshold
+	for i := range points {
+		if p := &points[i]; p.Upper == 1 && p.Error() > negligible*c.session.RelError {
+			open, thresholds = append(open, p), append(thresholds, c.AtLevel(p.level))
+		}
+	}
+	if c.session.Iterations > 0 || len(open) == 0 {
+		return nil
+	}
+	estimates, err := c.Tails(ctx, thresholds, max(rough, c.session.RelError))
+	if err != nil {
+		return err
+	}
+	for i, e := range slices.Backward(estimates) {
+		if e.Method == estimate.Exact {
+			open[i].Estimate, open[i].computed = e, true
+		}
+		if e.Iterations == 0 || 1-e.Lower > negligible*c.session.RelError*c.peak {
+			continue
+		}
+		for j := 0; j < len(points) && points[j].level <= open[i].level; j++ {
+			points[j].Estimate, points[j].computed = estimate.Between(max(points[j].Lower, e.Lower), 1), true
+		}
+		break
+	}
+	return nil
 }
 
 // halved adds a level between each two. Where their tails hardly differ, they bound its own well enough.

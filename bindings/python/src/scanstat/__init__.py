@@ -13,6 +13,7 @@ from ._cluster import Cluster
 from ._distribution import ScanDistribution
 from ._engine import ScanWarning
 from ._fields import FieldSample, sample_field
+from ._moments import Moments
 from ._power import PowerTable
 from ._raw import info, run
 from ._scan_result import ScanTestResult
@@ -28,6 +29,7 @@ __all__ = [
     "CriticalTable",
     "DistributionTable",
     "FieldSample",
+    "Moments",
     "PowerTable",
     "ScanDistribution",
     "ScanTestResult",

@@ -30,6 +30,7 @@ class ScanDistribution(ScipyMethods):
     ----------
     model : str or frozen scipy.stats law
         The law of a cell, such as ``"poisson:0.25"`` or ``scipy.stats.poisson(0.25)``.
+        Or a Markov chain of 0s and 1s on a line, such as ``"markov:0.3,0.6"``.
         Or a point model, such as ``"poisson-process:5"`` or ``"uniform-points:19"``.
     region : int, tuple or str
         The shape of the field, on 1 to 3 axes. For points, each axis has a real length or a
@@ -43,8 +44,8 @@ class ScanDistribution(ScipyMethods):
     boundary : str, optional
         'open', 'cylinder' (the last axis wraps), 'helix' or 'torus'.
     statistic : str, optional
-        What S is: 'sum', 'longest-success', 'longest-increasing', 'longest-nondecreasing',
-        'waiting-time:K' or 'smallest-window:K'.
+        What S is: 'sum', 'longest-success', 'longest-equal', 'longest-increasing',
+        'longest-nondecreasing', 'waiting-time:K' or 'smallest-window:K'.
     transform : callable, optional
         Makes the scanned cells from independent ones. It takes an array whose first axis runs
         over fields, and returns a cell for each position of `block` in each field.

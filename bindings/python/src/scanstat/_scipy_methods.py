@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import math
 import os
 from collections.abc import Callable
 from typing import Any, Unpack
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, as_floats
+from ._moments import Moments
 from ._options import EstimationOptions, takes
 
 _ELEMENTWISE = """\
@@ -30,6 +32,7 @@ _OF_THRESHOLDS = _ELEMENTWISE.format("t", "Values of S.")
 _OF_PROBABILITIES = _ELEMENTWISE.format(
     "q", "Probabilities. 0 and 1 give the ends of the support, and values outside them NaN."
 )
+_OF_OPTIONS = "Parameters\n----------\n**options\n\n"
 # A cdf below this has lost a digit as 1 - sf, and is worth a run of its own.
 _SMALL_CDF = 0.1
 # A quantile needs fewer digits, as the cdf is steep there.
@@ -37,7 +40,7 @@ _SMALL_LEVEL = 0.01
 
 
 class ScipyMethods(abc.ABC):
-    """Gives plain numbers, without their errors, for a problem that a subclass holds."""
+    """Gives chances, quantiles and moments of a problem that a subclass holds."""
 
     # The ends of the support.
     _low: float
@@ -196,6 +199,94 @@ class ScipyMethods(abc.ABC):
             raise ValueError(f"coverage is {coverage!r:.80}: want chances from 0 to 1")
         low, high = np.asarray(self.ppf([(1 - chance) / 2, (1 + chance) / 2], **options))
         return low, high
+
+    @takes(EstimationOptions, _OF_OPTIONS)
+    def moments(self, **options: Unpack[EstimationOptions]) -> Moments:
+        """Return the mean, variance and median of S, with their errors.
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> law = ScanDistribution("bernoulli:0.5", window=2, statistic="waiting-time:2")
+        >>> found = law.moments()
+        >>> round(found.mean, 6), found.mean_error < 1e-6
+        (6.0, True)
+        """
+        return Moments._from_reply(self._call("dist", moments=True, **options))
+
+    @takes(EstimationOptions, _OF_OPTIONS)
+    def mean(self, **options: Unpack[EstimationOptions]) -> float:
+        """Return the mean of S. For a waiting time it is a control chart's average run length.
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> print(f"{ScanDistribution('bernoulli:0.02', region=365, window=7).mean():.2f}")
+        1.56
+        """
+        return self.moments(**options).mean
+
+    @takes(EstimationOptions, _OF_OPTIONS)
+    def var(self, **options: Unpack[EstimationOptions]) -> float:
+        """Return the variance of S.
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> print(f"{ScanDistribution('bernoulli:0.02', region=365, window=7).var():.2f}")
+        0.33
+        """
+        return self.moments(**options).variance
+
+    @takes(EstimationOptions, _OF_OPTIONS)
+    def std(self, **options: Unpack[EstimationOptions]) -> float:
+        """Return the standard deviation of S.
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> print(f"{ScanDistribution('bernoulli:0.02', region=365, window=7).std():.2f}")
+        0.57
+        """
+        return math.sqrt(self.var(**options))
+
+    @takes(EstimationOptions, _OF_OPTIONS)
+    def median(self, **options: Unpack[EstimationOptions]) -> float:
+        """Return the least t with P(S <= t) >= 1/2.
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> ScanDistribution("bernoulli:0.02", region=365, window=7).median()
+        2.0
+        """
+        return self.moments(**options).median
+
+    @takes(EstimationOptions)
+    def stats(
+        self, moments: str = "mv", **options: Unpack[EstimationOptions]
+    ) -> float | tuple[float, float]:
+        """Return the mean of S, its variance, or both from one run.
+
+        Parameters
+        ----------
+        moments : str, optional
+            'm', 'v' or, by default, 'mv'.
+        **options
+
+        Examples
+        --------
+        >>> from scanstat import ScanDistribution
+        >>> law = ScanDistribution("bernoulli:0.5", window=2, statistic="waiting-time:2")
+        >>> print("{:.4f} {:.4f}".format(*law.stats()))
+        6.0000 22.0000
+        """
+        if moments not in ("m", "v", "mv", "vm"):
+            raise ValueError(f"moments is {moments!r:.80}: want 'm', 'v' or 'mv'")
+        found = self.moments(**options)
+        if len(moments) == 2:
+            return found.mean, found.variance
+        return found.mean if moments == "m" else found.variance
 
     def _column(self, name: str, at: Floats, options: EstimationOptions) -> Floats:
         is_pmf = name == "pmf"

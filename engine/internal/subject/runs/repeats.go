@@ -72,13 +72,19 @@ const mostRemembered = 1 << 23
 // Once every two cells lose the same share, the rest are a power. They go in twos for a series that nearly alternates.
 func (s *Series) byValues(ctx context.Context, k, cells int64) (estimate.Estimate, error) {
 	if k == 1 { // which is in doubt only for the ones of a chain
-		hazard := -math.Log1p(-s.values[1].first) - float64(cells-1)*math.Log1p(-s.values[1].enter)
-		if s.values[0].first < 0.5 {
-			hazard = -math.Log(s.values[0].first) - float64(cells-1)*math.Log1p(-s.values[1].enter)
+		zero, one := s.values[0], s.values[1]
+		hazard := math.Log1p(one.first / zero.first)
+		if cells > 1 {
+			hazard += float64(cells-1) * math.Log1p(one.enter/zero.stay)
 		}
 		return estimate.Computed(-math.Expm1(-hazard), math.Exp(-hazard), 8*epsilon*(1+min(hazard, deepest))), nil
 	}
 	values := s.valuesFor(k)
+	// A longer run of independent cells has a chance only if one value has nearly all the mass.
+	const longestRecursion = 1 << 14
+	if s.chain == nil && k > longestRecursion && len(values) == 2 && values[0].copies == 1 {
+		return longRun(ctx, values[1].stay, k, cells)
+	}
 	if float64(len(values)-1)*float64(k) > mostRemembered {
 		return estimate.Estimate{}, exact.ErrTooLarge
 	}
@@ -115,6 +121,10 @@ func (s *Series) byValues(ctx context.Context, k, cells int64) (estimate.Estimat
 	if n < cells {
 		rest := float64(cells-n) / 2 * math.Log1p((lost+lostBefore)/cdf)
 		sf, cdf = sf-cdf*math.Expm1(-rest), cdf*math.Exp(-rest)
+		if s.chain != nil && s.chain.Correlation() < 0 { // its phase fades so slowly that a second-order trace of it passes for noise
+			fading := s.chain.Forgetting()
+			rounding += min(r.noise/fading, 4*fading*fading)
+		}
 		rounding *= 2 + min(rest, deepest)
 	}
 	return estimate.Computed(sf, cdf, rounding), nil
