@@ -113,6 +113,15 @@ func TestEqualRunsHaveTheLawsOfEnumeration(t *testing.T) {
 	}
 }
 
+func TestEqualRunsTakeTheObservedValuesByDefault(t *testing.T) {
+	// By hand: of four cells, the first three or the last three are equal, with chances 3/4 and 1/4 for the two values.
+	const want = 2*(27.0+1)/64 - (81.0+1)/256
+	got := seriesTest(t, []float64{2.5, 6, 6, 6}, `"statistic": "longest-equal"`)
+	if math.Abs(got.PValue-want) > 1e-12 || got.Null != "empirical" || got.NullSource != "chosen" || got.Clusters[0].Origin[0] != 1 {
+		t.Errorf("got %s, want a p-value of %v", jsonOf(t, got), want)
+	}
+}
+
 // The independent trials that a chain with no memory gives have methods of their own.
 func TestAChainWithNoMemoryIsBernoulli(t *testing.T) {
 	for _, fields := range []string{

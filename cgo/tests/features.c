@@ -149,11 +149,21 @@ static void test_areas(void) {
     OK(scanstat_result_free(result));
 }
 
+static void test_moments_on_a_chain(void) {
+    scanstat_result result = run_and_free(new_request(
+        "{\"command\": \"dist\", \"model\": \"markov:0.3,0.6\", \"region\": \"2\","
+        " \"statistic\": \"longest-equal\", \"moments\": true}"));
+    /* By hand: two cells differ with chance 2 * 4/7 * 0.3. The tolerance is for rounding. */
+    CHECK(fabs(number_at(result, "moments/mean") - (2 - 2.4 / 7)) < 1e-12);
+    OK(scanstat_result_free(result));
+}
+
 int main(void) {
     test_baseline_and_windows();
     test_points();
     test_areas();
     test_filter();
+    test_moments_on_a_chain();
     test_batches();
     test_shards();
     return finish("features");

@@ -18,8 +18,11 @@ func (r *run) moments(ctx context.Context, distribution estimate.Distribution) (
 	}
 	variance := found.Variance
 	isRough := variance.Error > roughest*r.RelError*variance.Value && variance.Error > r.RelError*r.RelError*math.Pow(distribution.Step(), 2)
-	if !found.NoBound && (isRough || r.Exhausted) {
-		r.short = append(r.short, "the moments")
+	switch {
+	case r.Exhausted:
+		r.short = append(r.short, "the chances behind the moments")
+	case isRough && !found.NoBound && r.Iterations == 0 && !r.Incomplete():
+		r.Warn("the variance is known only to %.0f%%; a smaller relative error may narrow that", 100*variance.Error/max(variance.Value, variance.Error))
 	}
 	return &Table{Support: supportOf(distribution), Moments: found}, nil
 }

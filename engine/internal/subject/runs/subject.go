@@ -107,9 +107,18 @@ func (p Subject) fit(ctx context.Context, s *estimate.Session, cells []float64, 
 		chain, source := law.FitChain(p.Model, cells, longest.Start, longest.Length)
 		return fitted{chain.Model(), source, chain.Stationary()[1]}, nil
 	}
-	null, err := p.null(ctx, cells)
+	model := p.Model
+	// Equal runs turn on each value's chance, which a family chosen by the mean would miss.
+	isChosen := Kind(p.Kind) == Equal && model.Family == ""
+	if isChosen {
+		model.Family = law.Empirical
+	}
+	null, err := p.null(ctx, model, cells)
 	if err != nil {
 		return fitted{}, err
+	}
+	if isChosen {
+		null.Source = "chosen"
 	}
 	// All continuous laws give the same runs, so only their lack of ties can be wrong.
 	if !null.Continuous {
@@ -122,17 +131,17 @@ func (p Subject) fit(ctx context.Context, s *estimate.Session, cells []float64, 
 
 // null fits an empirical law for monotone or equal runs to the ranks. Only their order
 // matters, and a fit to the values refuses those whose range swamps their differences.
-func (p Subject) null(ctx context.Context, cells []float64) (*law.Null, error) {
+func (p Subject) null(ctx context.Context, model law.Model, cells []float64) (*law.Null, error) {
 	name := array.CellNamer(p.Geometry.Region)
-	if Kind(p.Kind) == Success || p.Model.Family != law.Empirical {
-		return law.Fit(ctx, p.Model, cells, name)
+	if Kind(p.Kind) == Success || model.Family != law.Empirical {
+		return law.Fit(ctx, model, cells, name)
 	}
 	distinct, ranks := slices.Compact(slices.Sorted(slices.Values(cells))), make([]float64, len(cells))
 	for i, x := range cells {
 		rank, _ := slices.BinarySearch(distinct, x)
 		ranks[i] = float64(rank)
 	}
-	null, err := law.Fit(ctx, p.Model, ranks, name)
+	null, err := law.Fit(ctx, model, ranks, name)
 	if err == nil {
 		null.Mean = floats.SumCompensated(cells) / float64(len(cells)) // which only a cluster's expected sum reads
 	}
