@@ -129,6 +129,9 @@ func (j *job) asTyped(bad engine.InputError) error {
 	if j.hasData && strings.HasSuffix(bad.Rule, "turn them into dates") {
 		bad.Rule += " with --date-order " + gridfile.Serial
 	}
+	if j.hasData && strings.HasPrefix(bad.Rule, "a length of time needs dates") {
+		bad.Rule += ", or name a column of dates with --coords, adding --date-order " + gridfile.Serial + " if a spreadsheet saved them as numbers"
+	}
 	if j.satscan.Analysis != nil {
 		bad.Argument = satscan.KeyOf(bad.Argument)
 	}

@@ -112,7 +112,8 @@ func setDateOrder(o *gridfile.Options, text string) error {
 // optionsFor gathers the settings for a file.
 func (j *job) optionsFor(role string, kind gridfile.Kind) gridfile.Options {
 	options, scopes := gridfile.Options{Kind: kind}, []string{"", role}
-	options.Timed = kind == gridfile.Observations && j.hasTimedWindow()
+	options.Located = kind == gridfile.Observations && j.request.Command == "test"
+	options.Timed = options.Located && j.hasTimedWindow()
 	if j.hasData && slices.Contains(fileRoles, role) {
 		// A header that FILE has must not cost a mask its first row.
 		options.Scope, scopes = role+"=", scopes[1:]

@@ -1,6 +1,7 @@
 """FITS, against what astropy writes and reads."""
 
 import gzip
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -83,6 +84,13 @@ def test_quantized_tiles(command, path, cells, options, special):
     written[5, 5:9] = special
     fits.CompImageHDU(written, **options).writeto(path)
     command.assert_reads(path, fits.getdata(path))
+
+
+@pytest.mark.parametrize("name", ["m13_rice.fits", "m13_gzip.fits"])
+def test_tiles_of_another_writer(command, name):
+    """Astropy ships these. The second stores its 16-bit cells in 32."""
+    folder = Path(fits.__file__).parent / "hdu/compressed/tests/data"
+    command.assert_reads(folder / name, fits.getdata(folder / "m13.fits"))
 
 
 def test_refusals(command, path, cells):

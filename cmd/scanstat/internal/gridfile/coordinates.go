@@ -23,7 +23,7 @@ func (c *Content) addCoordinate(coordinate engine.Coordinate) {
 
 // labelMatrix makes coordinates of the row names and the header. One name alone says what the cells are, and not where.
 func (t *table) labelMatrix() error {
-	if len(t.Array.Shape) != 2 || t.Kind != Observations {
+	if len(t.Array.Shape) != 2 || !t.Located {
 		return nil
 	}
 	rows, columns := make([]place, len(t.rowNames)), make([]place, len(t.header))
@@ -78,9 +78,10 @@ func (t *table) isDated(cell string) bool { return isDate(withDashes(cell, t.Dat
 
 // dateColumn returns the index of the one column that has a date in a row, or −1.
 func (t *table) dateColumn(r row) int {
+	isDated := func(cell string) bool { return t.isDated(cell) || t.SerialDates && isSerial(place{text: cell}) }
 	cells := t.cells(r)
-	index := slices.IndexFunc(cells, t.isDated)
-	if index < 0 || slices.ContainsFunc(cells[index+1:], t.isDated) {
+	index := slices.IndexFunc(cells, isDated)
+	if index < 0 || slices.ContainsFunc(cells[index+1:], isDated) {
 		return -1
 	}
 	return index
@@ -91,45 +92,62 @@ func (t *table) findDatedSeries() {
 	if !t.Timed || t.Coords != nil {
 		return
 	}
-	middle := t.rows[len(t.rows)/2] // which is no title or footnote
-	others := t.width(middle) - 1
-	if others == 2 && strings.HasPrefix(t.rows[0].joined, cellBreak) && t.dateColumn(middle) > 0 { // R's and pandas' numbers of the rows
-		others--
+	dates := t.dateColumn(t.rows[len(t.rows)/2]) // which is no title or footnote
+	if dates < 0 {
+		return
 	}
-	if index := t.dateColumn(middle); index >= 0 && (t.Value != "" || others == 1) {
-		t.Coords = []string{strconv.Itoa(t.margin + index + 1)}
+	numberOf := func(index int) string { return strconv.Itoa(t.margin + index + 1) }
+	if t.Value == "" {
+		var values []string
+		for index := range min(t.widest(), widestGuessed) {
+			numbersRows := index == 0 && strings.HasPrefix(t.rows[0].joined, cellBreak) // as R and pandas write them
+			if index != dates && !numbersRows && slices.ContainsFunc(t.column(index, t.rows[1:]), isNumber) {
+				values = append(values, numberOf(index))
+			}
+		}
+		if len(values) != 1 || t.widest() > widestGuessed {
+			return
+		}
+		t.Value = values[0]
 	}
+	t.Coords = []string{numberOf(dates)}
 }
 
 // dateSeries labels a series, which is in the order of its rows, by its column of dates.
 func (t *table) dateSeries() error {
 	index := t.dateColumn(t.rows[0])
-	if index < 0 || t.Kind != Observations {
+	if index < 0 || !t.Located || t.SerialDates {
 		return nil
 	}
 	return t.labelAxis(0, t.columnName(index), t.places(index))
 }
 
-// checkSamePlace warns of a baseline whose image lies elsewhere than the data's, by more than a small part of a cell.
+// checkSamePlace warns of a baseline that has other dates than the data, or whose image lies elsewhere.
 func (c *Content) checkSamePlace(data Content) {
-	const tolerance = 0.05
 	for _, ours := range c.Coordinates {
-		i := slices.IndexFunc(data.Coordinates, func(theirs engine.Coordinate) bool { return theirs.Name == ours.Name })
-		if i < 0 || ours.Steps == nil || len(data.Coordinates[i].Steps) != len(ours.Steps) {
-			continue
-		}
-		theirs := data.Coordinates[i]
-		drift, cell := math.Abs(ours.Start-theirs.Start), 0.0
-		if ours.Tangent != nil && theirs.Tangent != nil {
-			drift += math.Abs(*ours.Tangent - *theirs.Tangent)
-		}
-		for axis, step := range theirs.Steps {
-			drift += math.Abs(ours.Steps[axis]-step) * float64(c.Array.Shape[axis]-1)
-			cell = max(cell, math.Abs(step))
-		}
-		if drift > tolerance*cell {
-			c.warnf("its coordinate %s is not that of the data, but its cells were matched to the data's by position", ours.Name)
-			return
+		for _, theirs := range data.Coordinates {
+			otherDates := ours.Dates && theirs.Dates && ours.Axis == theirs.Axis && !slices.Equal(ours.Values, theirs.Values)
+			if otherDates && c.Lattice == nil || ours.Name == theirs.Name && liesElsewhere(ours, theirs, c.Array.Shape) {
+				c.warnf("its coordinate %s is not that of the data, but its cells were matched to the data's by position", ours.Name)
+				return
+			}
 		}
 	}
+}
+
+// liesElsewhere reports whether two linear coordinates can differ by more than a small part of a cell.
+func liesElsewhere(a, b engine.Coordinate, shape []int) bool {
+	const tolerance = 0.05
+	if a.Steps == nil || len(a.Steps) != len(b.Steps) {
+		return false
+	}
+	drift, cell := math.Abs(a.Start-b.Start), 0.0
+	if a.Tangent != nil && b.Tangent != nil {
+		drift += math.Abs(*a.Tangent - *b.Tangent)
+	}
+	for axis, step := range b.Steps {
+		drift += math.Abs(a.Steps[axis]-step) * float64(shape[axis]-1)
+		cell = max(cell, math.Abs(step))
+	}
+	return drift > tolerance*cell
 }

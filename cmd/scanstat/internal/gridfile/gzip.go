@@ -1,6 +1,7 @@
 package gridfile
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
@@ -42,24 +43,44 @@ func gunzip(data []byte, limit int64) ([]byte, error) {
 			return nil, fmt.Errorf("it is cut short, or too large: %w", ErrTooLarge)
 		}
 	}
-	expand := func(to io.Writer) (int64, error) {
-		reader, err := gzip.NewReader(bytes.NewReader(data))
-		if err != nil {
-			return 0, err
-		}
-		return io.Copy(to, io.LimitReader(reader, limit+1))
-	}
-	size, err := expand(io.Discard)
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, errors.New("it is a damaged gzip file: it is cut short")
-	}
+	reader, err := gzip.NewReader(bytes.NewReader(data))
 	if err != nil {
-		return nil, fmt.Errorf("it is a damaged gzip file: %w", err)
+		return nil, damagedGzip(err)
 	}
-	if size > limit {
-		return nil, ErrTooLarge
+	size, err := measure(reader, limit)
+	if err != nil {
+		return nil, err
 	}
-	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	_, err = expand(content)
-	return content.Bytes(), err
+	content := make([]byte, size)
+	if err := reader.Reset(bytes.NewReader(data)); err != nil {
+		return nil, err
+	}
+	_, err = io.ReadFull(reader, content)
+	return content, err
+}
+
+// measure reads to the end, unless that is past the limit or far past what an image's header accounts for.
+func measure(content io.Reader, limit int64) (int64, error) {
+	const mostPadding = 1 << 20
+	unread := &io.LimitedReader{R: content, N: limit + 1}
+	buffered := bufio.NewReader(unread)
+	if raster.SkipStated(buffered) {
+		if _, err := io.CopyN(io.Discard, buffered, mostPadding); err == nil {
+			return 0, errors.New("it expands to far more than its header accounts for")
+		}
+	}
+	if _, err := io.Copy(io.Discard, buffered); err != nil { // a gzip reader repeats any earlier error
+		return 0, damagedGzip(err)
+	}
+	if unread.N == 0 {
+		return 0, ErrTooLarge
+	}
+	return limit + 1 - unread.N, nil
+}
+
+func damagedGzip(cause error) error {
+	if errors.Is(cause, io.ErrUnexpectedEOF) {
+		return errors.New("it is a damaged gzip file: it is cut short")
+	}
+	return fmt.Errorf("it is a damaged gzip file: %w", cause)
 }

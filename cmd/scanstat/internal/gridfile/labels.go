@@ -134,7 +134,7 @@ func (t *table) removeRowNames(marked bool) error {
 	if last := len(names) - 1; last > 0 && isTotal(names[last]) {
 		return place{t.rows[last].line, t.margin + 1, names[last]}.errorf("want the cells without their totals")
 	}
-	if isDate(names[0]) && t.Kind != Observations { // for which they are a coordinate
+	if isDate(names[0]) && !t.Located {
 		t.warnf("column %d holds dates, which were taken for row names; to order the rows by them and find gaps, give %s and %s",
 			t.margin+1, t.flag("coords", "COL"), t.flag("value", "COL"))
 	}

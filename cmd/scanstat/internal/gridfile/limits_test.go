@@ -70,3 +70,14 @@ func TestCellsOfTextAreCountedExactly(t *testing.T) {
 		}
 	}
 }
+
+func TestGzippedImagesAreJudgedByTheirHeaders(t *testing.T) {
+	nifti, zeros := sample(t, "../../raster/testdata/first.nii"), strings.Repeat(gzipped(t, strings.Repeat("\x00", 1<<20)), 64)
+	vast := nifti[:42] + strings.Repeat("\xe8\x03", 3) + nifti[48:] // 1000 cells a side
+	checkCheapRefusals(t, []refusal{
+		{gzipped(t, vast) + zeros, Options{}, "100 million cells"},
+		{gzipped(t, nifti) + zeros, Options{}, "far more than its header"},
+		{gzipped(t, sample(t, "../../raster/testdata/rice.fits")) + zeros, Options{}, "far more than its header"},
+		{gzipped(t, nifti)[:60], Options{}, "cut short"},
+	})
+}

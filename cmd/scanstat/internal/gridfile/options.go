@@ -33,6 +33,7 @@ type Options struct {
 	Decimal          byte   // '.' or ','
 	DateOrder        string // one of [DateOrders]
 	SerialDates      bool   // a coordinate has dates as a spreadsheet's serial numbers
+	Located          bool   // labels and dates are wanted as coordinates, which the engine checks for gaps
 	Timed            bool   // the window is a length of time, so that a column of dates is the coordinate
 
 	// Like is the data, if this is its baseline. A long table is laid on the same lattice.

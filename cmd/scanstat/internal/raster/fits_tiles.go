@@ -3,6 +3,7 @@ package raster
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -170,18 +171,12 @@ func (t *tileTable) decompress(row, cells int) (_ tile, err error) {
 		result = tile{number: Number{Signed, 4, true}, quantized: true}
 	}
 
-	size := cells * result.number.Size
 	switch algorithm {
 	case "NOCOMPRESS":
+		size := cells * result.number.Size
 		result.stored, err = expand(bytes.NewReader(packed), what, size, size)
 	case "GZIP_1", "GZIP_2":
-		reader, err := gzip.NewReader(bytes.NewReader(packed))
-		if err != nil {
-			return tile{}, notExpanded(what, err)
-		}
-		if result.stored, err = expand(reader, what, size, size); err != nil {
-			return tile{}, err
-		}
+		err = result.gunzip(packed, what, cells)
 		if algorithm == "GZIP_2" {
 			result.stored = unshuffle(result.stored, result.number.Size)
 		}
@@ -195,6 +190,19 @@ func (t *tileTable) decompress(row, cells int) (_ tile, err error) {
 		result.stored, err = decodeRice(packed, what, cells, result.number, t.setting("BLOCKSIZE", 32))
 	}
 	return result, err
+}
+
+func (t *tile) gunzip(packed []byte, what string, cells int) error {
+	reader, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return notExpanded(what, err)
+	}
+	// Older writers widened every integer to 4 bytes, which shows in the size that gzip states at its end.
+	if stated := binary.LittleEndian.Uint32(packed[len(packed)-4:]); t.number.Size < 4 && int(stated) == 4*cells {
+		t.number = Number{Signed, 4, true}
+	}
+	t.stored, err = expand(reader, what, cells*t.number.Size, cells*t.number.Size)
+	return err
 }
 
 // dequantizer returns a function that reads a tile's cells in order. The writer may have added

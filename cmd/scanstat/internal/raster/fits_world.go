@@ -67,9 +67,8 @@ func (m *Image) setWorldCoordinates(h fitsHeader, imageAxes int, kept []int) {
 
 var (
 	// Polynomials of SIP, lookup tables, and the plate solutions of the Digitized Sky Survey.
-	distortion          = regexp.MustCompile(`^([AB]_ORDER|(CPDIS|CQDIS|D2IMDIS)\d|D2IMEXT|AXISCORR|AMD[XY]1)$`)
-	projectionParameter = regexp.MustCompile(`^(PV\d+_\d+|PROJP\d)$`)
-	matrixElements      = map[string]*regexp.Regexp{"PC": regexp.MustCompile(`^PC(\d_\d|00\d00\d)$`), "CD": regexp.MustCompile(`^CD(\d_\d|00\d00\d)$`)}
+	distortion     = regexp.MustCompile(`^([AB]_ORDER|(CPDIS|CQDIS|D2IMDIS)\d|D2IMEXT|AXISCORR|AMD[XY]1)$`)
+	matrixElements = map[string]*regexp.Regexp{"PC": regexp.MustCompile(`^PC(\d_\d|00\d00\d)$`), "CD": regexp.MustCompile(`^CD(\d_\d|00\d00\d)$`)}
 )
 
 // firstKeyword returns the first in alphabetical order that matches a pattern, or "".
@@ -108,7 +107,8 @@ func (w world) whyNoSky() string {
 			return fmt.Sprintf("its angles are in %s, and only degrees are supported", unit)
 		}
 	}
-	if keyword := w.firstKeyword(projectionParameter); keyword != "" {
+	parameter := regexp.MustCompile(fmt.Sprintf(`^(PV[%d%d]_\d+|PROJP\d)$`, w.longitude, w.latitude))
+	if keyword := w.firstKeyword(parameter); keyword != "" {
 		return fmt.Sprintf("the projection's parameter %s is not supported", keyword)
 	}
 	if !(math.Abs(w.number(numbered("CRVAL", w.latitude), 0)) <= 90) || math.IsNaN(w.number(numbered("CRVAL", w.longitude), 0)) {

@@ -1,6 +1,7 @@
 package raster
 
 import (
+	"bufio"
 	"bytes"
 	"compress/zlib"
 	"encoding/binary"
@@ -141,6 +142,7 @@ func fuzz(f *testing.F, extension string) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		SkipStated(bufio.NewReader(bytes.NewReader(data)))
 		m, err := readers[extension](data)
 		if err != nil {
 			if strings.Contains(err.Error(), "\n") {
