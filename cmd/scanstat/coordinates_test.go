@@ -50,3 +50,11 @@ func TestABaselineIsLaidByItsDates(t *testing.T) {
 	assertMentions(t, execute(t, "", line+"--baseline earlier.csv --window 2d").stderr, "want a cell of the data's grid")
 	assertMentions(t, execute(t, "", line+"--baseline earlier.csv --window 2").stderr, "not that of the data")
 }
+
+func TestMergeTakesTheCoordinatesOfAShard(t *testing.T) {
+	inScratchFolder(t, nil)
+	const line = onCells + "--window 2 --seed 1 "
+	succeed(t, "0\n9\n8\n", line+"--checkpoint work")
+	writeFile(t, "shard", succeed(t, "day,n\n2024-01-01,0\n2024-01-02,9\n2024-01-03,8\n", line+"--shard 1/1"))
+	assertMentions(t, succeed(t, "", "merge work shard"), "day 2024-01-02 to 2024-01-03")
+}

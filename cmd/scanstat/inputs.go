@@ -93,10 +93,17 @@ func (j *job) answeredRequest() engine.Request {
 	if j.request.Command != "merge" {
 		return j.request
 	}
-	for _, part := range j.request.Parts {
-		var shard struct{ Request string }
-		if json.Unmarshal([]byte(part.Content), &shard) == nil {
-			if request, err := engine.ParseRequest([]byte(shard.Request)); err == nil {
+	// As in the engine, a shard's goes before a checkpoint's. They may differ in their coordinates.
+	for _, wantsShard := range []bool{true, false} {
+		for _, part := range j.request.Parts {
+			var file struct {
+				Request string
+				Shards  int
+			}
+			if json.Unmarshal([]byte(part.Content), &file) != nil || wantsShard && file.Shards == 0 {
+				continue
+			}
+			if request, err := engine.ParseRequest([]byte(file.Request)); err == nil {
 				return request
 			}
 		}
