@@ -42,10 +42,17 @@ def write_formula(writer: HTML5Translator, formula: nodes.Element) -> None:
     mathml = convert(formula.astext(), display=display)
     for unknown in re.findall(r">(\\\w+)<", html.unescape(mathml)):
         logging.getLogger(__name__).warning("unknown command %s", unknown, location=formula)
-    writer.body.append(mathml)
+    spaced = re.sub(r"<mi>(ln|exp)</mi>", r'<mo lspace="0.1em" rspace="0.15em">\1</mo>', mathml)
+    writer.body.append(spaced)
     raise nodes.SkipNode
+
+
+def link_citations(_: Sphinx, __: str, source: list[str]) -> None:
+    """Make the number in "Naus (1982) [11]" a link."""
+    source[0] = re.sub(r"(?<=\d\)\s)\[\d+\](?!\()", r"[\g<0>](/docs/references.md)", source[0])
 
 
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
+    app.connect("source-read", link_citations)
     app.add_lexer("csv", TextLexer)

@@ -31,7 +31,13 @@ def output_of(*command: str) -> str:
 
 
 def python_reference() -> str:
-    return "# Python API\n\n```{eval-rst}\n.. automodule:: scanstat\n   :members:\n```\n"
+    """List the functions before the classes, most of which are their results."""
+    package = (ROOT / "bindings/python/src/scanstat/__init__.py").read_text("utf-8")
+    exported = re.findall(r'^    "(\w+)",$', package, re.MULTILINE)
+    entries = [".. automodule:: scanstat"]
+    entries += [f".. autofunction:: {name}" for name in exported if name.islower()]
+    entries += [f".. autoclass:: {name}\n   :members:" for name in exported if not name.islower()]
+    return "# Python API\n\n```{eval-rst}\n" + "\n\n".join(entries) + "\n```\n"
 
 
 def r_reference() -> str:
