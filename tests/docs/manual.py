@@ -1,7 +1,6 @@
 """The pages of the manual, and their fenced blocks."""
 
 import re
-import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -10,7 +9,7 @@ PAGES = [
     ROOT / "examples/README.md",
     *sorted(ROOT.glob("docs/**/*.md")),
 ]
-FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def name_of(page):
@@ -19,8 +18,7 @@ def name_of(page):
 
 def blocks(page):
     """Return each block's language and text. One with no language is printed output."""
-    found = FENCE.findall(page.read_text("utf-8"))
-    return [(language, textwrap.dedent(text)) for language, text in found]
+    return FENCE.findall(page.read_text("utf-8"))
 
 
 def prose(page):
