@@ -11,6 +11,7 @@ shift
 cd "$(dirname "$0")"
 
 case $("${GO:-go}" env GOOS) in
+windows) link= ;;
 darwin) link='-Wl,-install_name,@rpath/libscanstat.so.0 -Wl,-exported_symbol,_scanstat_*' ;;
 *) link="-Wl,-soname,libscanstat.so.0 \"-Wl,--version-script=$PWD/exports.map\"" ;;
 esac
@@ -19,5 +20,6 @@ esac
 # Moving the file also spares a program that has the old one loaded.
 scratch=$(mktemp -d "$output.XXXXXX")
 trap 'rm -rf "$scratch"' EXIT
-CGO_ENABLED=1 "${GO:-go}" build -trimpath -buildmode=c-shared -ldflags "-extldflags '$link'" "$@" -o "$scratch/library.so" .
-mv -f "$scratch/library.so" "$output"
+library=$scratch/$(basename "$output")
+CGO_ENABLED=1 "${GO:-go}" build -trimpath -buildmode=c-shared -ldflags "-s -w -extldflags '$link'" "$@" -o "$library" .
+mv -f "$library" "$output"

@@ -8,6 +8,7 @@ static scanstat_status refuse(const char *message) {
     return SCANSTAT_BAD_INPUT;
 }
 
+EXPORTED
 scanstat_status scanstat_run(scanstat_request request, scanstat_result *result) {
     if (!result) return refuse("result: it is a null pointer");
     result->id = 0;
@@ -36,6 +37,7 @@ static scanstat_status run_for_estimate(scanstat_request request, const char *va
     return status;
 }
 
+EXPORTED
 scanstat_status scanstat_sf(const char *model, const char *region, const char *window, double t,
                             const char *options, scanstat_estimate *sf) {
     if (!sf) return refuse("sf: it is a null pointer");
@@ -49,6 +51,7 @@ scanstat_status scanstat_sf(const char *model, const char *region, const char *w
     return status;
 }
 
+EXPORTED
 scanstat_status scanstat_p_value(const char *model, const scanstat_array *data, const char *window,
                                  const char *options, scanstat_estimate *p_value) {
     if (!p_value) return refuse("p_value: it is a null pointer");
@@ -61,6 +64,7 @@ scanstat_status scanstat_p_value(const char *model, const scanstat_array *data, 
     return status;
 }
 
+EXPORTED
 scanstat_status scanstat_window_sums(const scanstat_array *data, const char *window, const char *options,
                                      double *sums, int64_t count) {
     scanstat_request request;

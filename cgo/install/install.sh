@@ -1,15 +1,16 @@
 #!/bin/sh
-# Usage, from the top of the source: cgo/install/install.sh PREFIX VERSION
+# Usage, from the top of the source: cgo/install/install.sh PREFIX VERSION [FOLDER]
 #
-# Installs what make build wrote. No file names the prefix, so the tree can be moved.
+# Installs the command and the library in FOLDER, by default build.
+# No file names the prefix, so the tree can be moved.
 set -eu
-prefix=$1 version=$2
+prefix=$1 version=$2 built=${3:-build}
 lib=$prefix/lib
 
 install -d "$prefix/bin" "$prefix/include" "$lib/pkgconfig" "$lib/cmake/scanstat"
-install -m 755 build/scanstat "$prefix/bin"
+install -m 755 "$built/scanstat" "$prefix/bin"
 install -m 644 include/scanstat.h "$prefix/include"
-install -m 755 build/libscanstat.so "$lib/libscanstat.so.$version"
+install -m 755 "$built/libscanstat.so" "$lib/libscanstat.so.$version"
 ln -sf "libscanstat.so.$version" "$lib/libscanstat.so.0"
 ln -sf libscanstat.so.0 "$lib/libscanstat.so"
 

@@ -1,12 +1,16 @@
 /* The library beside a host's threads, forks and signals. */
 #define _GNU_SOURCE
-#include <glob.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <glob.h>
+#include <signal.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include "check.h"
 
@@ -60,6 +64,35 @@ static void test_cancelling_from_another_thread(void) {
     OK(scanstat_result_free(result));
     OK(scanstat_job_free(job));
 }
+
+#ifdef _WIN32
+
+static scanstat_job interrupted_job;
+
+static BOOL WINAPI cancel_on_ctrl_c(DWORD event) {
+    return event == CTRL_C_EVENT && scanstat_job_cancel(interrupted_job) == SCANSTAT_OK;
+}
+
+/* The handler runs on a new thread, which enters Go while this one waits there. */
+static void test_ctrl_c_reaches_the_host(void) {
+    FreeConsole(); /* so that no other program is interrupted */
+    CHECK(AllocConsole() && SetConsoleCtrlHandler(NULL, FALSE) && SetConsoleCtrlHandler(cancel_on_ctrl_c, TRUE));
+    interrupted_job = start(ENDLESS_REQUEST);
+    CHECK(GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0));
+    scanstat_result result;
+    CHECK(scanstat_job_wait(interrupted_job, 60000, &result) == SCANSTAT_CANCELLED);
+    OK(scanstat_result_free(result));
+    OK(scanstat_job_free(interrupted_job));
+}
+
+int main(void) {
+    test_threads_keep_their_answers_and_errors();
+    test_cancelling_from_another_thread();
+    test_ctrl_c_reaches_the_host();
+    return finish("host");
+}
+
+#else
 
 static void test_fork_is_refused(void) {
     scanstat_job job = start(ENDLESS_REQUEST);
@@ -135,3 +168,5 @@ int main(void) {
     test_signal_arrives_during_a_wait();
     return EXIT_FAILURE;
 }
+
+#endif

@@ -1,5 +1,3 @@
-//go:build unix
-
 package main
 
 import (
@@ -10,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -21,21 +18,47 @@ func TestBinary(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds the executable")
 	}
-	binary := filepath.Join(t.TempDir(), "scanstat")
-	if output, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
+	binary := os.Getenv("SCANSTAT_BINARY") // for a system that has no Go, such as Wine
+	if binary == "" {
+		binary = filepath.Join(t.TempDir(), executableName)
+		if output, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, output)
+		}
 	}
 	t.Run("exit statuses", func(t *testing.T) { testExitStatuses(t, binary) })
-	t.Run("Ctrl-C", func(t *testing.T) { testSignal(t, binary, os.Interrupt) })
-	t.Run("SIGTERM", func(t *testing.T) { testSignal(t, binary, syscall.SIGTERM) })
 	t.Run("reader gone", func(t *testing.T) { testHangup(t, binary) })
 	t.Run("shards", func(t *testing.T) { testShards(t, binary) })
-	t.Run("job array", func(t *testing.T) { testJobArrayScript(t, binary) })
-	t.Run("SIGKILL", func(t *testing.T) { testKillAndResume(t, binary) })
-	retuned := buildRetuned(t)
-	t.Run("another release", func(t *testing.T) { testAnotherRelease(t, binary, retuned) })
-	t.Run("200 kills", func(t *testing.T) { testManyKills(t, retuned) })
-	t.Run("full disk", func(t *testing.T) { testFailedCheckpoint(t, binary) })
+	t.Run("killed", func(t *testing.T) { testKillAndResume(t, binary) })
+	t.Run("names and line ends", func(t *testing.T) { testNamesAndLineEnds(t, binary) })
+	testOnThisSystem(t, binary)
+}
+
+// The expected value is what the same cells give from a plainly named file.
+func testNamesAndLineEnds(t *testing.T, binary string) {
+	const cells, mask = "0,1,0\n5,3,2\n0,0,1\n", "1,1\n1,0\n"
+	folder := filepath.Join(t.TempDir(), "Données d'été (2) 疫学")
+	in := func(name string) string { return filepath.Join(folder, name) }
+	inScratchFolder(t, map[string]string{
+		"cells.csv": cells, in("cas à Évry.csv"): "\uFEFF" + strings.ReplaceAll(cells, "\n", "\r\n"),
+		"mask.csv": mask, in("fenêtre 1.csv"): strings.ReplaceAll(mask, "\n", "\r\n"),
+	})
+	const flags = " --model poisson:1 --method montecarlo --iterations 2000 --seed 7 --format csv"
+	want := outputOf(t, binary, "test cells.csv --window file:mask.csv"+flags)
+	want = strings.Replace(want, "mask.csv", in("fenêtre 1.csv"), 1)
+	if strings.Contains(want, "\r") {
+		t.Errorf("got %q, want lines that end as on every other system", want)
+	}
+	for _, arguments := range [][]string{
+		append(strings.Fields("test"+flags), in("cas à Évry.csv"), "--window", "file:"+in("fenêtre 1.csv"),
+			"--checkpoint", in("état 1.json"), "--plot", in("carte é.svg")),
+		{"merge", in("état 1.json"), "--format", "csv"},
+	} {
+		if got := outcomeOf(t, exec.CommandContext(t.Context(), binary, arguments...)); got.status != exitDone || got.stdout != want {
+			t.Errorf("%q: got %+v, want\n%s", arguments, got, want)
+		}
+	}
+	assertMentions(t, svgText(t, in("carte é.svg")), "observed")
+	assertMentions(t, outcomeOf(t, exec.CommandContext(t.Context(), binary, "merge", "été.json")).stderr, `"été.json"`)
 }
 
 func testExitStatuses(t *testing.T, binary string) {
@@ -67,15 +90,14 @@ func testHangup(t *testing.T, binary string) {
 	}
 }
 
-func testSignal(t *testing.T, binary string, signal os.Signal) {
-	t.Parallel()
+func testInterrupt(t *testing.T, binary string, interrupt func(*os.Process) error) {
 	// The request is padded beyond a pipe's capacity, so that once it has been
 	// written the program is known to be running with its handler in place.
 	request := strings.Repeat(" ", 1<<20) + `{"command": "dist", "model": "poisson:1", "region": "20x20", "window": "3x3",
 		"at": 18, "method": "montecarlo", "iterations": 1e10, "time_limit": 60, "threads": 1}`
 	var stdout, stderr strings.Builder
 	cmd := exec.CommandContext(t.Context(), binary, "run", "-")
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = &stdout, &stderr, interruptible
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
 		t.Fatal(err)
@@ -87,7 +109,7 @@ func testSignal(t *testing.T, binary string, signal os.Signal) {
 		t.Fatalf("writing the request: %v", err)
 	}
 	time.Sleep(time.Second) // the first replicates take under a millisecond
-	if err := cmd.Process.Signal(signal); err != nil {
+	if err := interrupt(cmd.Process); err != nil {
 		t.Fatal(err)
 	}
 	err = cmd.Wait()

@@ -320,7 +320,7 @@ func TestCompletion(t *testing.T) {
 		"__complete dist --backend g":     "go\n",
 		"__complete info --format j":      "json",
 		"__complete dist --statistic l":   "longest-success",
-		"__complete dist --filter file:m": "file:masks/",
+		"__complete dist --filter file:m": filepath.FromSlash("file:masks/"),
 		"__complete window c":             "circle:",
 		"__complete window file:masks/r":  "file:masks/ring.csv",
 	} {

@@ -1,5 +1,3 @@
-//go:build unix
-
 package main
 
 import (
@@ -7,7 +5,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -70,22 +67,6 @@ func testShards(t *testing.T, binary string) {
 	}
 }
 
-// testJobArrayScript stands in for Slurm by setting its variables.
-func testJobArrayScript(t *testing.T, binary string) {
-	script, line := filepath.Join(repository(t), "examples", "job-array.sbatch"), "dist --at 20 --iterations 3000"+smallGrid
-	t.Chdir(t.TempDir())
-	for _, task := range []string{"2", "1", "2"} { // the last as if requeued
-		cmd := exec.Command("sh", append([]string{script}, strings.Fields(line)...)...)
-		cmd.Env = append(os.Environ(), "SHARDS=2", "SLURM_ARRAY_TASK_ID="+task, "PATH="+filepath.Dir(binary)+":"+os.Getenv("PATH"))
-		if got := outcomeOf(t, cmd); got.status != exitDone {
-			t.Fatalf("task %s: %+v", task, got)
-		}
-	}
-	if got, want := outputOf(t, binary, "merge shards/shard-1.json shards/shard-2.json"), outputOf(t, binary, line); got != want {
-		t.Errorf("got\n%s\nwant\n%s", got, want)
-	}
-}
-
 func testKillAndResume(t *testing.T, binary string) {
 	t.Chdir(t.TempDir())
 	const line = "dist --at 18 --method montecarlo --threads 1 --format json" + smallGrid
@@ -99,11 +80,13 @@ func testKillAndResume(t *testing.T, binary string) {
 		if err := cmd.Start(); err != nil {
 			t.Fatal(err)
 		}
-		for awaitsSave && readFile(t, "saved") == saved { // the test's own timeout ends a wait in vain
+		for awaitsSave { // the test's own timeout ends a wait in vain
 			time.Sleep(10 * time.Millisecond)
+			now, err := os.ReadFile("saved") // which Windows refuses while it is being replaced
+			awaitsSave = err != nil || string(now) == saved
 		}
 		time.Sleep(time.Duration(random.IntN(150)) * time.Millisecond)
-		if err := cmd.Process.Kill(); err != nil || cmd.Wait() == nil || cmd.ProcessState.Exited() {
+		if err := cmd.Process.Kill(); err != nil || cmd.Wait() == nil || !wasKilled(cmd.ProcessState) {
 			t.Fatalf("the run ended before it was killed: %v, %v", err, cmd.ProcessState)
 		}
 	}
@@ -116,30 +99,6 @@ func testKillAndResume(t *testing.T, binary string) {
 	}
 	count := fmt.Sprint(" --iterations ", done+10_000)
 	if got, want := outputOf(t, binary, line+count+" --checkpoint saved"), outputOf(t, binary, line+count); got != want {
-		t.Errorf("resumed, got\n%s\nwant\n%s", got, want)
-	}
-}
-
-func testFailedCheckpoint(t *testing.T, binary string) {
-	t.Chdir(t.TempDir())
-	const line = "dist --at 18 --method montecarlo --format json" + smallGrid
-	outputOf(t, binary, line+" --iterations 1000 --checkpoint saved")
-	good := readFile(t, "saved")
-
-	// A limit on the size of files fails a write as a full disk does, even for root.
-	limited := exec.Command("sh", "-c", `ulimit -f 0; exec "$0" `+line+" --iterations 5000 --checkpoint saved", binary)
-	for path, got := range map[string]outcome{
-		"saved":       outcomeOf(t, limited),
-		"saved/below": spawn(t, binary, line+" --iterations 5000 --checkpoint saved/below"),
-	} {
-		if got.status != exitFailed || !strings.Contains(got.stderr, "the checkpoint "+path+" could not be written") {
-			t.Errorf("%s: got %+v, want a failure that names it", path, got)
-		}
-	}
-	if entries, err := os.ReadDir("."); err != nil || len(entries) != 1 || readFile(t, "saved") != good {
-		t.Errorf("the folder holds %v (%v), want only the checkpoint, unchanged", entries, err)
-	}
-	if got, want := outputOf(t, binary, line+" --iterations 5000 --checkpoint saved"), outputOf(t, binary, line+" --iterations 5000"); got != want {
 		t.Errorf("resumed, got\n%s\nwant\n%s", got, want)
 	}
 }

@@ -124,7 +124,7 @@ func requestField(r *engine.Request, key string) any {
 }
 
 func (j *job) addPart(path string) error {
-	j.parts = append(j.parts, path)
+	j.parts = append(j.parts, expandWildcards(path)...)
 	return nil
 }
 

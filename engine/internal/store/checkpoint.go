@@ -66,7 +66,12 @@ func readCheckpoint(path string) ([]byte, error) {
 	case !info.Mode().IsRegular() || info.Size() > MaxBytes:
 		return nil, errors.New("want a regular file of at most 1 GiB")
 	}
-	return os.ReadFile(path)
+	var data []byte
+	err = onceReleased(func() (err error) {
+		data, err = os.ReadFile(path)
+		return err
+	})
+	return data, err
 }
 
 const temporarySuffix = ".scanstat-partial-"
@@ -81,7 +86,7 @@ func replaceFile(path string, data []byte) error {
 	_, err = file.Write(data)
 	_ = file.Chmod(0o644) // as for any other output, where the file system has modes
 	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
+		err = onceReleased(func() error { return os.Rename(file.Name(), path) })
 	}
 	if err != nil {
 		_ = os.Remove(file.Name())

@@ -1,3 +1,5 @@
+//go:build unix
+
 #include "host.h"
 
 #include <pthread.h>
@@ -50,18 +52,22 @@ static void move_handler_to_signal_stack(int signal_number) {
     sigaction(signal_number, &action, NULL);
 }
 
-bool host_enter_go(sigset_t *host_mask) {
+bool host_enter_go(host_state *host_mask) {
     if (forked || getpid() != loading_process) {
         host_keep_error(strdup("the library cannot be used after a fork; pass the request to `scanstat run -`"));
         return false;
     }
     move_handler_to_signal_stack(SIGCHLD);
     move_handler_to_signal_stack(SIGPROF);
+#ifdef __APPLE__
+    /* Priorities there order only one file's constructors, so Go's threads may take Ctrl-C. */
+    move_handler_to_signal_stack(SIGINT);
+#endif
     pthread_sigmask(SIG_SETMASK, &host_signals, host_mask);
     return true;
 }
 
-void host_leave_go(const sigset_t *host_mask) { pthread_sigmask(SIG_SETMASK, host_mask, NULL); }
+void host_leave_go(const host_state *host_mask) { pthread_sigmask(SIG_SETMASK, host_mask, NULL); }
 
 void host_keep_error(char *message) {
     char *unused = message;
