@@ -51,6 +51,7 @@ lint-python: $(PYTHON_ENV)/installed
 	$(PYTHON_ENV)/bin/ruff check $(RUFF_OPTIONS) .
 	$(PYTHON_ENV)/bin/ruff format $(RUFF_OPTIONS) --diff .
 	cd $(PYTHON_PROJECT) && $(PYTHON_ENV)/bin/mypy --strict --cache-dir $(PYTHON_ENV)/mypy-cache src
+	cd $(PYTHON_PROJECT) && $(PYTHON_ENV)/bin/mypy --strict --cache-dir $(PYTHON_ENV)/mypy-cache-windows --platform win32 src
 
 format-python: $(PYTHON_ENV)/installed
 	$(PYTHON_ENV)/bin/ruff check $(RUFF_OPTIONS) --fix-only .

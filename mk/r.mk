@@ -3,7 +3,7 @@
 R_TARBALL := build/scanstat_$(SCANSTAT_VERSION).tar.gz
 R_SETTINGS = GO='$(GO)' SCANSTAT_CUDA_WORKDIR='$(CUDA_WORKDIR)'
 
-.PHONY: r-tools r-package install-r-test test-r lint-r bench-r
+.PHONY: r-tools r-test-tools r-package install-r-test test-r lint-r bench-r
 
 test: test-r
 lint: lint-r
@@ -13,15 +13,20 @@ r-tools:
 		Rscript -e 'invisible(find.package(c("knitr", "lintr", "rmarkdown", "testthat", "withr")))' 2>/dev/null || \
 		mk/apt-install.sh r-base-core pandoc r-cran-knitr r-cran-lintr r-cran-rmarkdown r-cran-testthat r-cran-withr
 
+# The packages whose objects scanstat reads.
+r-test-tools: r-tools
+	@Rscript -e 'invisible(find.package(c("bit64", "Matrix", "sf", "spatstat.geom")))' 2>/dev/null || \
+		mk/apt-install.sh r-cran-bit64 r-cran-matrix r-cran-sf r-cran-spatstat.geom
+
 r-package: r-tools
 	$(R_SETTINGS) bindings/r/tools/package.sh build
 
-install-r-test: r-package
+install-r-test: r-package r-test-tools
 	@test '$(origin PREFIX)' != file || { echo "give a folder for the R library: PREFIX=..." >&2; exit 1; }
 	mkdir -p '$(PREFIX)/R'
 	$(R_SETTINGS) R CMD INSTALL --library='$(PREFIX)/R' $(R_TARBALL)
 
-test-r: r-package build-c-faults
+test-r: r-test-tools r-package build-c-faults
 	$(R_SETTINGS) SCANSTAT_FAULTY_LIBRARY='$(abspath build/faults/libscanstat.so.0)' bindings/r/tools/check.sh $(R_TARBALL)
 
 # lintr finds the package's own names in its installed copy, so this also tests installing from a clone.

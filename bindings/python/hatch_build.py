@@ -1,25 +1,34 @@
-"""Puts the Go sources in the sdist, and the compiled library and command in the wheel."""
+"""Puts the Go sources in the sdist, and the compiled library and command in the wheel.
+
+make dist compiles for other systems with the functions here. It then names the folder of what it
+compiled in SCANSTAT_PREBUILT, and the wheel's platform in SCANSTAT_WHEEL_PLATFORM.
+"""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 GO_SOURCES = ["LICENSE", "go.mod", "go.sum", "cgo", "cmd", "engine", "include", "kernels"]
 GO_FOLDER_IN_SDIST = "go"
+OLDEST_MACOS = "12.0"  # that Go supports
 
-# $1 is the folder to write to, and $2 the work folder of the CUDA build.
-COMPILE = """
+# Where modules keep their notices. FreeType's LICENSE only points to licenses/ftl.txt.
+NOTICE_FILES = ["LICEN[CS]E*", "COPYING*", "NOTICE*", "THIRD_PARTY_LICENSES/*", "licenses/ftl.txt"]
+
+# $1 is the folder to write to, and $2 the work folder of the CUDA build. It prints the build tags.
+COMPILE_ON_UNIX = """
 eval "$(sh kernels/cuda/build-env.sh "$2")"
 sh cgo/build.sh "$1/libscanstat.so" -tags "${SCANSTAT_GO_TAGS-}"
 "$GO" build -trimpath -tags "${SCANSTAT_GO_TAGS-}" -ldflags '-s -w' -o "$1/scanstat" ./cmd/scanstat
-"$GO" list -tags "${SCANSTAT_GO_TAGS-}" -deps -f '{{with .Module}}{{.Path}} {{.Dir}}{{end}}' \
-    ./cgo ./cmd/scanstat
+echo "${SCANSTAT_GO_TAGS-}"
 """
 
 
@@ -34,25 +43,33 @@ class EngineHook(BuildHookInterface):
 
         if self.target_name == "sdist":
             for path in go_source_files(module):
-                place = f"{GO_FOLDER_IN_SDIST}/{path.relative_to(module)}"
+                place = f"{GO_FOLDER_IN_SDIST}/{path.relative_to(module).as_posix()}"
                 build_data["force_include"][str(path)] = place
             return
 
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
         # ctypes needs no Python ABI, so one wheel serves every Python of a platform.
-        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+        build_data.update(pure_python=False, tag=f"py3-none-{wheel_platform()}")
         if version == "editable":
-            compile_engine(module, project / "src/scanstat/_native")
-        else:
-            native = Path(self.scratch.name)
-            compile_engine(module, native)
-            build_data["force_include"][str(native)] = "scanstat/_native"
+            Compiler(module).build_engine(project / "src/scanstat/_native")
+            return
+        native = os.environ.get("SCANSTAT_PREBUILT")
+        if not native:
+            native = self.scratch.name
+            Compiler(module).build_engine(Path(native))
+        build_data["force_include"][native] = "scanstat/_native"
 
     def finalize(self, version, build_data, artifact_path):
         self.scratch.cleanup()
 
 
-def go_source_files(module):
+def wheel_platform() -> str:
+    name = sysconfig.get_platform()
+    if sys.platform == "darwin":  # Python may be built for both processors, but the engine is not
+        name = f"macosx-{OLDEST_MACOS}-{platform.machine()}"
+    return os.environ.get("SCANSTAT_WHEEL_PLATFORM") or name.replace("-", "_").replace(".", "_")
+
+
+def go_source_files(module: Path) -> Iterator[Path]:
     for name in GO_SOURCES:
         for path in [module / name, *sorted((module / name).rglob("*"))]:
             for_tests = (
@@ -62,48 +79,68 @@ def go_source_files(module):
                 yield path
 
 
-def compile_engine(module, output):
-    go = shutil.which(os.environ.get("GO", "go"))
-    if go is None:
-        raise RuntimeError("building scanstat needs Go and a C compiler; a wheel needs neither")
-    environment = os.environ | {
-        "GO": go,
-        "GOWORK": "off",
+class Compiler:
+    """Runs Go in the module, for this system or the one that settings such as GOOS name."""
+
+    def __init__(self, module: Path, settings: Mapping[str, str] | None = None) -> None:
+        go = shutil.which(os.environ.get("GO", "go"))
+        if go is None:
+            raise RuntimeError("building scanstat needs Go and a C compiler; a wheel needs neither")
+        self.go, self.module = go, module
+        self.environment = os.environ | {
+            "GO": go,
+            "GOWORK": "off",
+            "CGO_ENABLED": "1",
+            "MACOSX_DEPLOYMENT_TARGET": OLDEST_MACOS,
+            # The script's python3 is to be this one, which has pip.
+            "PATH": os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]]),
+        }
+        if sys.platform == "darwin":  # an Intel Python also runs on Apple's processors
+            self.environment["GOARCH"] = "arm64" if platform.machine() == "arm64" else "amd64"
+        self.environment.update(settings or {})
         # A checkout that git distrusts, or an sdist unpacked inside one, would fail the stamping.
-        "GOFLAGS": read_go_setting(go, "GOFLAGS") + " -buildvcs=false",
-        # The script's python3 is to be this one, which has pip.
-        "PATH": os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]]),
-    }
-    built = subprocess.run(
-        ["sh", "-ec", COMPILE, "sh", output, cuda_work_folder()],
-        cwd=module,
-        env=environment,
-        check=False,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-    if built.returncode != 0:
-        raise RuntimeError("the engine did not compile: see the messages above")
-    folders = dict(line.split(" ", 1) for line in built.stdout.splitlines() if line)
-    write_licences({"Go": read_go_setting(go, "GOROOT"), **folders}, output / "LICENSES.txt")
+        self.environment["GOFLAGS"] = self.run(go, "env", "GOFLAGS") + " -buildvcs=false"
+
+    def run(self, *command: str | Path) -> str:
+        done = subprocess.run(
+            command, cwd=self.module, env=self.environment, check=False, stdout=subprocess.PIPE
+        )
+        if done.returncode != 0:
+            raise RuntimeError("the engine did not compile: see the messages above")
+        return done.stdout.decode().strip()
+
+    def build(self, package: str, output: Path, *flags: str) -> None:
+        self.run(self.go, "build", "-trimpath", "-ldflags=-s -w", *flags, "-o", output, package)
+
+    def build_engine(self, folder: Path) -> None:
+        """Write the library, the command and their notices."""
+        tags = ""
+        if self.run(self.go, "env", "GOOS") == "windows":  # which has no sh, and needs no script
+            self.build("./cgo", folder / "libscanstat.dll", "-buildmode=c-shared")
+            (folder / "libscanstat.h").unlink()  # Go's own header, not ours
+            self.build("./cmd/scanstat", folder / "scanstat.exe")
+        else:
+            tags = self.run("sh", "-ec", COMPILE_ON_UNIX, "sh", folder, cuda_work_folder())
+        self.write_notices(folder, f"-tags={tags}", "./cgo", "./cmd/scanstat")
+
+    def write_notices(self, folder: Path, *packages: str) -> None:
+        """Gather the notices that the modules of these packages require of binary copies."""
+        template = "{{with .Module}}{{.Path}} {{.Dir}}{{end}}"
+        listed = self.run(self.go, "list", "-deps", "-f", template, *packages)
+        modules = dict(line.split(" ", 1) for line in listed.splitlines() if line)
+        # Some distributions take the licence out of GOROOT. golang.org/x/sys has the same one.
+        modules["Go"] = modules["golang.org/x/sys"]
+        notices = []
+        for name, source in sorted(modules.items()):
+            paths = [path for glob in NOTICE_FILES for path in sorted(Path(source).glob(glob))]
+            texts = [path.read_text("utf-8", "replace") for path in paths if path.is_file()]
+            if not texts:
+                raise RuntimeError(f"found no licence of {name} in {source}")
+            notices += [f"==== {name} ====\n\n{text}" for text in texts]
+        (folder / "LICENSES.txt").write_text("\n".join(notices), encoding="utf-8")
 
 
-def read_go_setting(go, name):
-    return subprocess.check_output([go, "env", name], text=True).strip()
-
-
-def cuda_work_folder():
+def cuda_work_folder() -> str | Path:
     """Return the same folder for every build, since its path is in Go's cache keys."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return os.environ.get("SCANSTAT_CUDA_WORKDIR") or cache / "scanstat/tools/cuda-link"
-
-
-def write_licences(folders, destination):
-    """Gather the notices that the linked modules require of binary copies."""
-    notices = [
-        f"==== {name} ====\n\n{path.read_text(encoding='utf-8', errors='replace')}"
-        for name, folder in sorted(folders.items())
-        for path in sorted(Path(folder).glob("LICEN[CS]E*"))
-        if path.is_file()
-    ]
-    destination.write_text("\n".join(notices), encoding="utf-8")

@@ -57,28 +57,39 @@ may_use_library <- function() {
   Sys.getenv("SCANSTAT_SUBPROCESS") %in% c("", "0") && !.Call(c_is_profiling)
 }
 
-engine_file <- function(name) {
+on_windows <- function() {
+  .Platform$OS.type == "windows"
+}
+
+engine_file <- function(name, name_on_windows) {
+  if (on_windows()) {
+    name <- name_on_windows
+  }
   system.file("engine", name, package = "scanstat", mustWork = TRUE)
 }
 
 use_library <- function(path) {
-  .Call(c_load_library, path)
+  .Call(c_load_library, normalizePath(path))
   state$has_library <- TRUE
 }
 
 ask_library <- function(request, progress) {
   if (is.null(state$has_library)) {
-    use_library(engine_file("libscanstat.so.0"))
+    use_library(engine_file("libscanstat.so.0", "libscanstat.dll"))
   }
   by_pointer <- vapply(request, is_cells, NA)
   .Call(c_run_in_library, json_object(request[!by_pointer]), request[by_pointer], progress)
 }
 
-ask_command <- function(request, executable = engine_file("scanstat")) {
+ask_command <- function(request, executable = engine_file("scanstat", "scanstat.exe")) {
   files <- tempfile(c("request", "result", "messages"), tempdir(check = TRUE))
   on.exit(unlink(files))
   writeLines(json_object(request), files[1], useBytes = TRUE)
-  status <- .Call(c_run_command, executable, files)
+  status <- if (on_windows()) {
+    system2(executable, c("run", "-"), stdin = files[1], stdout = files[2], stderr = files[3])
+  } else {
+    .Call(c_run_command, executable, files)
+  }
   if (status == 0) {
     return(read_reply(files[2]))
   }

@@ -1,6 +1,8 @@
 /* Runs `scanstat run -`. Unlike system2, it heeds an interrupt that is sent to R
- * alone, and leaves no process behind. */
+ * alone, and leaves no process behind. On Windows system2 is used, which does both. */
 #include "glue.h"
+
+#ifndef _WIN32
 
 #include <errno.h>
 #include <fcntl.h>
@@ -66,3 +68,9 @@ SEXP run_command(SEXP executable, SEXP files) {
     }
     return R_ExecWithCleanup(wait_for_child, &child, end_child, &child);
 }
+
+#else
+
+SEXP run_command(SEXP executable, SEXP files) { Rf_error("on Windows the command is run by system2"); }
+
+#endif

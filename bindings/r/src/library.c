@@ -2,12 +2,11 @@
  * so that a session that is told to use the command never starts a Go runtime. */
 #include "glue.h"
 
-#include <dlfcn.h>
 #include <stdbool.h>
 #include <string.h>
-#include <sys/time.h>
 
 #include "scanstat.h"
+#include "system.h"
 
 #define FUNCTIONS(X)                                                                    \
     X(version) X(last_error) X(request_new) X(request_set_array) X(request_free)        \
@@ -25,15 +24,15 @@ enum {
 };
 
 static void *find_function(void *handle, const char *name) {
-    void *function = dlsym(handle, name);
+    void *function = system_find_function(handle, name);
     if (!function) Rf_error("libscanstat lacks %s", name);
     return function;
 }
 
 /* It is never closed, since Go cannot be unloaded. */
 SEXP load_library(SEXP path) {
-    void *handle = dlopen(Rf_translateChar(STRING_ELT(path, 0)), RTLD_NOW | RTLD_LOCAL);
-    if (!handle) Rf_error("cannot load libscanstat: %s", dlerror());
+    void *handle = system_open_library(Rf_translateChar(STRING_ELT(path, 0)));
+    if (!handle) Rf_error("cannot load libscanstat: %s", system_loading_error());
 #define FIND(name) *(void **)&library.name = find_function(handle, "scanstat_" #name);
     FUNCTIONS(FIND)
     if (strcmp(library.version(), SCANSTAT_VERSION) != 0) {
@@ -150,10 +149,7 @@ static void release(void *context) {
 }
 
 /* Rprof's handler reinstalls itself without SA_ONSTACK, and would overrun a goroutine's stack. */
-SEXP is_profiling(void) {
-    struct itimerval timer;
-    return Rf_ScalarLogical(getitimer(ITIMER_PROF, &timer) == 0 && timerisset(&timer.it_interval));
-}
+SEXP is_profiling(void) { return Rf_ScalarLogical(system_has_profiling_timer()); }
 
 /* Returns list(status, value, json), where value is the result or the error's text. */
 SEXP run_in_library(SEXP json, SEXP arrays, SEXP show_progress) {

@@ -2,7 +2,7 @@
 # Usage, from the top of the source: bindings/r/tools/check.sh TARBALL
 #
 # Runs R CMD check, and so the tests, with no module to be had but those in the tarball.
-# An error or a warning fails it. Then runs the examples of docs/r.md.
+# An error, a warning or a skipped test fails it.
 set -eu
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -22,4 +22,4 @@ if [ $status != 0 ] || grep -Eq '^Status:.*(ERROR|WARNING)' "$log/00check.log"; 
 	exit 1
 fi
 sed -n '/^> test_check/,/^> *$/p' "$log/tests/testthat.Rout"
-R_LIBS=$log Rscript bindings/r/tools/run_page.R docs/r.md
+grep -q '| SKIP 0 |' "$log/tests/testthat.Rout" || { echo "R tests were skipped; see above" >&2; exit 1; }

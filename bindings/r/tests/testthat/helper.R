@@ -48,6 +48,6 @@ run_endless <- function(...) {
 # What a new R process prints, with the package attached.
 output_of_new_session <- function(code) {
   script <- withr::local_tempfile(lines = c("library(scanstat)", deparse(code)))
-  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "")
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = "")
   system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, stderr = TRUE)
 }

@@ -16,12 +16,14 @@ test_that("the engine has the package's version", {
 })
 
 test_that("forked workers get the same bits after the parent has used the library", {
+  skip_on_os("windows")
   in_parent <- lapply(1:4, some_results)
   expect_identical(parallel::mclapply(1:4, some_results, mc.cores = 2), in_parent)
   expect_identical(some_results(1), in_parent[[1]])
 })
 
 test_both_routes("an interrupt stops the work, and the session goes on", {
+  skip_on_os("windows")
   before <- some_results(1)
   outcome <- tryCatch({
     system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)

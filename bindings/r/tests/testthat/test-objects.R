@@ -1,4 +1,4 @@
-# Objects of other packages. Stand-ins always run, and the real ones where they are installed.
+# Objects of other packages. make test-r installs the real ones, and fails on a skip.
 
 test_that("a class that keeps other bits than its numbers is read as its numbers", {
   registerS3method("as.double", "halved", function(x, ...) 2 * as.double(unclass(x)))
@@ -13,8 +13,11 @@ test_that("a class that keeps other bits than its numbers is read as its numbers
 })
 
 test_that("an integer64 is refused until R can read it", {
-  skip_if(isNamespaceLoaded("bit64"), "bit64 is loaded")
-  expect_refusal(window_sums(structure(c(0, 5e-324), class = "integer64"), 2), "bit64")
+  output <- output_of_new_session(quote({
+    x <- structure(c(0, 5e-324), class = "integer64")
+    writeLines(tryCatch(window_sums(x, 2), scanstat_input_error = conditionMessage))
+  }))
+  expect_match(output, "bit64")
 })
 
 test_that("integer64 columns are read", {
