@@ -13,7 +13,7 @@ GOLANGCI_LINT ?= $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 GENERATOR := kernels/cpu/gen
 
 .PHONY: build test lint clean generate check-generated
-.PHONY: system-tools build-cli test-go test-race test-portable cross lint-format lint-vet lint-golangci
+.PHONY: system-tools build-cli test-go test-race test-portable lint-format lint-vet lint-golangci
 
 build: build-cli
 test: system-tools test-go
@@ -37,11 +37,6 @@ test-race:
 test-portable:
 	$(GO) test -tags purego -short ./kernels/... ./engine
 	CGO_ENABLED=0 $(GO) build -o /dev/null ./cmd/scanstat
-
-# The command for other systems. Compiling it all twice more is too slow for CI.
-cross:
-	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) build -o build/darwin-arm64/ ./cmd/scanstat
-	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO) build -o build/windows-amd64/ ./cmd/scanstat
 
 lint-format:
 	@unformatted=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$unformatted" || \
