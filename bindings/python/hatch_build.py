@@ -125,19 +125,26 @@ class Compiler:
 
     def write_notices(self, folder: Path, *packages: str) -> None:
         """Gather the notices that the modules of these packages require of binary copies."""
-        template = "{{with .Module}}{{.Path}} {{.Dir}}{{end}}"
+        template = "{{if .Module}}{{.Module.Path}}\t{{.Module.Dir}}\t{{.Dir}}{{end}}"
         listed = self.run(self.go, "list", "-deps", "-f", template, *packages)
-        modules = dict(line.split(" ", 1) for line in listed.splitlines() if line)
+        sources: dict[str, set[str]] = {}  # a package may have a licence beside its module's
+        for name, *folders in (line.split("\t") for line in listed.splitlines() if line):
+            sources.setdefault(name, set()).update(folders)
         # Some distributions take the licence out of GOROOT. golang.org/x/sys has the same one.
-        modules["Go"] = modules["golang.org/x/sys"]
+        sources["Go"] = sources["golang.org/x/sys"]
         notices = []
-        for name, source in sorted(modules.items()):
-            paths = [path for glob in NOTICE_FILES for path in sorted(Path(source).glob(glob))]
-            texts = [path.read_text("utf-8", "replace") for path in paths if path.is_file()]
-            if not texts:
-                raise RuntimeError(f"found no licence of {name} in {source}")
+        for name in sorted(sources):
+            paths = [path for source in sorted(sources[name]) for path in notice_files(source)]
+            if not paths:
+                raise RuntimeError(f"found no licence of {name}")
+            texts = dict.fromkeys(path.read_text("utf-8", "replace") for path in paths)
             notices += [f"==== {name} ====\n\n{text}" for text in texts]
         (folder / "LICENSES.txt").write_text("\n".join(notices), encoding="utf-8")
+
+
+def notice_files(folder: str) -> list[Path]:
+    paths = [path for pattern in NOTICE_FILES for path in sorted(Path(folder).glob(pattern))]
+    return [path for path in paths if path.is_file() and path.suffix != ".go"]
 
 
 def cuda_work_folder() -> str | Path:
