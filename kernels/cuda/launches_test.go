@@ -65,18 +65,32 @@ func TestNoLaunchIsEstimatedAtOverATenthOfASecond(t *testing.T) {
 	}
 }
 
-// Executing the PTX of this plan counted 1.3e8 instructions a replicate.
-func TestSparseLaunchesUnderWeightsAreShort(t *testing.T) {
-	const counted, chance = 1.3e8, 0.0002
-	shape := kernels.Shape{37, 1, 37}
-	plan := &kernels.Plan{
-		Field: kernels.Shape{1000, 1, 1000}, Window: randomWindow(rand.New(rand.NewPCG(1, 1)), shape), LaneBytes: 8,
+func sparsePlanUnderWeights() *kernels.Plan {
+	const chance = 0.0002
+	return &kernels.Plan{
+		Field: kernels.Shape{1000, 1, 1000}, Window: randomWindow(rand.New(rand.NewPCG(1, 1)), kernels.Shape{37, 1, 37}), LaneBytes: 8,
 		Sparse: &kernels.Sparse{Stretch: 256 / chance, GapScale: 1 / chance},
 	}
+}
+
+func TestSparseLaunchesUnderWeightsAreShort(t *testing.T) {
+	const counted = 1.3e8 // instructions a replicate, by executing the PTX
+	plan := sparsePlanUnderWeights()
 	fitted, err := defaultLimits.fittedTo(plan)
 	replicates := float64(newWorkerIn(&session{limits: fitted, err: errors.ErrUnsupported}, plan, 0).Step())
 	if err != nil || replicates*counted/deviceRate > 0.1 || fitted.stepEffort(plan).total < replicates*counted {
 		t.Errorf("a launch takes %v replicates, estimated at %+v (%v)", replicates, fitted.stepEffort(plan), err)
+	}
+}
+
+func TestAWorkerCutsLimitsThatGiveLongLaunches(t *testing.T) {
+	devices, _ := testDevices(t)
+	d, plan := *devices[0], sparsePlanUnderWeights()
+	d.limits.launchReads *= 64
+	worker := newWorker(t, &d, plan)
+	defer worker.Close()
+	if e := worker.simulator.(*sparseFields).effort(worker.stepBatches); !e.fits() {
+		t.Errorf("a launch of %d replicates takes %v s", worker.Step(), e.seconds())
 	}
 }
 
