@@ -130,6 +130,10 @@ func InBackground(work func(), done func(panicked error)) {
 	}()
 }
 
+// RenewExitHold is for when a request leaves work in the background. It puts the wait
+// for that ahead of the exit handlers that the driver has added since the work began.
+func RenewExitHold() { renewExitHold() }
+
 // guard turns a panic into an error.
 func guard(work func() error) (err error) {
 	defer func() {

@@ -31,6 +31,8 @@ func loadDriver() error {
 
 func holdExit(change int) { libcuda.HoldExit(change) }
 
+func renewExitHold() { libcuda.RenewExitHold() }
+
 // startDriver returns the version of CUDA that the driver is for, if it gets that far.
 func startDriver() (version string, err error) {
 	if err := loadDriver(); err != nil {

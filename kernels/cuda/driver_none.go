@@ -8,4 +8,6 @@ func loadDriver() error {
 
 func holdExit(int) {}
 
+func renewExitHold() {}
+
 func findGPUs() (Machine, error) { return Machine{}, loadDriver() }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"unsafe"
 )
 
@@ -76,17 +77,15 @@ func (s *session) reserve(b *buffer, bytes int) pointer {
 	if bytes <= b.bytes || b.at != 0 && s.wait() != nil || s.err != nil {
 		return b.at
 	}
-	var at pointer
-	if at, s.err = s.driver.allocate(bytes); s.err != nil {
-		return b.at
-	}
-	if b.at == 0 {
-		s.held = append(s.held, b)
-	} else {
+	if b.at != 0 { // first, or the two sizes together could pass the workspace
 		s.driver.free(b.at)
+		*b, s.held = buffer{}, slices.DeleteFunc(s.held, func(other *buffer) bool { return other == b })
 	}
-	*b = buffer{at, bytes}
-	return at
+	var at pointer
+	if at, s.err = s.driver.allocate(bytes); s.err == nil {
+		*b, s.held = buffer{at, bytes}, append(s.held, b)
+	}
+	return b.at
 }
 
 // zeroed is reserve for memory that starts at 0.

@@ -205,6 +205,20 @@ func TestLargerPlansMatchTheCPU(t *testing.T) {
 	}
 }
 
+// The stand-in's 16 MiB have no room for both sizes.
+func TestABufferThatGrowsIsNotHeldTwice(t *testing.T) {
+	devices, _ := testDevices(t)
+	s, growing := devices[0].newSession(), new(buffer)
+	defer s.close()
+	if err := s.do(func() error {
+		s.reserve(growing, 9<<20)
+		s.reserve(growing, 10<<20)
+		return nil
+	}); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestUnreachableLevelStalls(t *testing.T) {
 	devices, _ := testDevices(t)
 	one, coin := kernels.Shape{1, 1, 1}, kernels.NewSampler(evenLaw(0, 1, 2))

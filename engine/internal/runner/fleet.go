@@ -27,7 +27,7 @@ type fleet struct {
 // member is a GPU of a fleet.
 type member struct {
 	*cuda.GPU
-	settled chan struct{} // closed once it has started, or has failed to
+	settled chan struct{} // closed once it has started, has failed to, or is no longer wanted
 	device  *cuda.Device  // nil unless it has started
 	failed  atomic.Bool
 	// overhead is how long it last took, in nanoseconds, to get ready for a job, take a first step and clear up.
@@ -77,7 +77,19 @@ func startFleet() *fleet {
 	return f
 }
 
+// startTurns maps a GPU's name to the mutex that its starts hold.
+var startTurns sync.Map
+
+// start waits for any other of the same GPU, and is dropped if the request has ended by then. Otherwise a
+// loop of short requests would begin starts faster than they end, and hold the GPU long after the last.
 func (f *fleet) start(m *member) {
+	stored, _ := startTurns.LoadOrStore(m.Name, new(sync.Mutex))
+	turn := stored.(*sync.Mutex)
+	turn.Lock()
+	defer turn.Unlock()
+	if f.isClosed() {
+		return
+	}
 	began := time.Now()
 	device, err := m.Start()
 	if err != nil {
@@ -94,6 +106,12 @@ func (f *fleet) start(m *member) {
 	m.device = device
 }
 
+func (f *fleet) isClosed() bool {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	return f.closed
+}
+
 // close does not wait for GPUs that are still starting, since the driver cannot be interrupted.
 func (f *fleet) close() {
 	f.mutex.Lock()
@@ -104,6 +122,7 @@ func (f *fleet) close() {
 			m.device.Close()
 		}
 	}
+	cuda.RenewExitHold()
 }
 
 // leaveOut keeps a GPU from the rest of the request.

@@ -23,20 +23,30 @@ import (
 // process opens only one driver. The settings are those of its driver.cpp.
 func inOwnProcess(t *testing.T, settings []string, test func(*testing.T)) {
 	t.Helper()
+	child := ownProcess(t, settings)
+	if child == nil {
+		test(t)
+		return
+	}
+	if output, err := child.CombinedOutput(); err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()) {
+		t.Fatalf("%v\n%s", err, output)
+	}
+}
+
+// ownProcess returns the command that runs a test so, or nil within that.
+func ownProcess(t *testing.T, settings []string) *exec.Cmd {
+	t.Helper()
 	standIn := os.Getenv("SCANSTAT_TEST_STANDIN")
 	if standIn == "" {
 		t.Skip("make test-cuda runs this")
 	}
 	if os.Getenv("SCANSTAT_TEST_CHILD") != "" {
-		test(t)
-		return
+		return nil
 	}
 	child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run", "^"+strings.ReplaceAll(t.Name(), "/", "$/^")+"$")
 	child.Env = slices.Concat(os.Environ(), []string{"SCANSTAT_TEST_CHILD=1", "LD_LIBRARY_PATH=" + standIn, "CUDA_VISIBLE_DEVICES=0,1"},
 		[]string{"STANDIN_CONTEXTS=" + filepath.Join(t.TempDir(), "contexts")}, settings)
-	if output, err := child.CombinedOutput(); err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()) {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	return child
 }
 
 func fault(spelling string) []string { return []string{"STANDIN_FAULT=" + spelling} }
@@ -341,6 +351,55 @@ func TestARunNeitherBeginsNorEndsWithAWaitForGPUs(t *testing.T) {
 		}
 		t.Setenv("STANDIN_START", "0")
 		eventually(t, "the late GPU was given back", func() bool { held, _ := contexts(); return held == 0 })
+	})
+}
+
+func TestRequestsThatEndDuringAStartLeaveNoMoreStartsBehind(t *testing.T) {
+	inOwnProcess(t, neverStarts, func(t *testing.T) {
+		first := newRunner(t, "auto", 1)
+		runWhileStarting(t, first)
+		first.Close()
+		t.Setenv("STANDIN_FAULT", "busy") // so that a start which reaches the driver leaves a warning
+		second := newRunner(t, "auto", 1)
+		<-second.gpus().listed
+		second.Close()
+		t.Setenv("STANDIN_START", "0")
+		<-second.gpus().members[0].settled
+		checkWarnings(t, second, 0, "")
+	})
+}
+
+// The stand-in aborts if one of its exit handlers runs while a GPU is starting.
+func TestExitWaitsAheadOfHandlersThatAStartHasAdded(t *testing.T) {
+	child := ownProcess(t, slices.Concat(neverStarts, fault("late-handler")))
+	if child == nil {
+		r := newRunner(t, "auto", 1)
+		runWhileStarting(t, r)
+		r.Close()
+		t.Setenv("STANDIN_FAULT", "exit")
+		eventually(t, "the process exited", func() bool { return false })
+	}
+	if output, err := child.CombinedOutput(); child.ProcessState.ExitCode() != 7 {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
+// With one core, the CPU finishes a short job before any GPU is considered.
+func TestAGPUIsNotPreparedForAFinishedJob(t *testing.T) {
+	inOwnProcess(t, []string{"CUDA_VISIBLE_DEVICES=0", "GOMAXPROCS=1"}, func(t *testing.T) {
+		r := newAuto(t, 1)
+		r.beforeChunk = nil
+		for range 100 {
+			j := &job{
+				queue: newQueue(span{}), cost: 1, chunk: 1, threads: 1,
+				onCPU: func() run { return nil }, checkGPUs: func() error { return nil },
+				onGPU: func(*cuda.Device, cuda.Host) (*feeder, error) { return nil, errors.New("it was prepared") },
+			}
+			if err := r.onBoth(t.Context(), j); err != nil {
+				t.Fatal(err)
+			}
+		}
+		checkWarnings(t, r, 0, "")
 	})
 }
 

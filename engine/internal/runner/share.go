@@ -90,7 +90,7 @@ func (r *Runner) onBoth(ctx context.Context, j *job) error {
 			}
 			m := gpus.members[i]
 			timeLeft := float64(j.left()) / p.ofAll() * float64(time.Second)
-			if m.failed.Load() || timeLeft <= float64(m.overhead.Load()) {
+			if m.failed.Load() || j.left() == 0 || timeLeft <= float64(m.overhead.Load()) {
 				return nil
 			}
 			return r.assist(ctx, j, p, m, r.feedersOf(j, len(gpus.members)), j.chunk)

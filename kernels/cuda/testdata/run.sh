@@ -57,7 +57,7 @@ echo "== the executable on GPUs that fail"
 	[ "$(cat "$STANDIN_CONTEXTS")" = '0 2' ] || fail "a request kept a context"
 	expect 2 'failed its self-test' STANDIN_FAULT=wrong "$scanstat" "$@"
 	expect 1 'out of memory' STANDIN_FAULT=memory "$scanstat" "$@"
-	expect 7 '' CUDA_VISIBLE_DEVICES=0 STANDIN_FAULT=exit STANDIN_START=0.5 sh -c 'echo; exec "$@"' - "$scanstat" "$@" --iterations 1e9
+	expect 7 '' CUDA_VISIBLE_DEVICES=0 STANDIN_FAULT=exit sh -c 'echo; exec "$@"' - "$scanstat" "$@" --iterations 1e9
 	expect 1 'launch failure' STANDIN_FAULT='crash -1 200' "$scanstat" "$@" --iterations 1e6
 )
 

@@ -40,10 +40,15 @@ static pid_t loading_process;
 void libcuda_hold_exit(int change) { holds += change; }
 
 /* Keeps the driver's own exit handlers from running under a thread that is in it. Handlers run last
- * first, so this is registered after each call that may have added some. A forked child has no such thread. */
+ * first, so this is registered again after opening the driver, after starting it, and when a request
+ * ends: compiling may load a library with handlers of its own. A forked child has no such thread. */
 static void await_holds(void) {
 	static int patience = 1000; /* 10 s, against a driver that hangs */
 	for (; holds > 0 && patience > 0 && getpid() == loading_process; patience--) usleep(10000);
+}
+
+void libcuda_renew_exit_hold(void) {
+	if (holds > 0) atexit(await_holds);
 }
 
 int libcuda_load(char *reason, size_t size) {

@@ -45,6 +45,9 @@ func Load() error {
 // HoldExit makes C's exit wait, for at most 10 s, while the changes add up to more than 0.
 func HoldExit(change int) { C.libcuda_hold_exit(C.int(change)) }
 
+// RenewExitHold puts that wait, if there is one, ahead of all the exit handlers so far.
+func RenewExitHold() { C.libcuda_renew_exit_hold() }
+
 // Version returns the driver's, and the status that cu.Version drops.
 func Version() (version, status int) {
 	var number C.int

@@ -19,6 +19,7 @@
 //	    crash                 a kernel crashes, which later calls in that context report
 //	    reset                 another library resets the context, once, and goes on using it
 //	    exit                  the host program exits, with status 7, while a context is being made
+//	    late-handler          making a context adds an exit handler, as loading a compiler's library can
 //	    wrong                 results of more than one word have a bit flipped
 //	    wrong-if-large        the same while over 1 MiB is allocated, as it never is in a self-test
 #include <algorithm>
@@ -68,9 +69,13 @@ void shut_down() {
 void start_slowly() {
 	using namespace std::chrono;
 	starting++;
-	if (has_fault("exit")) std::thread(exit, 7).detach();
 	const auto start = steady_clock::now();
-	while (duration<double>(steady_clock::now() - start).count() < atof(setting("STANDIN_START").c_str())) std::this_thread::sleep_for(10ms);
+	while (!has_fault("exit") && duration<double>(steady_clock::now() - start).count() < atof(setting("STANDIN_START").c_str()))
+		std::this_thread::sleep_for(10ms);
+	if (has_fault("exit")) {
+		std::thread(exit, 7).detach();
+		std::this_thread::sleep_for(500ms);
+	}
 	starting--;
 }
 
@@ -156,6 +161,7 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice
 CUresult cuDevicePrimaryCtxRetain(CUcontext *retained, CUdevice device) {
 	const CUresult status = with_device(device, [&](CUcontext context) {
 		if (has_fault("busy", context)) return CUDA_ERROR_CONTEXT_ALREADY_IN_USE;
+		if (has_fault("late-handler")) atexit(shut_down);
 		reset_if_due(context);
 		context->made += context->retained++ == 0;
 		return *retained = context, report_contexts(), CUDA_SUCCESS;
