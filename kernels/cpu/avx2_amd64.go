@@ -35,6 +35,24 @@ func laddersAVX2(dst, codes []line, rows [][64]int32, offsets []int32, flags []b
 func exceedingAVX2(counts, src []line, limits, plus, minus []int32)
 
 //go:noescape
+func fromWholeAVX2(dst, src, factor []line)
+
+//go:noescape
+func toWholeAVX2(dst, src, factor []line)
+
+//go:noescape
+func multiplyRealsAVX2(dst, src, factors []line)
+
+//go:noescape
+func mixAVX2(dst, src []line, offsets []int32, coefficients []float32)
+
+//go:noescape
+func sweepAVX2(dst, src []line, targets, firsts []int32, coefficients, taps []float32)
+
+//go:noescape
+func liftedAVX2(found, sums, slopes, params []line)
+
+//go:noescape
 func growHigh16AVX2(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
@@ -148,6 +166,7 @@ var routinesAVX2 = routines{
 	ladders:   laddersAVX2,
 	exceeding: exceedingAVX2,
 	rows:      goRows,
+	reals:     realRoutines{fromWholeAVX2, toWholeAVX2, multiplyRealsAVX2, mixAVX2, sweepAVX2, liftedAVX2},
 	zones: [4]zoneRoutines{
 		{},
 		{growHigh16AVX2, growBoth16AVX2},

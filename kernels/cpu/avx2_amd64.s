@@ -2213,6 +2213,367 @@ done35:
 	VZEROUPPER
 	RET
 
+// func fromWholeAVX2(dst [][8]uint64, src [][8]uint64, factor [][8]uint64)
+// Requires: AVX
+TEXT ·fromWholeAVX2(SB), NOSPLIT, $0-72
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    factor_base+48(FP), DX
+	VMOVDQU (DX), Y0
+	VMOVDQU 32(DX), Y1
+	MOVQ    dst_len+8(FP), DX
+	SUBQ    $0x01, DX
+	JL      done38
+
+loop38:
+	VMOVDQU   (CX), Y2
+	VMOVDQU   32(CX), Y3
+	VCVTDQ2PS Y2, Y2
+	VMULPS    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)
+	VCVTDQ2PS Y3, Y2
+	VMULPS    Y1, Y2, Y2
+	VMOVDQU   Y2, 32(AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	SUBQ      $0x01, DX
+	JGE       loop38
+
+done38:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func toWholeAVX2(dst [][8]uint64, src [][8]uint64, factor [][8]uint64)
+// Requires: AVX
+TEXT ·toWholeAVX2(SB), NOSPLIT, $0-72
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    factor_base+48(FP), DX
+	VMOVDQU (DX), Y0
+	VMOVDQU 32(DX), Y1
+	MOVQ    dst_len+8(FP), DX
+	SUBQ    $0x01, DX
+	JL      done39
+
+loop39:
+	VMOVDQU   (CX), Y2
+	VMOVDQU   32(CX), Y3
+	VMULPS    Y0, Y2, Y2
+	VCVTPS2DQ Y2, Y2
+	VMOVDQU   Y2, (AX)
+	VMULPS    Y1, Y3, Y2
+	VCVTPS2DQ Y2, Y2
+	VMOVDQU   Y2, 32(AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	SUBQ      $0x01, DX
+	JGE       loop39
+
+done39:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func multiplyRealsAVX2(dst [][8]uint64, src [][8]uint64, factors [][8]uint64)
+// Requires: AVX
+TEXT ·multiplyRealsAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	SUBQ $0x01, BX
+	JL   done40
+
+loop40:
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMULPS  (DX), Y0, Y0
+	VMOVDQU Y0, (AX)
+	VMULPS  32(DX), Y1, Y0
+	VMOVDQU Y0, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	SUBQ    $0x01, BX
+	JGE     loop40
+
+done40:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func mixAVX2(dst [][8]uint64, src [][8]uint64, offsets []int32, coefficients []float32)
+// Requires: AVX, AVX2
+TEXT ·mixAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	SUBQ $0x04, DX
+	JL   done41
+
+loop41:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   coefficients_base+72(FP), BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	SUBQ   $0x01, DI
+	JL     done42
+
+loop42:
+	MOVLQSX      (SI), R8
+	ADDQ         CX, R8
+	VPBROADCASTD (BX), Y8
+	VMULPS       (R8), Y8, Y9
+	VADDPS       Y9, Y0, Y0
+	VMULPS       32(R8), Y8, Y9
+	VADDPS       Y9, Y1, Y1
+	VMULPS       64(R8), Y8, Y9
+	VADDPS       Y9, Y2, Y2
+	VMULPS       96(R8), Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VMULPS       128(R8), Y8, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       160(R8), Y8, Y9
+	VADDPS       Y9, Y5, Y5
+	VMULPS       192(R8), Y8, Y9
+	VADDPS       Y9, Y6, Y6
+	VMULPS       224(R8), Y8, Y8
+	VADDPS       Y8, Y7, Y7
+	ADDQ         $+4, BX
+	ADDQ         $+4, SI
+	SUBQ         $0x01, DI
+	JGE          loop42
+
+done42:
+	ADDQ    $0x01, DI
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	VMOVDQU Y2, 64(AX)
+	VMOVDQU Y3, 96(AX)
+	VMOVDQU Y4, 128(AX)
+	VMOVDQU Y5, 160(AX)
+	VMOVDQU Y6, 192(AX)
+	VMOVDQU Y7, 224(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	SUBQ    $0x04, DX
+	JGE     loop41
+
+done41:
+	ADDQ $0x04, DX
+	SUBQ $0x01, DX
+	JL   done43
+
+loop43:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   coefficients_base+72(FP), BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	SUBQ   $0x01, DI
+	JL     done44
+
+loop44:
+	MOVLQSX      (SI), R8
+	ADDQ         CX, R8
+	VPBROADCASTD (BX), Y2
+	VMULPS       (R8), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       32(R8), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	ADDQ         $+4, BX
+	ADDQ         $+4, SI
+	SUBQ         $0x01, DI
+	JGE          loop44
+
+done44:
+	ADDQ    $0x01, DI
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	JGE     loop43
+
+done43:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func sweepAVX2(dst [][8]uint64, src [][8]uint64, targets []int32, firsts []int32, coefficients []float32, taps []float32)
+// Requires: AVX, AVX2
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-144
+	MOVQ src_base+24(FP), AX
+	MOVQ firsts_base+72(FP), CX
+	MOVQ coefficients_base+96(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ targets_base+48(FP), SI
+	MOVQ targets_len+56(FP), DI
+	SUBQ $0x01, DI
+	JL   done45
+
+loop45:
+	MOVLQSX (SI), R8
+	ADDQ    BX, R8
+	MOVLQSX (CX), R9
+	ADDQ    AX, R9
+	MOVQ    taps_len+128(FP), R10
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	SUBQ    $0x04, R10
+	JL      done46
+
+loop46:
+	VPBROADCASTD (DX), Y2
+	VMULPS       (R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       32(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VPBROADCASTD 4(DX), Y2
+	VMULPS       64(R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       96(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VPBROADCASTD 8(DX), Y2
+	VMULPS       128(R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       160(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VPBROADCASTD 12(DX), Y2
+	VMULPS       192(R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       224(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	ADDQ         $+16, DX
+	ADDQ         $+256, R9
+	SUBQ         $0x04, R10
+	JGE          loop46
+
+done46:
+	ADDQ $0x04, R10
+	SUBQ $0x02, R10
+	JL   done47
+
+loop47:
+	VPBROADCASTD (DX), Y2
+	VMULPS       (R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       32(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VPBROADCASTD 4(DX), Y2
+	VMULPS       64(R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       96(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	ADDQ         $+8, DX
+	ADDQ         $+128, R9
+	SUBQ         $0x02, R10
+	JGE          loop47
+
+done47:
+	ADDQ $0x02, R10
+	SUBQ $0x01, R10
+	JL   done48
+
+loop48:
+	VPBROADCASTD (DX), Y2
+	VMULPS       (R9), Y2, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       32(R9), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	ADDQ         $+4, DX
+	ADDQ         $+64, R9
+	SUBQ         $0x01, R10
+	JGE          loop48
+
+done48:
+	ADDQ    $0x01, R10
+	VMOVDQU Y0, (R8)
+	VMOVDQU Y1, 32(R8)
+	ADDQ    $+4, CX
+	ADDQ    $+4, SI
+	SUBQ    $0x01, DI
+	JGE     loop45
+
+done45:
+	ADDQ $0x01, DI
+	VZEROUPPER
+	RET
+
+// func liftedAVX2(found [][8]uint64, sums [][8]uint64, slopes [][8]uint64, params [][8]uint64)
+// Requires: AVX, AVX2
+TEXT ·liftedAVX2(SB), NOSPLIT, $0-96
+	MOVQ    found_base+0(FP), AX
+	MOVQ    sums_base+24(FP), CX
+	MOVQ    slopes_base+48(FP), DX
+	MOVQ    params_base+72(FP), BX
+	VMOVDQU (BX), Y0
+	VMOVDQU 64(BX), Y1
+	VMOVDQU 128(BX), Y2
+	VMOVDQU (AX), Y3
+	VMOVDQU 64(AX), Y4
+	MOVQ    sums_len+32(FP), BX
+	SUBQ    $0x01, BX
+	JL      done49
+
+loop49:
+	VMULPS    (DX), Y0, Y5
+	VADDPS    (CX), Y5, Y5
+	VANDPS    Y2, Y5, Y5
+	VCVTPS2DQ Y5, Y5
+	VPMAXSD   Y5, Y4, Y4
+	VPCMPGTD  Y1, Y5, Y5
+	VPSUBD    Y5, Y3, Y3
+	ADDQ      $+64, CX
+	ADDQ      $+64, DX
+	SUBQ      $0x01, BX
+	JGE       loop49
+
+done49:
+	ADDQ    $0x01, BX
+	VMOVDQU Y3, (AX)
+	VMOVDQU Y4, 64(AX)
+	MOVQ    found_base+0(FP), AX
+	MOVQ    sums_base+24(FP), CX
+	MOVQ    slopes_base+48(FP), DX
+	MOVQ    params_base+72(FP), BX
+	VMOVDQU 32(BX), Y0
+	VMOVDQU 96(BX), Y1
+	VMOVDQU 160(BX), Y2
+	VMOVDQU 32(AX), Y3
+	VMOVDQU 96(AX), Y4
+	MOVQ    sums_len+32(FP), BX
+	SUBQ    $0x01, BX
+	JL      done50
+
+loop50:
+	VMULPS    32(DX), Y0, Y5
+	VADDPS    32(CX), Y5, Y5
+	VANDPS    Y2, Y5, Y5
+	VCVTPS2DQ Y5, Y5
+	VPMAXSD   Y5, Y4, Y4
+	VPCMPGTD  Y1, Y5, Y5
+	VPSUBD    Y5, Y3, Y3
+	ADDQ      $+64, CX
+	ADDQ      $+64, DX
+	SUBQ      $0x01, BX
+	JGE       loop50
+
+done50:
+	ADDQ    $0x01, BX
+	VMOVDQU Y3, 32(AX)
+	VMOVDQU Y4, 96(AX)
+	VZEROUPPER
+	RET
+
 // func growHigh16AVX2(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
 // Requires: AVX, AVX2, MMX+
 TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
@@ -2228,9 +2589,9 @@ TEXT ·growHigh16AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x03, R8
-	JL     done38
+	JL     done51
 
-loop38:
+loop51:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2268,14 +2629,14 @@ loop38:
 	VPMAXSW      Y7, Y9, Y7
 	VPCMPGTW     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip39
+	JEQ          skip52
 	VPMAXSW      Y4, Y3, Y7
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Y8
 	VPSUBW       Y8, Y7, Y7
 	VPCMPGTW     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip40
+	JEQ          skip53
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -2284,14 +2645,14 @@ loop38:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip40:
+skip53:
 	VPMAXSW      Y6, Y5, Y3
 	MOVWQZX      2(SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
 	VPSUBW       Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip41
+	JEQ          skip54
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -2300,14 +2661,14 @@ skip40:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip41:
+skip54:
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      4(SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
 	VPSUBW       Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip42
+	JEQ          skip55
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2316,19 +2677,19 @@ skip41:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip42:
-skip39:
+skip55:
+skip52:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R8
-	JGE  loop38
+	JGE  loop51
 
-done38:
+done51:
 	ADDQ $0x03, R8
 	SUBQ $0x01, R8
-	JL   done43
+	JL   done56
 
-loop43:
+loop56:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2344,14 +2705,14 @@ loop43:
 	VPMAXSW      Y3, Y2, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip44
+	JEQ          skip57
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Y4
 	VPSUBW       Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip45
+	JEQ          skip58
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2360,14 +2721,14 @@ loop43:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip45:
-skip44:
+skip58:
+skip57:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop43
+	JGE  loop56
 
-done43:
+done56:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2388,9 +2749,9 @@ TEXT ·growBoth16AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x03, R9
-	JL     done46
+	JL     done59
 
-loop46:
+loop59:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2446,7 +2807,7 @@ loop46:
 	VPMAXSW      Y7, Y9, Y7
 	VPCMPGTW     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip47
+	JEQ          skip60
 	VPMAXSW      Y4, Y3, Y7
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Y8
@@ -2459,7 +2820,7 @@ loop46:
 	VPMAXSW      Y8, Y7, Y7
 	VPCMPGTW     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip48
+	JEQ          skip61
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -2468,7 +2829,7 @@ loop46:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip48:
+skip61:
 	VPMAXSW      Y6, Y5, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
@@ -2481,7 +2842,7 @@ skip48:
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip49
+	JEQ          skip62
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -2490,7 +2851,7 @@ skip48:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip49:
+skip62:
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      4(SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
@@ -2503,7 +2864,7 @@ skip49:
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip50
+	JEQ          skip63
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2512,19 +2873,19 @@ skip49:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip50:
-skip47:
+skip63:
+skip60:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R9
-	JGE  loop46
+	JGE  loop59
 
-done46:
+done59:
 	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done51
+	JL   done64
 
-loop51:
+loop64:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2546,7 +2907,7 @@ loop51:
 	VPMAXSW      Y3, Y2, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip52
+	JEQ          skip65
 	VPMAXSW      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Y4
@@ -2559,7 +2920,7 @@ loop51:
 	VPMAXSW      Y4, Y3, Y3
 	VPCMPGTW     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip53
+	JEQ          skip66
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2568,14 +2929,14 @@ loop51:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip53:
-skip52:
+skip66:
+skip65:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop51
+	JGE  loop64
 
-done51:
+done64:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2596,9 +2957,9 @@ TEXT ·growHigh32AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x03, R8
-	JL     done54
+	JL     done67
 
-loop54:
+loop67:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2636,14 +2997,14 @@ loop54:
 	VPMAXSD      Y7, Y9, Y7
 	VPCMPGTD     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip55
+	JEQ          skip68
 	VPMAXSD      Y4, Y3, Y7
 	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Y8
 	VPSUBD       Y8, Y7, Y7
 	VPCMPGTD     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip56
+	JEQ          skip69
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -2652,14 +3013,14 @@ loop54:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip56:
+skip69:
 	VPMAXSD      Y6, Y5, Y3
 	MOVWQZX      2(SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip57
+	JEQ          skip70
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -2668,14 +3029,14 @@ skip56:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip57:
+skip70:
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      4(SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip58
+	JEQ          skip71
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2684,19 +3045,19 @@ skip57:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip58:
-skip55:
+skip71:
+skip68:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R8
-	JGE  loop54
+	JGE  loop67
 
-done54:
+done67:
 	ADDQ $0x03, R8
 	SUBQ $0x01, R8
-	JL   done59
+	JL   done72
 
-loop59:
+loop72:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2712,14 +3073,14 @@ loop59:
 	VPMAXSD      Y3, Y2, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip60
+	JEQ          skip73
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Y4
 	VPSUBD       Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip61
+	JEQ          skip74
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2728,14 +3089,14 @@ loop59:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip61:
-skip60:
+skip74:
+skip73:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop59
+	JGE  loop72
 
-done59:
+done72:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2756,9 +3117,9 @@ TEXT ·growBoth32AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x03, R9
-	JL     done62
+	JL     done75
 
-loop62:
+loop75:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2814,7 +3175,7 @@ loop62:
 	VPMAXSD      Y7, Y9, Y7
 	VPCMPGTD     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip63
+	JEQ          skip76
 	VPMAXSD      Y4, Y3, Y7
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Y8
@@ -2827,7 +3188,7 @@ loop62:
 	VPMAXSD      Y8, Y7, Y7
 	VPCMPGTD     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip64
+	JEQ          skip77
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -2836,7 +3197,7 @@ loop62:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip64:
+skip77:
 	VPMAXSD      Y6, Y5, Y3
 	MOVWQZX      2(SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
@@ -2849,7 +3210,7 @@ skip64:
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip65
+	JEQ          skip78
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -2858,7 +3219,7 @@ skip64:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip65:
+skip78:
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      4(SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
@@ -2871,7 +3232,7 @@ skip65:
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip66
+	JEQ          skip79
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2880,19 +3241,19 @@ skip65:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip66:
-skip63:
+skip79:
+skip76:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R9
-	JGE  loop62
+	JGE  loop75
 
-done62:
+done75:
 	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done67
+	JL   done80
 
-loop67:
+loop80:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2914,7 +3275,7 @@ loop67:
 	VPMAXSD      Y3, Y2, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip68
+	JEQ          skip81
 	VPMAXSD      Y1, Y0, Y3
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Y4
@@ -2927,7 +3288,7 @@ loop67:
 	VPMAXSD      Y4, Y3, Y3
 	VPCMPGTD     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip69
+	JEQ          skip82
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2936,14 +3297,14 @@ loop67:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip69:
-skip68:
+skip82:
+skip81:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop67
+	JGE  loop80
 
-done67:
+done80:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2964,9 +3325,9 @@ TEXT ·growHigh64AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R8
 	SUBQ   $0x03, R8
-	JL     done70
+	JL     done83
 
-loop70:
+loop83:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -3010,7 +3371,7 @@ loop70:
 	VPBLENDVB    Y8, Y9, Y7, Y7
 	VPCMPGTQ     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip71
+	JEQ          skip84
 	VPCMPGTQ     Y4, Y3, Y7
 	VPBLENDVB    Y7, Y3, Y4, Y7
 	MOVWQZX      (SI), R9
@@ -3018,7 +3379,7 @@ loop70:
 	VPSUBQ       Y8, Y7, Y7
 	VPCMPGTQ     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip72
+	JEQ          skip85
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -3027,7 +3388,7 @@ loop70:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip72:
+skip85:
 	VPCMPGTQ     Y6, Y5, Y3
 	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R9
@@ -3035,7 +3396,7 @@ skip72:
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip73
+	JEQ          skip86
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -3044,7 +3405,7 @@ skip72:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip73:
+skip86:
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      4(SI), R9
@@ -3052,7 +3413,7 @@ skip73:
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip74
+	JEQ          skip87
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3061,19 +3422,19 @@ skip73:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip74:
-skip71:
+skip87:
+skip84:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R8
-	JGE  loop70
+	JGE  loop83
 
-done70:
+done83:
 	ADDQ $0x03, R8
 	SUBQ $0x01, R8
-	JL   done75
+	JL   done88
 
-loop75:
+loop88:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -3091,7 +3452,7 @@ loop75:
 	VPBLENDVB    Y4, Y2, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip76
+	JEQ          skip89
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R9
@@ -3099,7 +3460,7 @@ loop75:
 	VPSUBQ       Y4, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip77
+	JEQ          skip90
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3108,14 +3469,14 @@ loop75:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip77:
-skip76:
+skip90:
+skip89:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop75
+	JGE  loop88
 
-done75:
+done88:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -3136,9 +3497,9 @@ TEXT ·growBoth64AVX2(SB), NOSPLIT, $0-168
 	VXORPS Y2, Y2, Y2
 	MOVQ   places_len+80(FP), R9
 	SUBQ   $0x03, R9
-	JL     done78
+	JL     done91
 
-loop78:
+loop91:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -3206,7 +3567,7 @@ loop78:
 	VPBLENDVB    Y8, Y9, Y7, Y7
 	VPCMPGTQ     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip79
+	JEQ          skip92
 	VPCMPGTQ     Y4, Y3, Y7
 	VPBLENDVB    Y7, Y3, Y4, Y7
 	MOVWQZX      (SI), R10
@@ -3222,7 +3583,7 @@ loop78:
 	VPBLENDVB    Y9, Y7, Y8, Y7
 	VPCMPGTQ     Y2, Y7, Y7
 	VPTEST       Y7, Y7
-	JEQ          skip80
+	JEQ          skip93
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -3231,7 +3592,7 @@ loop78:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip80:
+skip93:
 	VPCMPGTQ     Y6, Y5, Y3
 	VPBLENDVB    Y3, Y5, Y6, Y3
 	MOVWQZX      2(SI), R10
@@ -3247,7 +3608,7 @@ skip80:
 	VPBLENDVB    Y7, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip81
+	JEQ          skip94
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -3256,7 +3617,7 @@ skip80:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip81:
+skip94:
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      4(SI), R10
@@ -3272,7 +3633,7 @@ skip81:
 	VPBLENDVB    Y5, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip82
+	JEQ          skip95
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3281,19 +3642,19 @@ skip81:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip82:
-skip79:
+skip95:
+skip92:
 	ADDQ $+12, BX
 	ADDQ $+6, SI
 	SUBQ $0x03, R9
-	JGE  loop78
+	JGE  loop91
 
-done78:
+done91:
 	ADDQ $0x03, R9
 	SUBQ $0x01, R9
-	JL   done83
+	JL   done96
 
-loop83:
+loop96:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -3319,7 +3680,7 @@ loop83:
 	VPBLENDVB    Y4, Y2, Y3, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip84
+	JEQ          skip97
 	VPCMPGTQ     Y1, Y0, Y3
 	VPBLENDVB    Y3, Y0, Y1, Y3
 	MOVWQZX      (SI), R10
@@ -3335,7 +3696,7 @@ loop83:
 	VPBLENDVB    Y5, Y3, Y4, Y3
 	VPCMPGTQ     Y2, Y3, Y3
 	VPTEST       Y3, Y3
-	JEQ          skip85
+	JEQ          skip98
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3344,14 +3705,14 @@ loop83:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip85:
-skip84:
+skip98:
+skip97:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop83
+	JGE  loop96
 
-done83:
+done96:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -3365,9 +3726,9 @@ TEXT ·pickAVX2(SB), NOSPLIT, $0-72
 	MOVQ offsets_base+48(FP), DX
 	MOVQ offsets_len+56(FP), BX
 	SUBQ $0x01, BX
-	JL   done86
+	JL   done99
 
-loop86:
+loop99:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VMOVDQU (SI), Y0
@@ -3377,9 +3738,9 @@ loop86:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop86
+	JGE     loop99
 
-done86:
+done99:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3395,9 +3756,9 @@ TEXT ·scatter16AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done87
+	JL      done100
 
-loop87:
+loop100:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDW  (AX), Y0, Y2
@@ -3409,9 +3770,9 @@ loop87:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop87
+	JGE     loop100
 
-done87:
+done100:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3424,9 +3785,9 @@ TEXT ·peaks16AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done88
+	JL   done101
 
-loop88:
+loop101:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3434,9 +3795,9 @@ loop88:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done89
+	JL      done102
 
-loop89:
+loop102:
 	VMOVDQU (DI), Y2
 	VMOVDQU 32(DI), Y3
 	VPADDW  (SI), Y2, Y2
@@ -3446,18 +3807,18 @@ loop89:
 	ADDQ    $+64, DI
 	ADDQ    $+64, SI
 	SUBQ    $0x01, R8
-	JGE     loop89
+	JGE     loop102
 
-done89:
+done102:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop88
+	JGE     loop101
 
-done88:
+done101:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3481,9 +3842,9 @@ TEXT ·powers16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU (CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done90
+	JL      done103
 
-loop90:
+loop103:
 	VPMOVSXWD    (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3505,9 +3866,9 @@ loop90:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop90
+	JGE          loop103
 
-done90:
+done103:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, (AX)
@@ -3527,9 +3888,9 @@ done90:
 	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done91
+	JL      done104
 
-loop91:
+loop104:
 	VPMOVSXWD    16(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3551,9 +3912,9 @@ loop91:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop91
+	JGE          loop104
 
-done91:
+done104:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 32(AX)
@@ -3573,9 +3934,9 @@ done91:
 	VMOVDQU 64(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done92
+	JL      done105
 
-loop92:
+loop105:
 	VPMOVSXWD    32(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3597,9 +3958,9 @@ loop92:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop92
+	JGE          loop105
 
-done92:
+done105:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 64(AX)
@@ -3619,9 +3980,9 @@ done92:
 	VMOVDQU 96(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done93
+	JL      done106
 
-loop93:
+loop106:
 	VPMOVSXWD    48(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3643,9 +4004,9 @@ loop93:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop93
+	JGE          loop106
 
-done93:
+done106:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 96(AX)
@@ -3663,9 +4024,9 @@ TEXT ·scatter32AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done94
+	JL      done107
 
-loop94:
+loop107:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDD  (AX), Y0, Y2
@@ -3677,9 +4038,9 @@ loop94:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop94
+	JGE     loop107
 
-done94:
+done107:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3692,9 +4053,9 @@ TEXT ·peaks32AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done95
+	JL   done108
 
-loop95:
+loop108:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3702,9 +4063,9 @@ loop95:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done96
+	JL      done109
 
-loop96:
+loop109:
 	VMOVDQU (DI), Y2
 	VMOVDQU 32(DI), Y3
 	VPADDD  (SI), Y2, Y2
@@ -3714,18 +4075,18 @@ loop96:
 	ADDQ    $+64, DI
 	ADDQ    $+64, SI
 	SUBQ    $0x01, R8
-	JGE     loop96
+	JGE     loop109
 
-done96:
+done109:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop95
+	JGE     loop108
 
-done95:
+done108:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3749,9 +4110,9 @@ TEXT ·powers32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU (CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done97
+	JL      done110
 
-loop97:
+loop110:
 	VMOVDQU      (AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3773,9 +4134,9 @@ loop97:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop97
+	JGE          loop110
 
-done97:
+done110:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, (AX)
@@ -3795,9 +4156,9 @@ done97:
 	VMOVDQU 32(CX), Y9
 	MOVQ    shares_len+104(FP), CX
 	SUBQ    $0x01, CX
-	JL      done98
+	JL      done111
 
-loop98:
+loop111:
 	VMOVDQU      32(AX), Y10
 	VPSUBD       Y9, Y10, Y10
 	VPMAXSD      Y0, Y10, Y10
@@ -3819,9 +4180,9 @@ loop98:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop98
+	JGE          loop111
 
-done98:
+done111:
 	ADDQ    $0x01, CX
 	MOVQ    sums_base+0(FP), AX
 	VMOVDQU Y8, 32(AX)
@@ -3839,9 +4200,9 @@ TEXT ·scatter64AVX2(SB), NOSPLIT, $0-96
 	MOVQ    offsets_base+72(FP), DX
 	MOVQ    offsets_len+80(FP), BX
 	SUBQ    $0x01, BX
-	JL      done99
+	JL      done112
 
-loop99:
+loop112:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	VPADDQ  (AX), Y0, Y2
@@ -3853,9 +4214,9 @@ loop99:
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop99
+	JGE     loop112
 
-done99:
+done112:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3868,9 +4229,9 @@ TEXT ·peaks64AVX2(SB), NOSPLIT, $0-96
 	MOVQ shifts_base+72(FP), DX
 	MOVQ shifts_len+80(FP), BX
 	SUBQ $0x01, BX
-	JL   done100
+	JL   done113
 
-loop100:
+loop113:
 	MOVLQSX (DX), SI
 	ADDQ    CX, SI
 	MOVQ    src_base+24(FP), DI
@@ -3878,9 +4239,9 @@ loop100:
 	VMOVDQU 32(AX), Y1
 	MOVQ    src_len+32(FP), R8
 	SUBQ    $0x01, R8
-	JL      done101
+	JL      done114
 
-loop101:
+loop114:
 	VMOVDQU   (DI), Y2
 	VMOVDQU   32(DI), Y3
 	VPADDQ    (SI), Y2, Y2
@@ -3892,18 +4253,18 @@ loop101:
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop101
+	JGE       loop114
 
-done101:
+done114:
 	ADDQ    $0x01, R8
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x01, BX
-	JGE     loop100
+	JGE     loop113
 
-done100:
+done113:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3918,9 +4279,9 @@ TEXT ·prefix8AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done102
+	JL     done115
 
-loop102:
+loop115:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3949,14 +4310,14 @@ loop102:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop102
+	JGE     loop115
 
-done102:
+done115:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done103
+	JL   done116
 
-loop103:
+loop116:
 	VPADDB  (CX), Y0, Y0
 	VPADDB  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -3967,9 +4328,9 @@ loop103:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop103
+	JGE     loop116
 
-done103:
+done116:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3982,9 +4343,9 @@ TEXT ·total8AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done104
+	JL     done117
 
-loop104:
+loop117:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	VPADDB 64(AX), Y0, Y0
@@ -3995,21 +4356,21 @@ loop104:
 	VPADDB 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop104
+	JGE    loop117
 
-done104:
+done117:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done105
+	JL   done118
 
-loop105:
+loop118:
 	VPADDB (AX), Y0, Y0
 	VPADDB 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop105
+	JGE    loop118
 
-done105:
+done118:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4027,9 +4388,9 @@ TEXT ·plainTaps8AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done106
+	JL      done119
 
-loop106:
+loop119:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4041,9 +4402,9 @@ loop106:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done107
+	JL      done120
 
-loop107:
+loop120:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
@@ -4056,16 +4417,16 @@ loop107:
 	VPADDB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop107
+	JGE     loop120
 
-done107:
+done120:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done108
+	JL   done121
 
-loop108:
+loop121:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
@@ -4078,9 +4439,9 @@ loop108:
 	VPSUBB  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop108
+	JGE     loop121
 
-done108:
+done121:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4101,47 +4462,47 @@ done108:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop106
+	JGE     loop119
 
-done106:
+done119:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done109
+	JL   done122
 
-loop109:
+loop122:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done110
+	JL      done123
 
-loop110:
+loop123:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Y2, Y2
 	VPADDB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop110
+	JGE     loop123
 
-done110:
+done123:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done111
+	JL   done124
 
-loop111:
+loop124:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Y2, Y2
 	VPSUBB  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop111
+	JGE     loop124
 
-done111:
+done124:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4150,9 +4511,9 @@ done111:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop109
+	JGE     loop122
 
-done109:
+done122:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4166,9 +4527,9 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done112
+	JL   done125
 
-loop112:
+loop125:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4176,9 +4537,9 @@ loop112:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done113
+	JL      done126
 
-loop113:
+loop126:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4205,14 +4566,14 @@ loop113:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop113
+	JGE      loop126
 
-done113:
+done126:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done114
+	JL   done127
 
-loop114:
+loop127:
 	VMOVDQU  (BX), Y4
 	VPCMPGTB Y2, Y4, Y4
 	VPSUBB   Y4, Y0, Y0
@@ -4221,18 +4582,18 @@ loop114:
 	VPSUBB   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop114
+	JGE      loop127
 
-done114:
+done127:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop112
+	JGE     loop125
 
-done112:
+done125:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4247,9 +4608,9 @@ TEXT ·prefix16AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done115
+	JL     done128
 
-loop115:
+loop128:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4278,14 +4639,14 @@ loop115:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop115
+	JGE     loop128
 
-done115:
+done128:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done116
+	JL   done129
 
-loop116:
+loop129:
 	VPADDW  (CX), Y0, Y0
 	VPADDW  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4296,9 +4657,9 @@ loop116:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop116
+	JGE     loop129
 
-done116:
+done129:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4311,9 +4672,9 @@ TEXT ·total16AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done117
+	JL     done130
 
-loop117:
+loop130:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	VPADDW 64(AX), Y0, Y0
@@ -4324,21 +4685,21 @@ loop117:
 	VPADDW 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop117
+	JGE    loop130
 
-done117:
+done130:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done118
+	JL   done131
 
-loop118:
+loop131:
 	VPADDW (AX), Y0, Y0
 	VPADDW 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop118
+	JGE    loop131
 
-done118:
+done131:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4356,9 +4717,9 @@ TEXT ·plainTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done119
+	JL      done132
 
-loop119:
+loop132:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4370,9 +4731,9 @@ loop119:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done120
+	JL      done133
 
-loop120:
+loop133:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
@@ -4385,16 +4746,16 @@ loop120:
 	VPADDW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop120
+	JGE     loop133
 
-done120:
+done133:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done121
+	JL   done134
 
-loop121:
+loop134:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
@@ -4407,9 +4768,9 @@ loop121:
 	VPSUBW  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop121
+	JGE     loop134
 
-done121:
+done134:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4430,47 +4791,47 @@ done121:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop119
+	JGE     loop132
 
-done119:
+done132:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done122
+	JL   done135
 
-loop122:
+loop135:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done123
+	JL      done136
 
-loop123:
+loop136:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Y2, Y2
 	VPADDW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop123
+	JGE     loop136
 
-done123:
+done136:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done124
+	JL   done137
 
-loop124:
+loop137:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Y2, Y2
 	VPSUBW  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop124
+	JGE     loop137
 
-done124:
+done137:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4479,9 +4840,9 @@ done124:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop122
+	JGE     loop135
 
-done122:
+done135:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4498,9 +4859,9 @@ TEXT ·scaledTaps16AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done125
+	JL      done138
 
-loop125:
+loop138:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4513,9 +4874,9 @@ loop125:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done126
+	JL      done139
 
-loop126:
+loop139:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y10
@@ -4538,9 +4899,9 @@ loop126:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop126
+	JGE          loop139
 
-done126:
+done139:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4561,23 +4922,23 @@ done126:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop125
+	JGE     loop138
 
-done125:
+done138:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done127
+	JL   done140
 
-loop127:
+loop140:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done128
+	JL      done141
 
-loop128:
+loop141:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Y4
@@ -4588,9 +4949,9 @@ loop128:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop128
+	JGE          loop141
 
-done128:
+done141:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4599,9 +4960,9 @@ done128:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop127
+	JGE     loop140
 
-done127:
+done140:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4615,9 +4976,9 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done129
+	JL   done142
 
-loop129:
+loop142:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -4625,9 +4986,9 @@ loop129:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done130
+	JL      done143
 
-loop130:
+loop143:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4654,14 +5015,14 @@ loop130:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop130
+	JGE      loop143
 
-done130:
+done143:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done131
+	JL   done144
 
-loop131:
+loop144:
 	VMOVDQU  (BX), Y4
 	VPCMPGTW Y2, Y4, Y4
 	VPSUBW   Y4, Y0, Y0
@@ -4670,18 +5031,18 @@ loop131:
 	VPSUBW   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop131
+	JGE      loop144
 
-done131:
+done144:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop129
+	JGE     loop142
 
-done129:
+done142:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4696,9 +5057,9 @@ TEXT ·prefix32AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done132
+	JL     done145
 
-loop132:
+loop145:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4727,14 +5088,14 @@ loop132:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop132
+	JGE     loop145
 
-done132:
+done145:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done133
+	JL   done146
 
-loop133:
+loop146:
 	VPADDD  (CX), Y0, Y0
 	VPADDD  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -4745,9 +5106,9 @@ loop133:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop133
+	JGE     loop146
 
-done133:
+done146:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4760,9 +5121,9 @@ TEXT ·total32AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done134
+	JL     done147
 
-loop134:
+loop147:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	VPADDD 64(AX), Y0, Y0
@@ -4773,21 +5134,21 @@ loop134:
 	VPADDD 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop134
+	JGE    loop147
 
-done134:
+done147:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done135
+	JL   done148
 
-loop135:
+loop148:
 	VPADDD (AX), Y0, Y0
 	VPADDD 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop135
+	JGE    loop148
 
-done135:
+done148:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -4805,9 +5166,9 @@ TEXT ·plainTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done136
+	JL      done149
 
-loop136:
+loop149:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4819,9 +5180,9 @@ loop136:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done137
+	JL      done150
 
-loop137:
+loop150:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
@@ -4834,16 +5195,16 @@ loop137:
 	VPADDD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop137
+	JGE     loop150
 
-done137:
+done150:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done138
+	JL   done151
 
-loop138:
+loop151:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
@@ -4856,9 +5217,9 @@ loop138:
 	VPSUBD  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop138
+	JGE     loop151
 
-done138:
+done151:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4879,47 +5240,47 @@ done138:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop136
+	JGE     loop149
 
-done136:
+done149:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done139
+	JL   done152
 
-loop139:
+loop152:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done140
+	JL      done153
 
-loop140:
+loop153:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Y2, Y2
 	VPADDD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop140
+	JGE     loop153
 
-done140:
+done153:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done141
+	JL   done154
 
-loop141:
+loop154:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Y2, Y2
 	VPSUBD  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop141
+	JGE     loop154
 
-done141:
+done154:
 	ADDQ    $0x01, DI
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -4928,9 +5289,9 @@ done141:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop139
+	JGE     loop152
 
-done139:
+done152:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -4947,9 +5308,9 @@ TEXT ·scaledTaps32AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done142
+	JL      done155
 
-loop142:
+loop155:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -4962,9 +5323,9 @@ loop142:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done143
+	JL      done156
 
-loop143:
+loop156:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y10
@@ -4987,9 +5348,9 @@ loop143:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop143
+	JGE          loop156
 
-done143:
+done156:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -5010,23 +5371,23 @@ done143:
 	ADDQ    $+256, AX
 	ADDQ    $+256, CX
 	SUBQ    $0x04, BX
-	JGE     loop142
+	JGE     loop155
 
-done142:
+done155:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done144
+	JL   done157
 
-loop144:
+loop157:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done145
+	JL      done158
 
-loop145:
+loop158:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Y4
@@ -5037,9 +5398,9 @@ loop145:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop145
+	JGE          loop158
 
-done145:
+done158:
 	ADDQ    $0x01, R8
 	VMOVDQU Y2, (AX)
 	VMOVDQU Y3, 32(AX)
@@ -5048,9 +5409,9 @@ done145:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, BX
-	JGE     loop144
+	JGE     loop157
 
-done144:
+done157:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5064,9 +5425,9 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done146
+	JL   done159
 
-loop146:
+loop159:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -5074,9 +5435,9 @@ loop146:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done147
+	JL      done160
 
-loop147:
+loop160:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -5103,14 +5464,14 @@ loop147:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop147
+	JGE      loop160
 
-done147:
+done160:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done148
+	JL   done161
 
-loop148:
+loop161:
 	VMOVDQU  (BX), Y4
 	VPCMPGTD Y2, Y4, Y4
 	VPSUBD   Y4, Y0, Y0
@@ -5119,18 +5480,18 @@ loop148:
 	VPSUBD   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop148
+	JGE      loop161
 
-done148:
+done161:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop146
+	JGE     loop159
 
-done146:
+done159:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -5145,9 +5506,9 @@ TEXT ·prefix64AVX2(SB), NOSPLIT, $0-72
 	VXORPS Y1, Y1, Y1
 	MOVQ   dst_len+8(FP), BX
 	SUBQ   $0x04, BX
-	JL     done149
+	JL     done162
 
-loop149:
+loop162:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5176,14 +5537,14 @@ loop149:
 	ADDQ    $+256, CX
 	ADDQ    $+256, DX
 	SUBQ    $0x04, BX
-	JGE     loop149
+	JGE     loop162
 
-done149:
+done162:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done150
+	JL   done163
 
-loop150:
+loop163:
 	VPADDQ  (CX), Y0, Y0
 	VPADDQ  (DX), Y0, Y2
 	VMOVDQU Y2, (AX)
@@ -5194,9 +5555,9 @@ loop150:
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
 	SUBQ    $0x01, BX
-	JGE     loop150
+	JGE     loop163
 
-done150:
+done163:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -5209,9 +5570,9 @@ TEXT ·total64AVX2(SB), NOSPLIT, $0-48
 	VXORPS Y1, Y1, Y1
 	MOVQ   src_len+32(FP), CX
 	SUBQ   $0x04, CX
-	JL     done151
+	JL     done164
 
-loop151:
+loop164:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	VPADDQ 64(AX), Y0, Y0
@@ -5222,21 +5583,21 @@ loop151:
 	VPADDQ 224(AX), Y1, Y1
 	ADDQ   $+256, AX
 	SUBQ   $0x04, CX
-	JGE    loop151
+	JGE    loop164
 
-done151:
+done164:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done152
+	JL   done165
 
-loop152:
+loop165:
 	VPADDQ (AX), Y0, Y0
 	VPADDQ 32(AX), Y1, Y1
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop152
+	JGE    loop165
 
-done152:
+done165:
 	ADDQ    $0x01, CX
 	MOVQ    dst_base+0(FP), AX
 	VMOVDQU Y0, (AX)
@@ -5254,9 +5615,9 @@ TEXT ·plainTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done153
+	JL      done166
 
-loop153:
+loop166:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5268,9 +5629,9 @@ loop153:
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done154
+	JL      done167
 
-loop154:
+loop167:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
@@ -5283,16 +5644,16 @@ loop154:
 	VPADDQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop154
+	JGE     loop167
 
-done154:
+done167:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done155
+	JL   done168
 
-loop155:
+loop168:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
@@ -5305,9 +5666,9 @@ loop155:
 	VPSUBQ  224(R8), Y9, Y9
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop155
+	JGE     loop168
 
-done155:
+done168:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5336,47 +5697,47 @@ done155:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop153
+	JGE       loop166
 
-done153:
+done166:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done156
+	JL   done169
 
-loop156:
+loop169:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    plus_base+72(FP), SI
 	MOVQ    plus_len+80(FP), DI
 	SUBQ    $0x01, DI
-	JL      done157
+	JL      done170
 
-loop157:
+loop170:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Y2, Y2
 	VPADDQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop157
+	JGE     loop170
 
-done157:
+done170:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done158
+	JL   done171
 
-loop158:
+loop171:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Y2, Y2
 	VPSUBQ  32(R8), Y3, Y3
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop158
+	JGE     loop171
 
-done158:
+done171:
 	ADDQ      $0x01, DI
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5387,9 +5748,9 @@ done158:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop156
+	JGE       loop169
 
-done156:
+done169:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5406,9 +5767,9 @@ TEXT ·scaledTaps64AVX2(SB), NOSPLIT, $0-120
 	VMOVDQU 96(DX), Y1
 	MOVQ    dst_len+8(FP), BX
 	SUBQ    $0x04, BX
-	JL      done159
+	JL      done172
 
-loop159:
+loop172:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VMOVAPS Y2, Y4
@@ -5421,9 +5782,9 @@ loop159:
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done160
+	JL      done173
 
-loop160:
+loop173:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y10
@@ -5494,9 +5855,9 @@ loop160:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop160
+	JGE          loop173
 
-done160:
+done173:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5525,23 +5886,23 @@ done160:
 	ADDQ      $+256, AX
 	ADDQ      $+256, CX
 	SUBQ      $0x04, BX
-	JGE       loop159
+	JGE       loop172
 
-done159:
+done172:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done161
+	JL   done174
 
-loop161:
+loop174:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	MOVQ    coefficients_base+96(FP), SI
 	MOVQ    offsets_base+72(FP), DI
 	MOVQ    offsets_len+80(FP), R8
 	SUBQ    $0x01, R8
-	JL      done162
+	JL      done175
 
-loop162:
+loop175:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Y4
@@ -5564,9 +5925,9 @@ loop162:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop162
+	JGE          loop175
 
-done162:
+done175:
 	ADDQ      $0x01, R8
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y3, 32(AX)
@@ -5577,9 +5938,9 @@ done162:
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop161
+	JGE       loop174
 
-done161:
+done174:
 	ADDQ    $0x01, BX
 	VMOVDQU Y0, 64(DX)
 	VMOVDQU Y1, 96(DX)
@@ -5593,9 +5954,9 @@ TEXT ·count64AVX2(SB), NOSPLIT, $0-72
 	MOVQ levels_base+24(FP), CX
 	MOVQ counts_len+8(FP), DX
 	SUBQ $0x01, DX
-	JL   done163
+	JL   done176
 
-loop163:
+loop176:
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
 	VMOVDQU (CX), Y2
@@ -5603,9 +5964,9 @@ loop163:
 	MOVQ    src_base+48(FP), BX
 	MOVQ    src_len+56(FP), SI
 	SUBQ    $0x04, SI
-	JL      done164
+	JL      done177
 
-loop164:
+loop177:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5632,14 +5993,14 @@ loop164:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+256, BX
 	SUBQ     $0x04, SI
-	JGE      loop164
+	JGE      loop177
 
-done164:
+done177:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done165
+	JL   done178
 
-loop165:
+loop178:
 	VMOVDQU  (BX), Y4
 	VPCMPGTQ Y2, Y4, Y4
 	VPSUBQ   Y4, Y0, Y0
@@ -5648,18 +6009,18 @@ loop165:
 	VPSUBQ   Y4, Y1, Y1
 	ADDQ     $+64, BX
 	SUBQ     $0x01, SI
-	JGE      loop165
+	JGE      loop178
 
-done165:
+done178:
 	ADDQ    $0x01, SI
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	SUBQ    $0x01, DX
-	JGE     loop163
+	JGE     loop176
 
-done163:
+done176:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

@@ -71,6 +71,24 @@ func stream64AVX512(dst []float64, src []int64, params []line, flags []byte)
 func fenceAVX512()
 
 //go:noescape
+func fromWholeAVX512(dst, src, factor []line)
+
+//go:noescape
+func toWholeAVX512(dst, src, factor []line)
+
+//go:noescape
+func multiplyRealsAVX512(dst, src, factors []line)
+
+//go:noescape
+func mixAVX512(dst, src []line, offsets []int32, coefficients []float32)
+
+//go:noescape
+func sweepAVX512(dst, src []line, targets, firsts []int32, coefficients, taps []float32)
+
+//go:noescape
+func liftedAVX512(found, sums, slopes, params []line)
+
+//go:noescape
 func growHigh16AVX512(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
@@ -191,6 +209,7 @@ var routinesAVX512 = routines{
 		wide:       integerRows[int64]{fix64AVX512, runningSum64AVX512, unfix64AVX512, stream64AVX512},
 		fence:      fenceAVX512,
 	},
+	reals: realRoutines{fromWholeAVX512, toWholeAVX512, multiplyRealsAVX512, mixAVX512, sweepAVX512, liftedAVX512},
 	zones: [4]zoneRoutines{
 		{},
 		{growHigh16AVX512, growBoth16AVX512},

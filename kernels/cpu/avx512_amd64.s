@@ -1652,6 +1652,352 @@ TEXT ·fenceAVX512(SB), NOSPLIT, $0
 	VZEROUPPER
 	RET
 
+// func fromWholeAVX512(dst [][8]uint64, src [][8]uint64, factor [][8]uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fromWholeAVX512(SB), NOSPLIT, $0-72
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       dst_base+0(FP), AX
+	MOVQ       src_base+24(FP), CX
+	MOVQ       factor_base+48(FP), DX
+	VMOVDQU64  (DX), Z0
+	MOVQ       dst_len+8(FP), DX
+	SUBQ       $0x01, DX
+	JL         done48
+
+loop48:
+	VMOVDQU64 (CX), Z1
+	VCVTDQ2PS Z1, Z1
+	VMULPS    Z0, Z1, Z1
+	VMOVDQU64 Z1, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	SUBQ      $0x01, DX
+	JGE       loop48
+
+done48:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func toWholeAVX512(dst [][8]uint64, src [][8]uint64, factor [][8]uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·toWholeAVX512(SB), NOSPLIT, $0-72
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       dst_base+0(FP), AX
+	MOVQ       src_base+24(FP), CX
+	MOVQ       factor_base+48(FP), DX
+	VMOVDQU64  (DX), Z0
+	MOVQ       dst_len+8(FP), DX
+	SUBQ       $0x01, DX
+	JL         done49
+
+loop49:
+	VMOVDQU64 (CX), Z1
+	VMULPS    Z0, Z1, Z1
+	VCVTPS2DQ Z1, Z1
+	VMOVDQU64 Z1, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	SUBQ      $0x01, DX
+	JGE       loop49
+
+done49:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func multiplyRealsAVX512(dst [][8]uint64, src [][8]uint64, factors [][8]uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiplyRealsAVX512(SB), NOSPLIT, $0-72
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       dst_base+0(FP), AX
+	MOVQ       src_base+24(FP), CX
+	MOVQ       factors_base+48(FP), DX
+	MOVQ       dst_len+8(FP), BX
+	SUBQ       $0x01, BX
+	JL         done50
+
+loop50:
+	VMOVDQU64 (CX), Z0
+	VMULPS    (DX), Z0, Z0
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	ADDQ      $+64, DX
+	SUBQ      $0x01, BX
+	JGE       loop50
+
+done50:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+// func mixAVX512(dst [][8]uint64, src [][8]uint64, offsets []int32, coefficients []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mixAVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       dst_base+0(FP), AX
+	MOVQ       src_base+24(FP), CX
+	MOVQ       dst_len+8(FP), DX
+	SUBQ       $0x08, DX
+	JL         done51
+
+loop51:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	MOVQ   coefficients_base+72(FP), BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	SUBQ   $0x01, DI
+	JL     done52
+
+loop52:
+	MOVLQSX      (SI), R8
+	ADDQ         CX, R8
+	VPBROADCASTD (BX), Z8
+	VMULPS       (R8), Z8, Z9
+	VADDPS       Z9, Z0, Z0
+	VMULPS       64(R8), Z8, Z9
+	VADDPS       Z9, Z1, Z1
+	VMULPS       128(R8), Z8, Z9
+	VADDPS       Z9, Z2, Z2
+	VMULPS       192(R8), Z8, Z9
+	VADDPS       Z9, Z3, Z3
+	VMULPS       256(R8), Z8, Z9
+	VADDPS       Z9, Z4, Z4
+	VMULPS       320(R8), Z8, Z9
+	VADDPS       Z9, Z5, Z5
+	VMULPS       384(R8), Z8, Z9
+	VADDPS       Z9, Z6, Z6
+	VMULPS       448(R8), Z8, Z8
+	VADDPS       Z8, Z7, Z7
+	ADDQ         $+4, BX
+	ADDQ         $+4, SI
+	SUBQ         $0x01, DI
+	JGE          loop52
+
+done52:
+	ADDQ      $0x01, DI
+	VMOVDQU64 Z0, (AX)
+	VMOVDQU64 Z1, 64(AX)
+	VMOVDQU64 Z2, 128(AX)
+	VMOVDQU64 Z3, 192(AX)
+	VMOVDQU64 Z4, 256(AX)
+	VMOVDQU64 Z5, 320(AX)
+	VMOVDQU64 Z6, 384(AX)
+	VMOVDQU64 Z7, 448(AX)
+	ADDQ      $+512, AX
+	ADDQ      $+512, CX
+	SUBQ      $0x08, DX
+	JGE       loop51
+
+done51:
+	ADDQ $0x08, DX
+	SUBQ $0x02, DX
+	JL   done53
+
+loop53:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	MOVQ   coefficients_base+72(FP), BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	SUBQ   $0x01, DI
+	JL     done54
+
+loop54:
+	MOVLQSX      (SI), R8
+	ADDQ         CX, R8
+	VPBROADCASTD (BX), Z2
+	VMULPS       (R8), Z2, Z3
+	VADDPS       Z3, Z0, Z0
+	VMULPS       64(R8), Z2, Z2
+	VADDPS       Z2, Z1, Z1
+	ADDQ         $+4, BX
+	ADDQ         $+4, SI
+	SUBQ         $0x01, DI
+	JGE          loop54
+
+done54:
+	ADDQ      $0x01, DI
+	VMOVDQU64 Z0, (AX)
+	VMOVDQU64 Z1, 64(AX)
+	ADDQ      $+128, AX
+	ADDQ      $+128, CX
+	SUBQ      $0x02, DX
+	JGE       loop53
+
+done53:
+	ADDQ $0x02, DX
+	SUBQ $0x01, DX
+	JL   done55
+
+loop55:
+	VXORPS Z0, Z0, Z0
+	MOVQ   coefficients_base+72(FP), BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	SUBQ   $0x01, DI
+	JL     done56
+
+loop56:
+	MOVLQSX      (SI), R8
+	ADDQ         CX, R8
+	VPBROADCASTD (BX), Z1
+	VMULPS       (R8), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	ADDQ         $+4, BX
+	ADDQ         $+4, SI
+	SUBQ         $0x01, DI
+	JGE          loop56
+
+done56:
+	ADDQ      $0x01, DI
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $+64, AX
+	ADDQ      $+64, CX
+	SUBQ      $0x01, DX
+	JGE       loop55
+
+done55:
+	ADDQ $0x01, DX
+	VZEROUPPER
+	RET
+
+// func sweepAVX512(dst [][8]uint64, src [][8]uint64, targets []int32, firsts []int32, coefficients []float32, taps []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sweepAVX512(SB), NOSPLIT, $0-144
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       src_base+24(FP), AX
+	MOVQ       firsts_base+72(FP), CX
+	MOVQ       coefficients_base+96(FP), DX
+	MOVQ       dst_base+0(FP), BX
+	MOVQ       targets_base+48(FP), SI
+	MOVQ       targets_len+56(FP), DI
+	SUBQ       $0x01, DI
+	JL         done57
+
+loop57:
+	MOVLQSX (SI), R8
+	ADDQ    BX, R8
+	MOVLQSX (CX), R9
+	ADDQ    AX, R9
+	MOVQ    taps_len+128(FP), R10
+	VXORPS  Z0, Z0, Z0
+	SUBQ    $0x04, R10
+	JL      done58
+
+loop58:
+	VPBROADCASTD (DX), Z1
+	VMULPS       (R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VPBROADCASTD 4(DX), Z1
+	VMULPS       64(R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VPBROADCASTD 8(DX), Z1
+	VMULPS       128(R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VPBROADCASTD 12(DX), Z1
+	VMULPS       192(R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	ADDQ         $+16, DX
+	ADDQ         $+256, R9
+	SUBQ         $0x04, R10
+	JGE          loop58
+
+done58:
+	ADDQ $0x04, R10
+	SUBQ $0x02, R10
+	JL   done59
+
+loop59:
+	VPBROADCASTD (DX), Z1
+	VMULPS       (R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VPBROADCASTD 4(DX), Z1
+	VMULPS       64(R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	ADDQ         $+8, DX
+	ADDQ         $+128, R9
+	SUBQ         $0x02, R10
+	JGE          loop59
+
+done59:
+	ADDQ $0x02, R10
+	SUBQ $0x01, R10
+	JL   done60
+
+loop60:
+	VPBROADCASTD (DX), Z1
+	VMULPS       (R9), Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	ADDQ         $+4, DX
+	ADDQ         $+64, R9
+	SUBQ         $0x01, R10
+	JGE          loop60
+
+done60:
+	ADDQ      $0x01, R10
+	VMOVDQU64 Z0, (R8)
+	ADDQ      $+4, CX
+	ADDQ      $+4, SI
+	SUBQ      $0x01, DI
+	JGE       loop57
+
+done57:
+	ADDQ $0x01, DI
+	VZEROUPPER
+	RET
+
+// func liftedAVX512(found [][8]uint64, sums [][8]uint64, slopes [][8]uint64, params [][8]uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·liftedAVX512(SB), NOSPLIT, $0-96
+	VXORPS     Z0, Z0, Z0
+	VPTERNLOGD $0xff, Z0, Z0, Z0
+	MOVQ       found_base+0(FP), AX
+	MOVQ       sums_base+24(FP), CX
+	MOVQ       slopes_base+48(FP), DX
+	MOVQ       params_base+72(FP), BX
+	VMOVDQU64  (BX), Z1
+	VMOVDQU64  64(BX), Z2
+	VMOVDQU64  128(BX), Z3
+	VMOVDQU64  (AX), Z4
+	VMOVDQU64  64(AX), Z5
+	MOVQ       sums_len+32(FP), BX
+	SUBQ       $0x01, BX
+	JL         done61
+
+loop61:
+	VMULPS    (DX), Z1, Z6
+	VADDPS    (CX), Z6, Z6
+	VANDPS    Z3, Z6, Z6
+	VCVTPS2DQ Z6, Z6
+	VPMAXSD   Z6, Z5, Z5
+	VPCMPGTD  Z2, Z6, K1
+	VPSUBD    Z0, Z4, K1, Z4
+	ADDQ      $+64, CX
+	ADDQ      $+64, DX
+	SUBQ      $0x01, BX
+	JGE       loop61
+
+done61:
+	ADDQ      $0x01, BX
+	VMOVDQU64 Z4, (AX)
+	VMOVDQU64 Z5, 64(AX)
+	VZEROUPPER
+	RET
+
 // func growHigh16AVX512(hits [][8]uint64, cells [][8]uint64, left []int32, places []int32, classes []uint16, high []byte, low []byte)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
 TEXT ·growHigh16AVX512(SB), NOSPLIT, $0-168
@@ -1668,9 +2014,9 @@ TEXT ·growHigh16AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
 	SUBQ       $0x08, R8
-	JL         done48
+	JL         done62
 
-loop48:
+loop62:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -1739,13 +2085,13 @@ loop48:
 	VPMAXSW      Z9, Z10, Z9
 	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip49
+	JEQ          skip63
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Z9
 	VPSUBW       Z9, Z2, Z9
 	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip50
+	JEQ          skip64
 	MOVQ         R8, R9
 	ADDQ         $+8, R9
 	MOVL         R9, (DX)
@@ -1753,13 +2099,13 @@ loop48:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip50:
+skip64:
 	MOVWQZX      2(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z3, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip51
+	JEQ          skip65
 	MOVQ         R8, R9
 	ADDQ         $+7, R9
 	MOVL         R9, (DX)
@@ -1767,13 +2113,13 @@ skip50:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip51:
+skip65:
 	MOVWQZX      4(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z4, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip52
+	JEQ          skip66
 	MOVQ         R8, R9
 	ADDQ         $+6, R9
 	MOVL         R9, (DX)
@@ -1781,13 +2127,13 @@ skip51:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip52:
+skip66:
 	MOVWQZX      6(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z5, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip53
+	JEQ          skip67
 	MOVQ         R8, R9
 	ADDQ         $+5, R9
 	MOVL         R9, (DX)
@@ -1795,13 +2141,13 @@ skip52:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip53:
+skip67:
 	MOVWQZX      8(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z6, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip54
+	JEQ          skip68
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
@@ -1809,13 +2155,13 @@ skip53:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip54:
+skip68:
 	MOVWQZX      10(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z7, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip55
+	JEQ          skip69
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -1823,13 +2169,13 @@ skip54:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip55:
+skip69:
 	MOVWQZX      12(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z8, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip56
+	JEQ          skip70
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -1837,13 +2183,13 @@ skip55:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip56:
+skip70:
 	MOVWQZX      14(SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z0, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip57
+	JEQ          skip71
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -1851,19 +2197,19 @@ skip56:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip57:
-skip49:
+skip71:
+skip63:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R8
-	JGE  loop48
+	JGE  loop62
 
-done48:
+done62:
 	ADDQ $0x08, R8
 	SUBQ $0x01, R8
-	JL   done58
+	JL   done72
 
-loop58:
+loop72:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -1876,13 +2222,13 @@ loop58:
 	VPMAXSW      Z2, Z1, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip59
+	JEQ          skip73
 	MOVWQZX      (SI), R9
 	VPBROADCASTW (DI)(R9*2), Z2
 	VPSUBW       Z2, Z0, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip60
+	JEQ          skip74
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -1890,14 +2236,14 @@ loop58:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip60:
-skip59:
+skip74:
+skip73:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop58
+	JGE  loop72
 
-done58:
+done72:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -1919,9 +2265,9 @@ TEXT ·growBoth16AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
 	SUBQ       $0x08, R9
-	JL         done61
+	JL         done75
 
-loop61:
+loop75:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2022,7 +2368,7 @@ loop61:
 	VPMAXSW      Z9, Z10, Z9
 	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip62
+	JEQ          skip76
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Z9
 	VPSUBW       Z9, Z2, Z9
@@ -2032,7 +2378,7 @@ loop61:
 	VPMAXSW      Z10, Z9, Z9
 	VPCMPGTW     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip63
+	JEQ          skip77
 	MOVQ         R9, R10
 	ADDQ         $+8, R10
 	MOVL         R10, (DX)
@@ -2040,7 +2386,7 @@ loop61:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip63:
+skip77:
 	MOVWQZX      2(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z3, Z2
@@ -2050,7 +2396,7 @@ skip63:
 	VPMAXSW      Z9, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip64
+	JEQ          skip78
 	MOVQ         R9, R10
 	ADDQ         $+7, R10
 	MOVL         R10, (DX)
@@ -2058,7 +2404,7 @@ skip63:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip64:
+skip78:
 	MOVWQZX      4(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z4, Z2
@@ -2068,7 +2414,7 @@ skip64:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip65
+	JEQ          skip79
 	MOVQ         R9, R10
 	ADDQ         $+6, R10
 	MOVL         R10, (DX)
@@ -2076,7 +2422,7 @@ skip64:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip65:
+skip79:
 	MOVWQZX      6(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z5, Z2
@@ -2086,7 +2432,7 @@ skip65:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip66
+	JEQ          skip80
 	MOVQ         R9, R10
 	ADDQ         $+5, R10
 	MOVL         R10, (DX)
@@ -2094,7 +2440,7 @@ skip65:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip66:
+skip80:
 	MOVWQZX      8(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z6, Z2
@@ -2104,7 +2450,7 @@ skip66:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip67
+	JEQ          skip81
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
@@ -2112,7 +2458,7 @@ skip66:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip67:
+skip81:
 	MOVWQZX      10(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z7, Z2
@@ -2122,7 +2468,7 @@ skip67:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip68
+	JEQ          skip82
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -2130,7 +2476,7 @@ skip67:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip68:
+skip82:
 	MOVWQZX      12(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z8, Z2
@@ -2140,7 +2486,7 @@ skip68:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip69
+	JEQ          skip83
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -2148,7 +2494,7 @@ skip68:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip69:
+skip83:
 	MOVWQZX      14(SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z0, Z2
@@ -2158,7 +2504,7 @@ skip69:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip70
+	JEQ          skip84
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2166,19 +2512,19 @@ skip69:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip70:
-skip62:
+skip84:
+skip76:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R9
-	JGE  loop61
+	JGE  loop75
 
-done61:
+done75:
 	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done71
+	JL   done85
 
-loop71:
+loop85:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2195,7 +2541,7 @@ loop71:
 	VPMAXSW      Z2, Z1, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip72
+	JEQ          skip86
 	MOVWQZX      (SI), R10
 	VPBROADCASTW (DI)(R10*2), Z2
 	VPSUBW       Z2, Z0, Z2
@@ -2205,7 +2551,7 @@ loop71:
 	VPMAXSW      Z3, Z2, Z2
 	VPCMPGTW     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip73
+	JEQ          skip87
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2213,14 +2559,14 @@ loop71:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip73:
-skip72:
+skip87:
+skip86:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop71
+	JGE  loop85
 
-done71:
+done85:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2242,9 +2588,9 @@ TEXT ·growHigh32AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
 	SUBQ       $0x08, R8
-	JL         done74
+	JL         done88
 
-loop74:
+loop88:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2313,13 +2659,13 @@ loop74:
 	VPMAXSD      Z9, Z10, Z9
 	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip75
+	JEQ          skip89
 	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Z9
 	VPSUBD       Z9, Z2, Z9
 	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip76
+	JEQ          skip90
 	MOVQ         R8, R9
 	ADDQ         $+8, R9
 	MOVL         R9, (DX)
@@ -2327,13 +2673,13 @@ loop74:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip76:
+skip90:
 	MOVWQZX      2(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z3, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip77
+	JEQ          skip91
 	MOVQ         R8, R9
 	ADDQ         $+7, R9
 	MOVL         R9, (DX)
@@ -2341,13 +2687,13 @@ skip76:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip77:
+skip91:
 	MOVWQZX      4(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z4, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip78
+	JEQ          skip92
 	MOVQ         R8, R9
 	ADDQ         $+6, R9
 	MOVL         R9, (DX)
@@ -2355,13 +2701,13 @@ skip77:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip78:
+skip92:
 	MOVWQZX      6(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z5, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip79
+	JEQ          skip93
 	MOVQ         R8, R9
 	ADDQ         $+5, R9
 	MOVL         R9, (DX)
@@ -2369,13 +2715,13 @@ skip78:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip79:
+skip93:
 	MOVWQZX      8(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z6, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip80
+	JEQ          skip94
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
@@ -2383,13 +2729,13 @@ skip79:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip80:
+skip94:
 	MOVWQZX      10(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z7, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip81
+	JEQ          skip95
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -2397,13 +2743,13 @@ skip80:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip81:
+skip95:
 	MOVWQZX      12(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z8, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip82
+	JEQ          skip96
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -2411,13 +2757,13 @@ skip81:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip82:
+skip96:
 	MOVWQZX      14(SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z0, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip83
+	JEQ          skip97
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2425,19 +2771,19 @@ skip82:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip83:
-skip75:
+skip97:
+skip89:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R8
-	JGE  loop74
+	JGE  loop88
 
-done74:
+done88:
 	ADDQ $0x08, R8
 	SUBQ $0x01, R8
-	JL   done84
+	JL   done98
 
-loop84:
+loop98:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2450,13 +2796,13 @@ loop84:
 	VPMAXSD      Z2, Z1, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip85
+	JEQ          skip99
 	MOVWQZX      (SI), R9
 	VPBROADCASTD (DI)(R9*4), Z2
 	VPSUBD       Z2, Z0, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip86
+	JEQ          skip100
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2464,14 +2810,14 @@ loop84:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip86:
-skip85:
+skip100:
+skip99:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop84
+	JGE  loop98
 
-done84:
+done98:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -2493,9 +2839,9 @@ TEXT ·growBoth32AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
 	SUBQ       $0x08, R9
-	JL         done87
+	JL         done101
 
-loop87:
+loop101:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2596,7 +2942,7 @@ loop87:
 	VPMAXSD      Z9, Z10, Z9
 	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip88
+	JEQ          skip102
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Z9
 	VPSUBD       Z9, Z2, Z9
@@ -2606,7 +2952,7 @@ loop87:
 	VPMAXSD      Z10, Z9, Z9
 	VPCMPGTD     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip89
+	JEQ          skip103
 	MOVQ         R9, R10
 	ADDQ         $+8, R10
 	MOVL         R10, (DX)
@@ -2614,7 +2960,7 @@ loop87:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip89:
+skip103:
 	MOVWQZX      2(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z3, Z2
@@ -2624,7 +2970,7 @@ skip89:
 	VPMAXSD      Z9, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip90
+	JEQ          skip104
 	MOVQ         R9, R10
 	ADDQ         $+7, R10
 	MOVL         R10, (DX)
@@ -2632,7 +2978,7 @@ skip89:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip90:
+skip104:
 	MOVWQZX      4(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z4, Z2
@@ -2642,7 +2988,7 @@ skip90:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip91
+	JEQ          skip105
 	MOVQ         R9, R10
 	ADDQ         $+6, R10
 	MOVL         R10, (DX)
@@ -2650,7 +2996,7 @@ skip90:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip91:
+skip105:
 	MOVWQZX      6(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z5, Z2
@@ -2660,7 +3006,7 @@ skip91:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip92
+	JEQ          skip106
 	MOVQ         R9, R10
 	ADDQ         $+5, R10
 	MOVL         R10, (DX)
@@ -2668,7 +3014,7 @@ skip91:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip92:
+skip106:
 	MOVWQZX      8(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z6, Z2
@@ -2678,7 +3024,7 @@ skip92:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip93
+	JEQ          skip107
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
@@ -2686,7 +3032,7 @@ skip92:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip93:
+skip107:
 	MOVWQZX      10(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z7, Z2
@@ -2696,7 +3042,7 @@ skip93:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip94
+	JEQ          skip108
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -2704,7 +3050,7 @@ skip93:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip94:
+skip108:
 	MOVWQZX      12(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z8, Z2
@@ -2714,7 +3060,7 @@ skip94:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip95
+	JEQ          skip109
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -2722,7 +3068,7 @@ skip94:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip95:
+skip109:
 	MOVWQZX      14(SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z0, Z2
@@ -2732,7 +3078,7 @@ skip95:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip96
+	JEQ          skip110
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2740,19 +3086,19 @@ skip95:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip96:
-skip88:
+skip110:
+skip102:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R9
-	JGE  loop87
+	JGE  loop101
 
-done87:
+done101:
 	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done97
+	JL   done111
 
-loop97:
+loop111:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -2769,7 +3115,7 @@ loop97:
 	VPMAXSD      Z2, Z1, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip98
+	JEQ          skip112
 	MOVWQZX      (SI), R10
 	VPBROADCASTD (DI)(R10*4), Z2
 	VPSUBD       Z2, Z0, Z2
@@ -2779,7 +3125,7 @@ loop97:
 	VPMAXSD      Z3, Z2, Z2
 	VPCMPGTD     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip99
+	JEQ          skip113
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -2787,14 +3133,14 @@ loop97:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip99:
-skip98:
+skip113:
+skip112:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop97
+	JGE  loop111
 
-done97:
+done111:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -2816,9 +3162,9 @@ TEXT ·growHigh64AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R8
 	SUBQ       $0x08, R8
-	JL         done100
+	JL         done114
 
-loop100:
+loop114:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -2887,13 +3233,13 @@ loop100:
 	VPMAXSQ      Z9, Z10, Z9
 	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip101
+	JEQ          skip115
 	MOVWQZX      (SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z9
 	VPSUBQ       Z9, Z2, Z9
 	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip102
+	JEQ          skip116
 	MOVQ         R8, R9
 	ADDQ         $+8, R9
 	MOVL         R9, (DX)
@@ -2901,13 +3247,13 @@ loop100:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip102:
+skip116:
 	MOVWQZX      2(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z3, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip103
+	JEQ          skip117
 	MOVQ         R8, R9
 	ADDQ         $+7, R9
 	MOVL         R9, (DX)
@@ -2915,13 +3261,13 @@ skip102:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip103:
+skip117:
 	MOVWQZX      4(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z4, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip104
+	JEQ          skip118
 	MOVQ         R8, R9
 	ADDQ         $+6, R9
 	MOVL         R9, (DX)
@@ -2929,13 +3275,13 @@ skip103:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip104:
+skip118:
 	MOVWQZX      6(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z5, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip105
+	JEQ          skip119
 	MOVQ         R8, R9
 	ADDQ         $+5, R9
 	MOVL         R9, (DX)
@@ -2943,13 +3289,13 @@ skip104:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip105:
+skip119:
 	MOVWQZX      8(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z6, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip106
+	JEQ          skip120
 	MOVQ         R8, R9
 	ADDQ         $+4, R9
 	MOVL         R9, (DX)
@@ -2957,13 +3303,13 @@ skip105:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip106:
+skip120:
 	MOVWQZX      10(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z7, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip107
+	JEQ          skip121
 	MOVQ         R8, R9
 	ADDQ         $+3, R9
 	MOVL         R9, (DX)
@@ -2971,13 +3317,13 @@ skip106:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip107:
+skip121:
 	MOVWQZX      12(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z8, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip108
+	JEQ          skip122
 	MOVQ         R8, R9
 	ADDQ         $+2, R9
 	MOVL         R9, (DX)
@@ -2985,13 +3331,13 @@ skip107:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip108:
+skip122:
 	MOVWQZX      14(SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z0, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip109
+	JEQ          skip123
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -2999,19 +3345,19 @@ skip108:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip109:
-skip101:
+skip123:
+skip115:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R8
-	JGE  loop100
+	JGE  loop114
 
-done100:
+done114:
 	ADDQ $0x08, R8
 	SUBQ $0x01, R8
-	JL   done110
+	JL   done124
 
-loop110:
+loop124:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R9
@@ -3024,13 +3370,13 @@ loop110:
 	VPMAXSQ      Z2, Z1, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip111
+	JEQ          skip125
 	MOVWQZX      (SI), R9
 	VPBROADCASTQ (DI)(R9*8), Z2
 	VPSUBQ       Z2, Z0, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip112
+	JEQ          skip126
 	MOVQ         R8, R9
 	ADDQ         $+1, R9
 	MOVL         R9, (DX)
@@ -3038,14 +3384,14 @@ loop110:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip112:
-skip111:
+skip126:
+skip125:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R8
-	JGE  loop110
+	JGE  loop124
 
-done110:
+done124:
 	ADDQ $0x01, R8
 	MOVL R8, (DX)
 	VZEROUPPER
@@ -3067,9 +3413,9 @@ TEXT ·growBoth64AVX512(SB), NOSPLIT, $0-168
 	VXORPS     Z1, Z1, Z1
 	MOVQ       places_len+80(FP), R9
 	SUBQ       $0x08, R9
-	JL         done113
+	JL         done127
 
-loop113:
+loop127:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -3170,7 +3516,7 @@ loop113:
 	VPMAXSQ      Z9, Z10, Z9
 	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip114
+	JEQ          skip128
 	MOVWQZX      (SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z9
 	VPSUBQ       Z9, Z2, Z9
@@ -3180,7 +3526,7 @@ loop113:
 	VPMAXSQ      Z10, Z9, Z9
 	VPCMPGTQ     Z1, Z9, K1
 	KORTESTQ     K1, K1
-	JEQ          skip115
+	JEQ          skip129
 	MOVQ         R9, R10
 	ADDQ         $+8, R10
 	MOVL         R10, (DX)
@@ -3188,7 +3534,7 @@ loop113:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip115:
+skip129:
 	MOVWQZX      2(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z3, Z2
@@ -3198,7 +3544,7 @@ skip115:
 	VPMAXSQ      Z9, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip116
+	JEQ          skip130
 	MOVQ         R9, R10
 	ADDQ         $+7, R10
 	MOVL         R10, (DX)
@@ -3206,7 +3552,7 @@ skip115:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip116:
+skip130:
 	MOVWQZX      4(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z4, Z2
@@ -3216,7 +3562,7 @@ skip116:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip117
+	JEQ          skip131
 	MOVQ         R9, R10
 	ADDQ         $+6, R10
 	MOVL         R10, (DX)
@@ -3224,7 +3570,7 @@ skip116:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip117:
+skip131:
 	MOVWQZX      6(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z5, Z2
@@ -3234,7 +3580,7 @@ skip117:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip118
+	JEQ          skip132
 	MOVQ         R9, R10
 	ADDQ         $+5, R10
 	MOVL         R10, (DX)
@@ -3242,7 +3588,7 @@ skip117:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip118:
+skip132:
 	MOVWQZX      8(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z6, Z2
@@ -3252,7 +3598,7 @@ skip118:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip119
+	JEQ          skip133
 	MOVQ         R9, R10
 	ADDQ         $+4, R10
 	MOVL         R10, (DX)
@@ -3260,7 +3606,7 @@ skip118:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip119:
+skip133:
 	MOVWQZX      10(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z7, Z2
@@ -3270,7 +3616,7 @@ skip119:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip120
+	JEQ          skip134
 	MOVQ         R9, R10
 	ADDQ         $+3, R10
 	MOVL         R10, (DX)
@@ -3278,7 +3624,7 @@ skip119:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip120:
+skip134:
 	MOVWQZX      12(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z8, Z2
@@ -3288,7 +3634,7 @@ skip120:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip121
+	JEQ          skip135
 	MOVQ         R9, R10
 	ADDQ         $+2, R10
 	MOVL         R10, (DX)
@@ -3296,7 +3642,7 @@ skip120:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip121:
+skip135:
 	MOVWQZX      14(SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z0, Z2
@@ -3306,7 +3652,7 @@ skip121:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip122
+	JEQ          skip136
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3314,19 +3660,19 @@ skip121:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip122:
-skip114:
+skip136:
+skip128:
 	ADDQ $+32, BX
 	ADDQ $+16, SI
 	SUBQ $0x08, R9
-	JGE  loop113
+	JGE  loop127
 
-done113:
+done127:
 	ADDQ $0x08, R9
 	SUBQ $0x01, R9
-	JL   done123
+	JL   done137
 
-loop123:
+loop137:
 	PREFETCHT0   1024(BX)
 	PREFETCHT0   512(SI)
 	MOVLQZX      (BX), R10
@@ -3343,7 +3689,7 @@ loop123:
 	VPMAXSQ      Z2, Z1, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip124
+	JEQ          skip138
 	MOVWQZX      (SI), R10
 	VPBROADCASTQ (DI)(R10*8), Z2
 	VPSUBQ       Z2, Z0, Z2
@@ -3353,7 +3699,7 @@ loop123:
 	VPMAXSQ      Z3, Z2, Z2
 	VPCMPGTQ     Z1, Z2, K1
 	KORTESTQ     K1, K1
-	JEQ          skip125
+	JEQ          skip139
 	MOVQ         R9, R10
 	ADDQ         $+1, R10
 	MOVL         R10, (DX)
@@ -3361,14 +3707,14 @@ loop123:
 	ADDQ         $+4, DX
 	ADDQ         $+64, AX
 
-skip125:
-skip124:
+skip139:
+skip138:
 	ADDQ $+4, BX
 	ADDQ $+2, SI
 	SUBQ $0x01, R9
-	JGE  loop123
+	JGE  loop137
 
-done123:
+done137:
 	ADDQ $0x01, R9
 	MOVL R9, (DX)
 	VZEROUPPER
@@ -3384,9 +3730,9 @@ TEXT ·pickAVX512(SB), NOSPLIT, $0-72
 	MOVQ       offsets_base+48(FP), DX
 	MOVQ       offsets_len+56(FP), BX
 	SUBQ       $0x01, BX
-	JL         done126
+	JL         done140
 
-loop126:
+loop140:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VMOVDQU64 (SI), Z0
@@ -3394,9 +3740,9 @@ loop126:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop126
+	JGE       loop140
 
-done126:
+done140:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3413,9 +3759,9 @@ TEXT ·scatter16AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done127
+	JL         done141
 
-loop127:
+loop141:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDW    (AX), Z0, Z1
@@ -3424,9 +3770,9 @@ loop127:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop127
+	JGE       loop141
 
-done127:
+done141:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3441,35 +3787,35 @@ TEXT ·peaks16AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done128
+	JL         done142
 
-loop128:
+loop142:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done129
+	JL        done143
 
-loop129:
+loop143:
 	VMOVDQU64 (DI), Z1
 	VPADDW    (SI), Z1, Z1
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop129
+	JGE       loop143
 
-done129:
+done143:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop128
+	JGE       loop142
 
-done128:
+done142:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3495,9 +3841,9 @@ TEXT ·powers16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  (CX), Z9
 	MOVQ       shares_len+104(FP), CX
 	SUBQ       $0x01, CX
-	JL         done130
+	JL         done144
 
-loop130:
+loop144:
 	VPMOVSXWD    (AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -3519,9 +3865,9 @@ loop130:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop130
+	JGE          loop144
 
-done130:
+done144:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, (AX)
@@ -3541,9 +3887,9 @@ done130:
 	VMOVDQU64 64(CX), Z9
 	MOVQ      shares_len+104(FP), CX
 	SUBQ      $0x01, CX
-	JL        done131
+	JL        done145
 
-loop131:
+loop145:
 	VPMOVSXWD    32(AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -3565,9 +3911,9 @@ loop131:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop131
+	JGE          loop145
 
-done131:
+done145:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, 64(AX)
@@ -3586,9 +3932,9 @@ TEXT ·scatter32AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done132
+	JL         done146
 
-loop132:
+loop146:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDD    (AX), Z0, Z1
@@ -3597,9 +3943,9 @@ loop132:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop132
+	JGE       loop146
 
-done132:
+done146:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3614,35 +3960,35 @@ TEXT ·peaks32AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done133
+	JL         done147
 
-loop133:
+loop147:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done134
+	JL        done148
 
-loop134:
+loop148:
 	VMOVDQU64 (DI), Z1
 	VPADDD    (SI), Z1, Z1
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop134
+	JGE       loop148
 
-done134:
+done148:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop133
+	JGE       loop147
 
-done133:
+done147:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3668,9 +4014,9 @@ TEXT ·powers32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  (CX), Z9
 	MOVQ       shares_len+104(FP), CX
 	SUBQ       $0x01, CX
-	JL         done135
+	JL         done149
 
-loop135:
+loop149:
 	VMOVDQU64    (AX), Z10
 	VPSUBD       Z9, Z10, Z10
 	VPMAXSD      Z0, Z10, Z10
@@ -3692,9 +4038,9 @@ loop135:
 	ADDQ         $+64, AX
 	ADDQ         $+4, DX
 	SUBQ         $0x01, CX
-	JGE          loop135
+	JGE          loop149
 
-done135:
+done149:
 	ADDQ      $0x01, CX
 	MOVQ      sums_base+0(FP), AX
 	VMOVDQU64 Z8, (AX)
@@ -3713,9 +4059,9 @@ TEXT ·scatter64AVX512(SB), NOSPLIT, $0-96
 	MOVQ       offsets_base+72(FP), DX
 	MOVQ       offsets_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done136
+	JL         done150
 
-loop136:
+loop150:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	VPADDQ    (AX), Z0, Z1
@@ -3724,9 +4070,9 @@ loop136:
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop136
+	JGE       loop150
 
-done136:
+done150:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3741,35 +4087,35 @@ TEXT ·peaks64AVX512(SB), NOSPLIT, $0-96
 	MOVQ       shifts_base+72(FP), DX
 	MOVQ       shifts_len+80(FP), BX
 	SUBQ       $0x01, BX
-	JL         done137
+	JL         done151
 
-loop137:
+loop151:
 	MOVLQSX   (DX), SI
 	ADDQ      CX, SI
 	MOVQ      src_base+24(FP), DI
 	VMOVDQU64 (AX), Z0
 	MOVQ      src_len+32(FP), R8
 	SUBQ      $0x01, R8
-	JL        done138
+	JL        done152
 
-loop138:
+loop152:
 	VMOVDQU64 (DI), Z1
 	VPADDQ    (SI), Z1, Z1
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, DI
 	ADDQ      $+64, SI
 	SUBQ      $0x01, R8
-	JGE       loop138
+	JGE       loop152
 
-done138:
+done152:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+4, DX
 	SUBQ      $0x01, BX
-	JGE       loop137
+	JGE       loop151
 
-done137:
+done151:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3785,9 +4131,9 @@ TEXT ·prefix8AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done139
+	JL         done153
 
-loop139:
+loop153:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3816,14 +4162,14 @@ loop139:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop139
+	JGE       loop153
 
-done139:
+done153:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done140
+	JL   done154
 
-loop140:
+loop154:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3834,14 +4180,14 @@ loop140:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop140
+	JGE       loop154
 
-done140:
+done154:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done141
+	JL   done155
 
-loop141:
+loop155:
 	VPADDB    (CX), Z0, Z0
 	VPADDB    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -3849,9 +4195,9 @@ loop141:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop141
+	JGE       loop155
 
-done141:
+done155:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -3865,9 +4211,9 @@ TEXT ·total8AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done142
+	JL         done156
 
-loop142:
+loop156:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	VPADDB 128(AX), Z0, Z0
@@ -3878,32 +4224,32 @@ loop142:
 	VPADDB 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop142
+	JGE    loop156
 
-done142:
+done156:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done143
+	JL   done157
 
-loop143:
+loop157:
 	VPADDB (AX), Z0, Z0
 	VPADDB 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop143
+	JGE    loop157
 
-done143:
+done157:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done144
+	JL   done158
 
-loop144:
+loop158:
 	VPADDB (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop144
+	JGE    loop158
 
-done144:
+done158:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -3921,9 +4267,9 @@ TEXT ·plainTaps8AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done145
+	JL         done159
 
-loop145:
+loop159:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -3935,9 +4281,9 @@ loop145:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done146
+	JL        done160
 
-loop146:
+loop160:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
@@ -3950,16 +4296,16 @@ loop146:
 	VPADDB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop146
+	JGE     loop160
 
-done146:
+done160:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done147
+	JL   done161
 
-loop147:
+loop161:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
@@ -3972,9 +4318,9 @@ loop147:
 	VPSUBB  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop147
+	JGE     loop161
 
-done147:
+done161:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -3995,47 +4341,47 @@ done147:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop145
+	JGE       loop159
 
-done145:
+done159:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done148
+	JL   done162
 
-loop148:
+loop162:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done149
+	JL        done163
 
-loop149:
+loop163:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	VPADDB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop149
+	JGE     loop163
 
-done149:
+done163:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done150
+	JL   done164
 
-loop150:
+loop164:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	VPSUBB  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop150
+	JGE     loop164
 
-done150:
+done164:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4044,53 +4390,53 @@ done150:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop148
+	JGE       loop162
 
-done148:
+done162:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done151
+	JL   done165
 
-loop151:
+loop165:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done152
+	JL        done166
 
-loop152:
+loop166:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop152
+	JGE     loop166
 
-done152:
+done166:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done153
+	JL   done167
 
-loop153:
+loop167:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBB  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop153
+	JGE     loop167
 
-done153:
+done167:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSB   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop151
+	JGE       loop165
 
-done151:
+done165:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4105,17 +4451,17 @@ TEXT ·count8AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done154
+	JL         done168
 
-loop154:
+loop168:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done155
+	JL        done169
 
-loop155:
+loop169:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -4142,14 +4488,14 @@ loop155:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop155
+	JGE       loop169
 
-done155:
+done169:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done156
+	JL   done170
 
-loop156:
+loop170:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
@@ -4158,30 +4504,30 @@ loop156:
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop156
+	JGE       loop170
 
-done156:
+done170:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done157
+	JL   done171
 
-loop157:
+loop171:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTB  Z2, Z3, K1
 	VPSUBB    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop157
+	JGE       loop171
 
-done157:
+done171:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop154
+	JGE       loop168
 
-done154:
+done168:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4197,9 +4543,9 @@ TEXT ·prefix16AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done158
+	JL         done172
 
-loop158:
+loop172:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4228,14 +4574,14 @@ loop158:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop158
+	JGE       loop172
 
-done158:
+done172:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done159
+	JL   done173
 
-loop159:
+loop173:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4246,14 +4592,14 @@ loop159:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop159
+	JGE       loop173
 
-done159:
+done173:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done160
+	JL   done174
 
-loop160:
+loop174:
 	VPADDW    (CX), Z0, Z0
 	VPADDW    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4261,9 +4607,9 @@ loop160:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop160
+	JGE       loop174
 
-done160:
+done174:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4277,9 +4623,9 @@ TEXT ·total16AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done161
+	JL         done175
 
-loop161:
+loop175:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	VPADDW 128(AX), Z0, Z0
@@ -4290,32 +4636,32 @@ loop161:
 	VPADDW 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop161
+	JGE    loop175
 
-done161:
+done175:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done162
+	JL   done176
 
-loop162:
+loop176:
 	VPADDW (AX), Z0, Z0
 	VPADDW 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop162
+	JGE    loop176
 
-done162:
+done176:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done163
+	JL   done177
 
-loop163:
+loop177:
 	VPADDW (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop163
+	JGE    loop177
 
-done163:
+done177:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -4333,9 +4679,9 @@ TEXT ·plainTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done164
+	JL         done178
 
-loop164:
+loop178:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4347,9 +4693,9 @@ loop164:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done165
+	JL        done179
 
-loop165:
+loop179:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
@@ -4362,16 +4708,16 @@ loop165:
 	VPADDW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop165
+	JGE     loop179
 
-done165:
+done179:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done166
+	JL   done180
 
-loop166:
+loop180:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
@@ -4384,9 +4730,9 @@ loop166:
 	VPSUBW  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop166
+	JGE     loop180
 
-done166:
+done180:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4407,47 +4753,47 @@ done166:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop164
+	JGE       loop178
 
-done164:
+done178:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done167
+	JL   done181
 
-loop167:
+loop181:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done168
+	JL        done182
 
-loop168:
+loop182:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	VPADDW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop168
+	JGE     loop182
 
-done168:
+done182:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done169
+	JL   done183
 
-loop169:
+loop183:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	VPSUBW  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop169
+	JGE     loop183
 
-done169:
+done183:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4456,53 +4802,53 @@ done169:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop167
+	JGE       loop181
 
-done167:
+done181:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done170
+	JL   done184
 
-loop170:
+loop184:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done171
+	JL        done185
 
-loop171:
+loop185:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop171
+	JGE     loop185
 
-done171:
+done185:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done172
+	JL   done186
 
-loop172:
+loop186:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBW  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop172
+	JGE     loop186
 
-done172:
+done186:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop170
+	JGE       loop184
 
-done170:
+done184:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4519,9 +4865,9 @@ TEXT ·scaledTaps16AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done173
+	JL         done187
 
-loop173:
+loop187:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4534,9 +4880,9 @@ loop173:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done174
+	JL        done188
 
-loop174:
+loop188:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z9
@@ -4559,9 +4905,9 @@ loop174:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop174
+	JGE          loop188
 
-done174:
+done188:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4582,23 +4928,23 @@ done174:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop173
+	JGE       loop187
 
-done173:
+done187:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done175
+	JL   done189
 
-loop175:
+loop189:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done176
+	JL        done190
 
-loop176:
+loop190:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z3
@@ -4609,9 +4955,9 @@ loop176:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop176
+	JGE          loop190
 
-done176:
+done190:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4620,22 +4966,22 @@ done176:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop175
+	JGE       loop189
 
-done175:
+done189:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done177
+	JL   done191
 
-loop177:
+loop191:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done178
+	JL        done192
 
-loop178:
+loop192:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTW (SI), Z2
@@ -4644,18 +4990,18 @@ loop178:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop178
+	JGE          loop192
 
-done178:
+done192:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSW   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop177
+	JGE       loop191
 
-done177:
+done191:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -4670,17 +5016,17 @@ TEXT ·count16AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done179
+	JL         done193
 
-loop179:
+loop193:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done180
+	JL        done194
 
-loop180:
+loop194:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -4707,14 +5053,14 @@ loop180:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop180
+	JGE       loop194
 
-done180:
+done194:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done181
+	JL   done195
 
-loop181:
+loop195:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
@@ -4723,30 +5069,30 @@ loop181:
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop181
+	JGE       loop195
 
-done181:
+done195:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done182
+	JL   done196
 
-loop182:
+loop196:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTW  Z2, Z3, K1
 	VPSUBW    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop182
+	JGE       loop196
 
-done182:
+done196:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop179
+	JGE       loop193
 
-done179:
+done193:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -4762,9 +5108,9 @@ TEXT ·prefix32AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done183
+	JL         done197
 
-loop183:
+loop197:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4793,14 +5139,14 @@ loop183:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop183
+	JGE       loop197
 
-done183:
+done197:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done184
+	JL   done198
 
-loop184:
+loop198:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4811,14 +5157,14 @@ loop184:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop184
+	JGE       loop198
 
-done184:
+done198:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done185
+	JL   done199
 
-loop185:
+loop199:
 	VPADDD    (CX), Z0, Z0
 	VPADDD    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -4826,9 +5172,9 @@ loop185:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop185
+	JGE       loop199
 
-done185:
+done199:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -4842,9 +5188,9 @@ TEXT ·total32AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done186
+	JL         done200
 
-loop186:
+loop200:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	VPADDD 128(AX), Z0, Z0
@@ -4855,32 +5201,32 @@ loop186:
 	VPADDD 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop186
+	JGE    loop200
 
-done186:
+done200:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done187
+	JL   done201
 
-loop187:
+loop201:
 	VPADDD (AX), Z0, Z0
 	VPADDD 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop187
+	JGE    loop201
 
-done187:
+done201:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done188
+	JL   done202
 
-loop188:
+loop202:
 	VPADDD (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop188
+	JGE    loop202
 
-done188:
+done202:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -4898,9 +5244,9 @@ TEXT ·plainTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done189
+	JL         done203
 
-loop189:
+loop203:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -4912,9 +5258,9 @@ loop189:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done190
+	JL        done204
 
-loop190:
+loop204:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
@@ -4927,16 +5273,16 @@ loop190:
 	VPADDD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop190
+	JGE     loop204
 
-done190:
+done204:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done191
+	JL   done205
 
-loop191:
+loop205:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
@@ -4949,9 +5295,9 @@ loop191:
 	VPSUBD  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop191
+	JGE     loop205
 
-done191:
+done205:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -4972,47 +5318,47 @@ done191:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop189
+	JGE       loop203
 
-done189:
+done203:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done192
+	JL   done206
 
-loop192:
+loop206:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done193
+	JL        done207
 
-loop193:
+loop207:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	VPADDD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop193
+	JGE     loop207
 
-done193:
+done207:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done194
+	JL   done208
 
-loop194:
+loop208:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	VPSUBD  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop194
+	JGE     loop208
 
-done194:
+done208:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5021,53 +5367,53 @@ done194:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop192
+	JGE       loop206
 
-done192:
+done206:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done195
+	JL   done209
 
-loop195:
+loop209:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done196
+	JL        done210
 
-loop196:
+loop210:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop196
+	JGE     loop210
 
-done196:
+done210:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done197
+	JL   done211
 
-loop197:
+loop211:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBD  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop197
+	JGE     loop211
 
-done197:
+done211:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop195
+	JGE       loop209
 
-done195:
+done209:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -5084,9 +5430,9 @@ TEXT ·scaledTaps32AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done198
+	JL         done212
 
-loop198:
+loop212:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -5099,9 +5445,9 @@ loop198:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done199
+	JL        done213
 
-loop199:
+loop213:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z9
@@ -5124,9 +5470,9 @@ loop199:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop199
+	JGE          loop213
 
-done199:
+done213:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5147,23 +5493,23 @@ done199:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop198
+	JGE       loop212
 
-done198:
+done212:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done200
+	JL   done214
 
-loop200:
+loop214:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done201
+	JL        done215
 
-loop201:
+loop215:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z3
@@ -5174,9 +5520,9 @@ loop201:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop201
+	JGE          loop215
 
-done201:
+done215:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5185,22 +5531,22 @@ done201:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop200
+	JGE       loop214
 
-done200:
+done214:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done202
+	JL   done216
 
-loop202:
+loop216:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done203
+	JL        done217
 
-loop203:
+loop217:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTD (SI), Z2
@@ -5209,18 +5555,18 @@ loop203:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop203
+	JGE          loop217
 
-done203:
+done217:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSD   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop202
+	JGE       loop216
 
-done202:
+done216:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -5235,17 +5581,17 @@ TEXT ·count32AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done204
+	JL         done218
 
-loop204:
+loop218:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done205
+	JL        done219
 
-loop205:
+loop219:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -5272,14 +5618,14 @@ loop205:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop205
+	JGE       loop219
 
-done205:
+done219:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done206
+	JL   done220
 
-loop206:
+loop220:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
@@ -5288,30 +5634,30 @@ loop206:
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop206
+	JGE       loop220
 
-done206:
+done220:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done207
+	JL   done221
 
-loop207:
+loop221:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTD  Z2, Z3, K1
 	VPSUBD    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop207
+	JGE       loop221
 
-done207:
+done221:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop204
+	JGE       loop218
 
-done204:
+done218:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET
@@ -5327,9 +5673,9 @@ TEXT ·prefix64AVX512(SB), NOSPLIT, $0-72
 	VXORPS     Z0, Z0, Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done208
+	JL         done222
 
-loop208:
+loop222:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -5358,14 +5704,14 @@ loop208:
 	ADDQ      $+512, CX
 	ADDQ      $+512, DX
 	SUBQ      $0x08, BX
-	JGE       loop208
+	JGE       loop222
 
-done208:
+done222:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done209
+	JL   done223
 
-loop209:
+loop223:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -5376,14 +5722,14 @@ loop209:
 	ADDQ      $+128, CX
 	ADDQ      $+128, DX
 	SUBQ      $0x02, BX
-	JGE       loop209
+	JGE       loop223
 
-done209:
+done223:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done210
+	JL   done224
 
-loop210:
+loop224:
 	VPADDQ    (CX), Z0, Z0
 	VPADDQ    (DX), Z0, Z1
 	VMOVDQU64 Z1, (AX)
@@ -5391,9 +5737,9 @@ loop210:
 	ADDQ      $+64, CX
 	ADDQ      $+64, DX
 	SUBQ      $0x01, BX
-	JGE       loop210
+	JGE       loop224
 
-done210:
+done224:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -5407,9 +5753,9 @@ TEXT ·total64AVX512(SB), NOSPLIT, $0-48
 	VXORPS     Z0, Z0, Z0
 	MOVQ       src_len+32(FP), CX
 	SUBQ       $0x08, CX
-	JL         done211
+	JL         done225
 
-loop211:
+loop225:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	VPADDQ 128(AX), Z0, Z0
@@ -5420,32 +5766,32 @@ loop211:
 	VPADDQ 448(AX), Z0, Z0
 	ADDQ   $+512, AX
 	SUBQ   $0x08, CX
-	JGE    loop211
+	JGE    loop225
 
-done211:
+done225:
 	ADDQ $0x08, CX
 	SUBQ $0x02, CX
-	JL   done212
+	JL   done226
 
-loop212:
+loop226:
 	VPADDQ (AX), Z0, Z0
 	VPADDQ 64(AX), Z0, Z0
 	ADDQ   $+128, AX
 	SUBQ   $0x02, CX
-	JGE    loop212
+	JGE    loop226
 
-done212:
+done226:
 	ADDQ $0x02, CX
 	SUBQ $0x01, CX
-	JL   done213
+	JL   done227
 
-loop213:
+loop227:
 	VPADDQ (AX), Z0, Z0
 	ADDQ   $+64, AX
 	SUBQ   $0x01, CX
-	JGE    loop213
+	JGE    loop227
 
-done213:
+done227:
 	ADDQ      $0x01, CX
 	MOVQ      dst_base+0(FP), AX
 	VMOVDQU64 Z0, (AX)
@@ -5463,9 +5809,9 @@ TEXT ·plainTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done214
+	JL         done228
 
-loop214:
+loop228:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -5477,9 +5823,9 @@ loop214:
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done215
+	JL        done229
 
-loop215:
+loop229:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
@@ -5492,16 +5838,16 @@ loop215:
 	VPADDQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop215
+	JGE     loop229
 
-done215:
+done229:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done216
+	JL   done230
 
-loop216:
+loop230:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
@@ -5514,9 +5860,9 @@ loop216:
 	VPSUBQ  448(R8), Z8, Z8
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop216
+	JGE     loop230
 
-done216:
+done230:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5537,47 +5883,47 @@ done216:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop214
+	JGE       loop228
 
-done214:
+done228:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done217
+	JL   done231
 
-loop217:
+loop231:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done218
+	JL        done232
 
-loop218:
+loop232:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	VPADDQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop218
+	JGE     loop232
 
-done218:
+done232:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done219
+	JL   done233
 
-loop219:
+loop233:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	VPSUBQ  64(R8), Z2, Z2
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop219
+	JGE     loop233
 
-done219:
+done233:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5586,53 +5932,53 @@ done219:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop217
+	JGE       loop231
 
-done217:
+done231:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done220
+	JL   done234
 
-loop220:
+loop234:
 	VMOVDQU64 (DX), Z1
 	MOVQ      plus_base+72(FP), SI
 	MOVQ      plus_len+80(FP), DI
 	SUBQ      $0x01, DI
-	JL        done221
+	JL        done235
 
-loop221:
+loop235:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPADDQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop221
+	JGE     loop235
 
-done221:
+done235:
 	ADDQ $0x01, DI
 	MOVQ minus_base+96(FP), SI
 	MOVQ minus_len+104(FP), DI
 	SUBQ $0x01, DI
-	JL   done222
+	JL   done236
 
-loop222:
+loop236:
 	MOVLQSX (SI), R8
 	ADDQ    CX, R8
 	VPSUBQ  (R8), Z1, Z1
 	ADDQ    $+4, SI
 	SUBQ    $0x01, DI
-	JGE     loop222
+	JGE     loop236
 
-done222:
+done236:
 	ADDQ      $0x01, DI
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop220
+	JGE       loop234
 
-done220:
+done234:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -5649,9 +5995,9 @@ TEXT ·scaledTaps64AVX512(SB), NOSPLIT, $0-120
 	VMOVDQU64  64(DX), Z0
 	MOVQ       dst_len+8(FP), BX
 	SUBQ       $0x08, BX
-	JL         done223
+	JL         done237
 
-loop223:
+loop237:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	VMOVAPS   Z1, Z3
@@ -5664,9 +6010,9 @@ loop223:
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done224
+	JL        done238
 
-loop224:
+loop238:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z9
@@ -5689,9 +6035,9 @@ loop224:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop224
+	JGE          loop238
 
-done224:
+done238:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5712,23 +6058,23 @@ done224:
 	ADDQ      $+512, AX
 	ADDQ      $+512, CX
 	SUBQ      $0x08, BX
-	JGE       loop223
+	JGE       loop237
 
-done223:
+done237:
 	ADDQ $0x08, BX
 	SUBQ $0x02, BX
-	JL   done225
+	JL   done239
 
-loop225:
+loop239:
 	VMOVDQU64 (DX), Z1
 	VMOVAPS   Z1, Z2
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done226
+	JL        done240
 
-loop226:
+loop240:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z3
@@ -5739,9 +6085,9 @@ loop226:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop226
+	JGE          loop240
 
-done226:
+done240:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VMOVDQU64 Z2, 64(AX)
@@ -5750,22 +6096,22 @@ done226:
 	ADDQ      $+128, AX
 	ADDQ      $+128, CX
 	SUBQ      $0x02, BX
-	JGE       loop225
+	JGE       loop239
 
-done225:
+done239:
 	ADDQ $0x02, BX
 	SUBQ $0x01, BX
-	JL   done227
+	JL   done241
 
-loop227:
+loop241:
 	VMOVDQU64 (DX), Z1
 	MOVQ      coefficients_base+96(FP), SI
 	MOVQ      offsets_base+72(FP), DI
 	MOVQ      offsets_len+80(FP), R8
 	SUBQ      $0x01, R8
-	JL        done228
+	JL        done242
 
-loop228:
+loop242:
 	MOVLQSX      (DI), R9
 	ADDQ         CX, R9
 	VPBROADCASTQ (SI), Z2
@@ -5774,18 +6120,18 @@ loop228:
 	ADDQ         $+8, SI
 	ADDQ         $+4, DI
 	SUBQ         $0x01, R8
-	JGE          loop228
+	JGE          loop242
 
-done228:
+done242:
 	ADDQ      $0x01, R8
 	VMOVDQU64 Z1, (AX)
 	VPMAXSQ   Z1, Z0, Z0
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, BX
-	JGE       loop227
+	JGE       loop241
 
-done227:
+done241:
 	ADDQ      $0x01, BX
 	VMOVDQU64 Z0, 64(DX)
 	VZEROUPPER
@@ -5800,17 +6146,17 @@ TEXT ·count64AVX512(SB), NOSPLIT, $0-72
 	MOVQ       levels_base+24(FP), CX
 	MOVQ       counts_len+8(FP), DX
 	SUBQ       $0x01, DX
-	JL         done229
+	JL         done243
 
-loop229:
+loop243:
 	VMOVDQU64 (AX), Z1
 	VMOVDQU64 (CX), Z2
 	MOVQ      src_base+48(FP), BX
 	MOVQ      src_len+56(FP), SI
 	SUBQ      $0x08, SI
-	JL        done230
+	JL        done244
 
-loop230:
+loop244:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -5837,14 +6183,14 @@ loop230:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+512, BX
 	SUBQ      $0x08, SI
-	JGE       loop230
+	JGE       loop244
 
-done230:
+done244:
 	ADDQ $0x08, SI
 	SUBQ $0x02, SI
-	JL   done231
+	JL   done245
 
-loop231:
+loop245:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
@@ -5853,30 +6199,30 @@ loop231:
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+128, BX
 	SUBQ      $0x02, SI
-	JGE       loop231
+	JGE       loop245
 
-done231:
+done245:
 	ADDQ $0x02, SI
 	SUBQ $0x01, SI
-	JL   done232
+	JL   done246
 
-loop232:
+loop246:
 	VMOVDQU64 (BX), Z3
 	VPCMPGTQ  Z2, Z3, K1
 	VPSUBQ    Z0, Z1, K1, Z1
 	ADDQ      $+64, BX
 	SUBQ      $0x01, SI
-	JGE       loop232
+	JGE       loop246
 
-done232:
+done246:
 	ADDQ      $0x01, SI
 	VMOVDQU64 Z1, (AX)
 	ADDQ      $+64, AX
 	ADDQ      $+64, CX
 	SUBQ      $0x01, DX
-	JGE       loop229
+	JGE       loop243
 
-done229:
+done243:
 	ADDQ $0x01, DX
 	VZEROUPPER
 	RET

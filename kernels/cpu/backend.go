@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"slices"
+
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/scanstat/scanstat/kernels"
@@ -21,6 +23,12 @@ func Backends() []Backend {
 		backends[i].routines, backends[i].Missing = assembly(backends[i].Name)
 	}
 	return append(backends, Backend{Name: "go", routines: &goRoutines})
+}
+
+// routinesOf returns those of the back end with a name, which can run here.
+func routinesOf(name string) *routines {
+	backends := Backends()
+	return backends[slices.IndexFunc(backends, func(b Backend) bool { return b.Name == name })].routines
 }
 
 // Processor returns the name of this machine's processor, if it has one.

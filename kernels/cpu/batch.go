@@ -64,8 +64,7 @@ type Batch struct {
 
 // NewBatch returns a batch for the back end with a name, which can run here.
 func NewBatch(backend string, layout *Layout) *Batch {
-	backends := Backends()
-	r := backends[slices.IndexFunc(backends, func(b Backend) bool { return b.Name == backend })].routines
+	r := routinesOf(backend)
 	b := &Batch{Layout: layout, drawer: newDrawer[int32](r), lanes: r.forLanes(4)}
 	b.extended, b.ring = layout.shapes()
 	for _, window := range layout.Windows {

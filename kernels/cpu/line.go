@@ -27,6 +27,11 @@ func view[T lane | uint32 | float32](lines []line) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(lines))), len(lines)*lanesOf[T]())
 }
 
+// linesOf is the inverse of view.
+func linesOf(words []int32) []line {
+	return unsafe.Slice((*line)(unsafe.Pointer(unsafe.SliceData(words))), len(words)/wordsPerLine)
+}
+
 func lanesOf[T lane | uint32 | float32]() int {
 	var x T
 	return kernels.LineBytes / int(unsafe.Sizeof(x))

@@ -32,6 +32,24 @@ func laddersNEON(dst, codes []line, rows [][64]int32, offsets []int32, flags []b
 func exceedingNEON(counts, src []line, limits, plus, minus []int32)
 
 //go:noescape
+func fromWholeNEON(dst, src, factor []line)
+
+//go:noescape
+func toWholeNEON(dst, src, factor []line)
+
+//go:noescape
+func multiplyRealsNEON(dst, src, factors []line)
+
+//go:noescape
+func mixNEON(dst, src []line, offsets []int32, coefficients []float32)
+
+//go:noescape
+func sweepNEON(dst, src []line, targets, firsts []int32, coefficients, taps []float32)
+
+//go:noescape
+func liftedNEON(found, sums, slopes, params []line)
+
+//go:noescape
 func growHigh16NEON(hits, cells []line, left, places []int32, classes []uint16, high, low []byte)
 
 //go:noescape
@@ -145,6 +163,7 @@ var routinesNEON = routines{
 	ladders:   laddersNEON,
 	exceeding: exceedingNEON,
 	rows:      goRows,
+	reals:     realRoutines{fromWholeNEON, toWholeNEON, multiplyRealsNEON, mixNEON, sweepNEON, liftedNEON},
 	zones: [4]zoneRoutines{
 		{},
 		{growHigh16NEON, growBoth16NEON},

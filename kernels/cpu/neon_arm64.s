@@ -3462,6 +3462,546 @@ done48:
 	FMOVQ F3, 48(R0)
 	RET
 
+TEXT ·fromWholeNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD factor_base+48(FP), R2
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD dst_len+8(FP), R2
+	SUBS $1, R2
+	BLT done51
+loop51:
+	FMOVQ 0(R1), F4
+	FMOVQ 16(R1), F5
+	FMOVQ 32(R1), F6
+	FMOVQ 48(R1), F7
+	WORD $0x4e21d888 // scvtf v8, v4
+	WORD $0x6e20dd04 // fmul v4, v8, v0
+	FMOVQ F4, 0(R0)
+	WORD $0x4e21d8a4 // scvtf v4, v5
+	WORD $0x6e21dc85 // fmul v5, v4, v1
+	FMOVQ F5, 16(R0)
+	WORD $0x4e21d8c4 // scvtf v4, v6
+	WORD $0x6e22dc85 // fmul v5, v4, v2
+	FMOVQ F5, 32(R0)
+	WORD $0x4e21d8e4 // scvtf v4, v7
+	WORD $0x6e23dc85 // fmul v5, v4, v3
+	FMOVQ F5, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGE loop51
+done51:
+	ADD $1, R2
+	RET
+
+TEXT ·toWholeNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD factor_base+48(FP), R2
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD dst_len+8(FP), R2
+	SUBS $1, R2
+	BLT done52
+loop52:
+	FMOVQ 0(R1), F4
+	FMOVQ 16(R1), F5
+	FMOVQ 32(R1), F6
+	FMOVQ 48(R1), F7
+	WORD $0x6e20dc88 // fmul v8, v4, v0
+	WORD $0x4e21a904 // fcvtns v4, v8
+	FMOVQ F4, 0(R0)
+	WORD $0x6e21dca4 // fmul v4, v5, v1
+	WORD $0x4e21a885 // fcvtns v5, v4
+	FMOVQ F5, 16(R0)
+	WORD $0x6e22dcc4 // fmul v4, v6, v2
+	WORD $0x4e21a885 // fcvtns v5, v4
+	FMOVQ F5, 32(R0)
+	WORD $0x6e23dce4 // fmul v4, v7, v3
+	WORD $0x4e21a885 // fcvtns v5, v4
+	FMOVQ F5, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGE loop52
+done52:
+	ADD $1, R2
+	RET
+
+TEXT ·multiplyRealsNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD factors_base+48(FP), R2
+	MOVD dst_len+8(FP), R3
+	SUBS $1, R3
+	BLT done53
+loop53:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	FMOVQ 0(R2), F4
+	WORD $0x6e24dc05 // fmul v5, v0, v4
+	FMOVQ F5, 0(R0)
+	FMOVQ 16(R2), F0
+	WORD $0x6e20dc24 // fmul v4, v1, v0
+	FMOVQ F4, 16(R0)
+	FMOVQ 32(R2), F0
+	WORD $0x6e20dc41 // fmul v1, v2, v0
+	FMOVQ F1, 32(R0)
+	FMOVQ 48(R2), F0
+	WORD $0x6e20dc61 // fmul v1, v3, v0
+	FMOVQ F1, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $1, R3
+	BGE loop53
+done53:
+	ADD $1, R3
+	RET
+
+TEXT ·mixNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_len+8(FP), R2
+	SUBS $4, R2
+	BLT done54
+loop54:
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	WORD $0x4f00e404 // movi #0 v4
+	WORD $0x4f00e405 // movi #0 v5
+	WORD $0x4f00e406 // movi #0 v6
+	WORD $0x4f00e407 // movi #0 v7
+	WORD $0x4f00e408 // movi #0 v8
+	WORD $0x4f00e409 // movi #0 v9
+	WORD $0x4f00e40a // movi #0 v10
+	WORD $0x4f00e40b // movi #0 v11
+	WORD $0x4f00e40c // movi #0 v12
+	WORD $0x4f00e40d // movi #0 v13
+	WORD $0x4f00e40e // movi #0 v14
+	WORD $0x4f00e40f // movi #0 v15
+	MOVD coefficients_base+72(FP), R3
+	MOVD offsets_base+48(FP), R4
+	MOVD offsets_len+56(FP), R5
+	SUBS $1, R5
+	BLT done55
+loop55:
+	MOVW (R4), R6
+	ADD R1, R6
+	ADD $0, R3, R7
+	VLD1R (R7), [V16.S4]
+	FMOVQ 0(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d400 // fadd v0, v0, v18
+	FMOVQ 16(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d421 // fadd v1, v1, v18
+	FMOVQ 32(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d442 // fadd v2, v2, v18
+	FMOVQ 48(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d463 // fadd v3, v3, v18
+	FMOVQ 64(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d484 // fadd v4, v4, v18
+	FMOVQ 80(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d4a5 // fadd v5, v5, v18
+	FMOVQ 96(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d4c6 // fadd v6, v6, v18
+	FMOVQ 112(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d4e7 // fadd v7, v7, v18
+	FMOVQ 128(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d508 // fadd v8, v8, v18
+	FMOVQ 144(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d529 // fadd v9, v9, v18
+	FMOVQ 160(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d54a // fadd v10, v10, v18
+	FMOVQ 176(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d56b // fadd v11, v11, v18
+	FMOVQ 192(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d58c // fadd v12, v12, v18
+	FMOVQ 208(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d5ad // fadd v13, v13, v18
+	FMOVQ 224(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d5ce // fadd v14, v14, v18
+	FMOVQ 240(R6), F17
+	WORD $0x6e31de12 // fmul v18, v16, v17
+	WORD $0x4e32d5ef // fadd v15, v15, v18
+	ADD $4, R3
+	ADD $4, R4
+	SUBS $1, R5
+	BGE loop55
+done55:
+	ADD $1, R5
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F5, 80(R0)
+	FMOVQ F6, 96(R0)
+	FMOVQ F7, 112(R0)
+	FMOVQ F8, 128(R0)
+	FMOVQ F9, 144(R0)
+	FMOVQ F10, 160(R0)
+	FMOVQ F11, 176(R0)
+	FMOVQ F12, 192(R0)
+	FMOVQ F13, 208(R0)
+	FMOVQ F14, 224(R0)
+	FMOVQ F15, 240(R0)
+	ADD $256, R0
+	ADD $256, R1
+	SUBS $4, R2
+	BGE loop54
+done54:
+	ADD $4, R2
+	SUBS $1, R2
+	BLT done56
+loop56:
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	MOVD coefficients_base+72(FP), R3
+	MOVD offsets_base+48(FP), R4
+	MOVD offsets_len+56(FP), R5
+	SUBS $1, R5
+	BLT done57
+loop57:
+	MOVW (R4), R6
+	ADD R1, R6
+	ADD $0, R3, R7
+	VLD1R (R7), [V4.S4]
+	FMOVQ 0(R6), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 16(R6), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 32(R6), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 48(R6), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $4, R3
+	ADD $4, R4
+	SUBS $1, R5
+	BGE loop57
+done57:
+	ADD $1, R5
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGE loop56
+done56:
+	ADD $1, R2
+	RET
+
+TEXT ·sweepNEON(SB), NOSPLIT, $0-144
+	MOVD src_base+24(FP), R0
+	MOVD firsts_base+72(FP), R1
+	MOVD coefficients_base+96(FP), R2
+	MOVD dst_base+0(FP), R3
+	MOVD targets_base+48(FP), R4
+	MOVD targets_len+56(FP), R5
+	SUBS $1, R5
+	BLT done58
+loop58:
+	MOVW (R4), R6
+	ADD R3, R6
+	MOVW (R1), R7
+	ADD R0, R7
+	MOVD taps_len+128(FP), R8
+	WORD $0x4f00e400 // movi #0 v0
+	WORD $0x4f00e401 // movi #0 v1
+	WORD $0x4f00e402 // movi #0 v2
+	WORD $0x4f00e403 // movi #0 v3
+	SUBS $4, R8
+	BLT done59
+loop59:
+	ADD $0, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 0(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 16(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 32(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 48(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $4, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 64(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 80(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 96(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 112(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $8, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 128(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 144(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 160(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 176(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $12, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 192(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 208(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 224(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 240(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $16, R2
+	ADD $256, R7
+	SUBS $4, R8
+	BGE loop59
+done59:
+	ADD $4, R8
+	SUBS $2, R8
+	BLT done60
+loop60:
+	ADD $0, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 0(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 16(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 32(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 48(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $4, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 64(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 80(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 96(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 112(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $8, R2
+	ADD $128, R7
+	SUBS $2, R8
+	BGE loop60
+done60:
+	ADD $2, R8
+	SUBS $1, R8
+	BLT done61
+loop61:
+	ADD $0, R2, R9
+	VLD1R (R9), [V4.S4]
+	FMOVQ 0(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d400 // fadd v0, v0, v6
+	FMOVQ 16(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d421 // fadd v1, v1, v6
+	FMOVQ 32(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d442 // fadd v2, v2, v6
+	FMOVQ 48(R7), F5
+	WORD $0x6e25dc86 // fmul v6, v4, v5
+	WORD $0x4e26d463 // fadd v3, v3, v6
+	ADD $4, R2
+	ADD $64, R7
+	SUBS $1, R8
+	BGE loop61
+done61:
+	ADD $1, R8
+	FMOVQ F0, 0(R6)
+	FMOVQ F1, 16(R6)
+	FMOVQ F2, 32(R6)
+	FMOVQ F3, 48(R6)
+	ADD $4, R1
+	ADD $4, R4
+	SUBS $1, R5
+	BGE loop58
+done58:
+	ADD $1, R5
+	RET
+
+TEXT ·liftedNEON(SB), NOSPLIT, $0-96
+	MOVD found_base+0(FP), R0
+	MOVD sums_base+24(FP), R1
+	MOVD slopes_base+48(FP), R2
+	MOVD params_base+72(FP), R3
+	FMOVQ 0(R3), F0
+	FMOVQ 64(R3), F1
+	FMOVQ 128(R3), F2
+	FMOVQ 0(R0), F3
+	FMOVQ 64(R0), F4
+	MOVD sums_len+32(FP), R3
+	SUBS $1, R3
+	BLT done62
+loop62:
+	FMOVQ 0(R2), F5
+	WORD $0x6e25dc06 // fmul v6, v0, v5
+	FMOVQ 0(R1), F5
+	WORD $0x4e25d4c7 // fadd v7, v6, v5
+	WORD $0x4e221ce5 // and v5, v7, v2
+	WORD $0x4e21a8a6 // fcvtns v6, v5
+	WORD $0x4ea66484 // smax v4, v4, v6
+	WORD $0x4ea134c5 // cmgt v5, v6, v1
+	WORD $0x6ea58463 // sub v3, v3, v5
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $1, R3
+	BGE loop62
+done62:
+	ADD $1, R3
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	MOVD found_base+0(FP), R0
+	MOVD sums_base+24(FP), R1
+	MOVD slopes_base+48(FP), R2
+	MOVD params_base+72(FP), R3
+	FMOVQ 16(R3), F0
+	FMOVQ 80(R3), F1
+	FMOVQ 144(R3), F2
+	FMOVQ 16(R0), F3
+	FMOVQ 80(R0), F4
+	MOVD sums_len+32(FP), R3
+	SUBS $1, R3
+	BLT done63
+loop63:
+	FMOVQ 16(R2), F5
+	WORD $0x6e25dc06 // fmul v6, v0, v5
+	FMOVQ 16(R1), F5
+	WORD $0x4e25d4c7 // fadd v7, v6, v5
+	WORD $0x4e221ce5 // and v5, v7, v2
+	WORD $0x4e21a8a6 // fcvtns v6, v5
+	WORD $0x4ea66484 // smax v4, v4, v6
+	WORD $0x4ea134c5 // cmgt v5, v6, v1
+	WORD $0x6ea58463 // sub v3, v3, v5
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $1, R3
+	BGE loop63
+done63:
+	ADD $1, R3
+	FMOVQ F3, 16(R0)
+	FMOVQ F4, 80(R0)
+	MOVD found_base+0(FP), R0
+	MOVD sums_base+24(FP), R1
+	MOVD slopes_base+48(FP), R2
+	MOVD params_base+72(FP), R3
+	FMOVQ 32(R3), F0
+	FMOVQ 96(R3), F1
+	FMOVQ 160(R3), F2
+	FMOVQ 32(R0), F3
+	FMOVQ 96(R0), F4
+	MOVD sums_len+32(FP), R3
+	SUBS $1, R3
+	BLT done64
+loop64:
+	FMOVQ 32(R2), F5
+	WORD $0x6e25dc06 // fmul v6, v0, v5
+	FMOVQ 32(R1), F5
+	WORD $0x4e25d4c7 // fadd v7, v6, v5
+	WORD $0x4e221ce5 // and v5, v7, v2
+	WORD $0x4e21a8a6 // fcvtns v6, v5
+	WORD $0x4ea66484 // smax v4, v4, v6
+	WORD $0x4ea134c5 // cmgt v5, v6, v1
+	WORD $0x6ea58463 // sub v3, v3, v5
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $1, R3
+	BGE loop64
+done64:
+	ADD $1, R3
+	FMOVQ F3, 32(R0)
+	FMOVQ F4, 96(R0)
+	MOVD found_base+0(FP), R0
+	MOVD sums_base+24(FP), R1
+	MOVD slopes_base+48(FP), R2
+	MOVD params_base+72(FP), R3
+	FMOVQ 48(R3), F0
+	FMOVQ 112(R3), F1
+	FMOVQ 176(R3), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 112(R0), F4
+	MOVD sums_len+32(FP), R3
+	SUBS $1, R3
+	BLT done65
+loop65:
+	FMOVQ 48(R2), F5
+	WORD $0x6e25dc06 // fmul v6, v0, v5
+	FMOVQ 48(R1), F5
+	WORD $0x4e25d4c7 // fadd v7, v6, v5
+	WORD $0x4e221ce5 // and v5, v7, v2
+	WORD $0x4e21a8a6 // fcvtns v6, v5
+	WORD $0x4ea66484 // smax v4, v4, v6
+	WORD $0x4ea134c5 // cmgt v5, v6, v1
+	WORD $0x6ea58463 // sub v3, v3, v5
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $1, R3
+	BGE loop65
+done65:
+	ADD $1, R3
+	FMOVQ F3, 48(R0)
+	FMOVQ F4, 112(R0)
+	RET
+
 TEXT ·growHigh16NEON(SB), NOSPLIT, $0-168
 	MOVD hits_base+0(FP), R0
 	MOVD cells_base+24(FP), R1
@@ -3477,8 +4017,8 @@ TEXT ·growHigh16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $3, R6
-	BLT done51
-loop51:
+	BLT done66
+loop66:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -3549,7 +4089,7 @@ loop51:
 	WORD $0x4e64352e // cmgt v14, v9, v4
 	WORD $0x6e30a9c9 // umaxv v9, v14
 	FMOVS F9, R7
-	CBZW R7, skip52
+	CBZW R7, skip67
 	WORD $0x4e6664a9 // smax v9, v5, v6
 	WORD $0x4e67652e // smax v14, v9, v7
 	WORD $0x4e6865c9 // smax v9, v14, v8
@@ -3561,7 +4101,7 @@ loop51:
 	WORD $0x4e6435e9 // cmgt v9, v15, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R7
-	CBZW R7, skip53
+	CBZW R7, skip68
 	MOVD R6, R7
 	ADD $3, R7
 	MOVW R7, (R2)
@@ -3571,7 +4111,7 @@ loop51:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip53:
+skip68:
 	WORD $0x4e6b6545 // smax v5, v10, v11
 	WORD $0x4e6c64a6 // smax v6, v5, v12
 	WORD $0x4e6d64c5 // smax v5, v6, v13
@@ -3583,7 +4123,7 @@ skip53:
 	WORD $0x4e6434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip54
+	CBZW R7, skip69
 	MOVD R6, R7
 	ADD $2, R7
 	MOVW R7, (R2)
@@ -3593,7 +4133,7 @@ skip53:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip54:
+skip69:
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3605,7 +4145,7 @@ skip54:
 	WORD $0x4e6434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip55
+	CBZW R7, skip70
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -3615,17 +4155,17 @@ skip54:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip55:
-skip52:
+skip70:
+skip67:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R6
-	BGE loop51
-done51:
+	BGE loop66
+done66:
 	ADD $3, R6
 	SUBS $1, R6
-	BLT done56
-loop56:
+	BLT done71
+loop71:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -3650,7 +4190,7 @@ loop56:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R7
-	CBZW R7, skip57
+	CBZW R7, skip72
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3662,7 +4202,7 @@ loop56:
 	WORD $0x4e6434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip58
+	CBZW R7, skip73
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -3672,13 +4212,13 @@ loop56:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip58:
-skip57:
+skip73:
+skip72:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop56
-done56:
+	BGE loop71
+done71:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -3698,8 +4238,8 @@ TEXT ·growBoth16NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $3, R7
-	BLT done59
-loop59:
+	BLT done74
+loop74:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -3806,7 +4346,7 @@ loop59:
 	WORD $0x4e6435c9 // cmgt v9, v14, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R8
-	CBZW R8, skip60
+	CBZW R8, skip75
 	WORD $0x4e6664a9 // smax v9, v5, v6
 	WORD $0x4e67652e // smax v14, v9, v7
 	WORD $0x4e6865c9 // smax v9, v14, v8
@@ -3830,7 +4370,7 @@ loop59:
 	WORD $0x4e64352e // cmgt v14, v9, v4
 	WORD $0x6e30a9c9 // umaxv v9, v14
 	FMOVS F9, R8
-	CBZW R8, skip61
+	CBZW R8, skip76
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
@@ -3840,7 +4380,7 @@ loop59:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip61:
+skip76:
 	WORD $0x4e6b6545 // smax v5, v10, v11
 	WORD $0x4e6c64a6 // smax v6, v5, v12
 	WORD $0x4e6d64c5 // smax v5, v6, v13
@@ -3864,7 +4404,7 @@ skip61:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip62
+	CBZW R8, skip77
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
@@ -3874,7 +4414,7 @@ skip61:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip62:
+skip77:
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3898,7 +4438,7 @@ skip62:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip63
+	CBZW R8, skip78
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -3908,17 +4448,17 @@ skip62:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip63:
-skip60:
+skip78:
+skip75:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R7
-	BGE loop59
-done59:
+	BGE loop74
+done74:
 	ADD $3, R7
 	SUBS $1, R7
-	BLT done64
-loop64:
+	BLT done79
+loop79:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -3955,7 +4495,7 @@ loop64:
 	WORD $0x4e6434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip65
+	CBZW R8, skip80
 	WORD $0x4e616405 // smax v5, v0, v1
 	WORD $0x4e6264a6 // smax v6, v5, v2
 	WORD $0x4e6364c5 // smax v5, v6, v3
@@ -3979,7 +4519,7 @@ loop64:
 	WORD $0x4e6434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip66
+	CBZW R8, skip81
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -3989,13 +4529,13 @@ loop64:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip66:
-skip65:
+skip81:
+skip80:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop64
-done64:
+	BGE loop79
+done79:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4015,8 +4555,8 @@ TEXT ·growHigh32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $3, R6
-	BLT done67
-loop67:
+	BLT done82
+loop82:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -4087,7 +4627,7 @@ loop67:
 	WORD $0x4ea4352e // cmgt v14, v9, v4
 	WORD $0x6e30a9c9 // umaxv v9, v14
 	FMOVS F9, R7
-	CBZW R7, skip68
+	CBZW R7, skip83
 	WORD $0x4ea664a9 // smax v9, v5, v6
 	WORD $0x4ea7652e // smax v14, v9, v7
 	WORD $0x4ea865c9 // smax v9, v14, v8
@@ -4099,7 +4639,7 @@ loop67:
 	WORD $0x4ea435e9 // cmgt v9, v15, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R7
-	CBZW R7, skip69
+	CBZW R7, skip84
 	MOVD R6, R7
 	ADD $3, R7
 	MOVW R7, (R2)
@@ -4109,7 +4649,7 @@ loop67:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip69:
+skip84:
 	WORD $0x4eab6545 // smax v5, v10, v11
 	WORD $0x4eac64a6 // smax v6, v5, v12
 	WORD $0x4ead64c5 // smax v5, v6, v13
@@ -4121,7 +4661,7 @@ skip69:
 	WORD $0x4ea434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip70
+	CBZW R7, skip85
 	MOVD R6, R7
 	ADD $2, R7
 	MOVW R7, (R2)
@@ -4131,7 +4671,7 @@ skip69:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip70:
+skip85:
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4143,7 +4683,7 @@ skip70:
 	WORD $0x4ea434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip71
+	CBZW R7, skip86
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4153,17 +4693,17 @@ skip70:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip71:
-skip68:
+skip86:
+skip83:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R6
-	BGE loop67
-done67:
+	BGE loop82
+done82:
 	ADD $3, R6
 	SUBS $1, R6
-	BLT done72
-loop72:
+	BLT done87
+loop87:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -4188,7 +4728,7 @@ loop72:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R7
-	CBZW R7, skip73
+	CBZW R7, skip88
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4200,7 +4740,7 @@ loop72:
 	WORD $0x4ea434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip74
+	CBZW R7, skip89
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4210,13 +4750,13 @@ loop72:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip74:
-skip73:
+skip89:
+skip88:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop72
-done72:
+	BGE loop87
+done87:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -4236,8 +4776,8 @@ TEXT ·growBoth32NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $3, R7
-	BLT done75
-loop75:
+	BLT done90
+loop90:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -4344,7 +4884,7 @@ loop75:
 	WORD $0x4ea435c9 // cmgt v9, v14, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R8
-	CBZW R8, skip76
+	CBZW R8, skip91
 	WORD $0x4ea664a9 // smax v9, v5, v6
 	WORD $0x4ea7652e // smax v14, v9, v7
 	WORD $0x4ea865c9 // smax v9, v14, v8
@@ -4368,7 +4908,7 @@ loop75:
 	WORD $0x4ea4352e // cmgt v14, v9, v4
 	WORD $0x6e30a9c9 // umaxv v9, v14
 	FMOVS F9, R8
-	CBZW R8, skip77
+	CBZW R8, skip92
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
@@ -4378,7 +4918,7 @@ loop75:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip77:
+skip92:
 	WORD $0x4eab6545 // smax v5, v10, v11
 	WORD $0x4eac64a6 // smax v6, v5, v12
 	WORD $0x4ead64c5 // smax v5, v6, v13
@@ -4402,7 +4942,7 @@ skip77:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip78
+	CBZW R8, skip93
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
@@ -4412,7 +4952,7 @@ skip77:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip78:
+skip93:
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4436,7 +4976,7 @@ skip78:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip79
+	CBZW R8, skip94
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4446,17 +4986,17 @@ skip78:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip79:
-skip76:
+skip94:
+skip91:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R7
-	BGE loop75
-done75:
+	BGE loop90
+done90:
 	ADD $3, R7
 	SUBS $1, R7
-	BLT done80
-loop80:
+	BLT done95
+loop95:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -4493,7 +5033,7 @@ loop80:
 	WORD $0x4ea434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip81
+	CBZW R8, skip96
 	WORD $0x4ea16405 // smax v5, v0, v1
 	WORD $0x4ea264a6 // smax v6, v5, v2
 	WORD $0x4ea364c5 // smax v5, v6, v3
@@ -4517,7 +5057,7 @@ loop80:
 	WORD $0x4ea434a6 // cmgt v6, v5, v4
 	WORD $0x6e30a8c5 // umaxv v5, v6
 	FMOVS F5, R8
-	CBZW R8, skip82
+	CBZW R8, skip97
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -4527,13 +5067,13 @@ loop80:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip82:
-skip81:
+skip97:
+skip96:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop80
-done80:
+	BGE loop95
+done95:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -4553,8 +5093,8 @@ TEXT ·growHigh64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R6
 	SUBS $3, R6
-	BLT done83
-loop83:
+	BLT done98
+loop98:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -4649,7 +5189,7 @@ loop83:
 	WORD $0x4ee435c9 // cmgt v9, v14, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R7
-	CBZW R7, skip84
+	CBZW R7, skip99
 	WORD $0x4ee634a9 // cmgt v9, v5, v6
 	WORD $0x6e661ca9 // bsl v9, v5, v6
 	WORD $0x4ea91d2e // orr v14, v9, v9
@@ -4667,7 +5207,7 @@ loop83:
 	WORD $0x4ee435e9 // cmgt v9, v15, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R7
-	CBZW R7, skip85
+	CBZW R7, skip100
 	MOVD R6, R7
 	ADD $3, R7
 	MOVW R7, (R2)
@@ -4677,7 +5217,7 @@ loop83:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip85:
+skip100:
 	WORD $0x4eeb3545 // cmgt v5, v10, v11
 	WORD $0x6e6b1d45 // bsl v5, v10, v11
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -4695,7 +5235,7 @@ skip85:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip86
+	CBZW R7, skip101
 	MOVD R6, R7
 	ADD $2, R7
 	MOVW R7, (R2)
@@ -4705,7 +5245,7 @@ skip85:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip86:
+skip101:
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -4723,7 +5263,7 @@ skip86:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip87
+	CBZW R7, skip102
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4733,17 +5273,17 @@ skip86:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip87:
-skip84:
+skip102:
+skip99:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R6
-	BGE loop83
-done83:
+	BGE loop98
+done98:
 	ADD $3, R6
 	SUBS $1, R6
-	BLT done88
-loop88:
+	BLT done103
+loop103:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R7
@@ -4776,7 +5316,7 @@ loop88:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip89
+	CBZW R7, skip104
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -4794,7 +5334,7 @@ loop88:
 	WORD $0x4ee434e5 // cmgt v5, v7, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R7
-	CBZW R7, skip90
+	CBZW R7, skip105
 	MOVD R6, R7
 	ADD $1, R7
 	MOVW R7, (R2)
@@ -4804,13 +5344,13 @@ loop88:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip90:
-skip89:
+skip105:
+skip104:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R6
-	BGE loop88
-done88:
+	BGE loop103
+done103:
 	ADD $1, R6
 	MOVW R6, (R2)
 	RET
@@ -4830,8 +5370,8 @@ TEXT ·growBoth64NEON(SB), NOSPLIT, $0-168
 	WORD $0x4f00e404 // movi #0 v4
 	MOVD places_len+80(FP), R7
 	SUBS $3, R7
-	BLT done91
-loop91:
+	BLT done106
+loop106:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -4986,7 +5526,7 @@ loop91:
 	WORD $0x4ee435c9 // cmgt v9, v14, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R8
-	CBZW R8, skip92
+	CBZW R8, skip107
 	WORD $0x4ee634a9 // cmgt v9, v5, v6
 	WORD $0x6e661ca9 // bsl v9, v5, v6
 	WORD $0x4ea91d2e // orr v14, v9, v9
@@ -5024,7 +5564,7 @@ loop91:
 	WORD $0x4ee435c9 // cmgt v9, v14, v4
 	WORD $0x6e30a92e // umaxv v14, v9
 	FMOVS F14, R8
-	CBZW R8, skip93
+	CBZW R8, skip108
 	MOVD R7, R8
 	ADD $3, R8
 	MOVW R8, (R2)
@@ -5034,7 +5574,7 @@ loop91:
 	FMOVQ F8, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip93:
+skip108:
 	WORD $0x4eeb3545 // cmgt v5, v10, v11
 	WORD $0x6e6b1d45 // bsl v5, v10, v11
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5072,7 +5612,7 @@ skip93:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip94
+	CBZW R8, skip109
 	MOVD R7, R8
 	ADD $2, R8
 	MOVW R8, (R2)
@@ -5082,7 +5622,7 @@ skip93:
 	FMOVQ F13, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip94:
+skip109:
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5120,7 +5660,7 @@ skip94:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip95
+	CBZW R8, skip110
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -5130,17 +5670,17 @@ skip94:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip95:
-skip92:
+skip110:
+skip107:
 	ADD $12, R3
 	ADD $6, R4
 	SUBS $3, R7
-	BGE loop91
-done91:
+	BGE loop106
+done106:
 	ADD $3, R7
 	SUBS $1, R7
-	BLT done96
-loop96:
+	BLT done111
+loop111:
 	PRFM 1024(R3), PLDL1KEEP
 	PRFM 512(R4), PLDL1KEEP
 	MOVWU 0(R3), R8
@@ -5193,7 +5733,7 @@ loop96:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip97
+	CBZW R8, skip112
 	WORD $0x4ee13405 // cmgt v5, v0, v1
 	WORD $0x6e611c05 // bsl v5, v0, v1
 	WORD $0x4ea51ca6 // orr v6, v5, v5
@@ -5231,7 +5771,7 @@ loop96:
 	WORD $0x4ee434c5 // cmgt v5, v6, v4
 	WORD $0x6e30a8a6 // umaxv v6, v5
 	FMOVS F6, R8
-	CBZW R8, skip98
+	CBZW R8, skip113
 	MOVD R7, R8
 	ADD $1, R8
 	MOVW R8, (R2)
@@ -5241,13 +5781,13 @@ loop96:
 	FMOVQ F3, 48(R0)
 	ADD $4, R2
 	ADD $64, R0
-skip98:
-skip97:
+skip113:
+skip112:
 	ADD $4, R3
 	ADD $2, R4
 	SUBS $1, R7
-	BGE loop96
-done96:
+	BGE loop111
+done111:
 	ADD $1, R7
 	MOVW R7, (R2)
 	RET
@@ -5258,8 +5798,8 @@ TEXT ·pickNEON(SB), NOSPLIT, $0-72
 	MOVD offsets_base+48(FP), R2
 	MOVD offsets_len+56(FP), R3
 	SUBS $1, R3
-	BLT done99
-loop99:
+	BLT done114
+loop114:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R4), F0
@@ -5273,8 +5813,8 @@ loop99:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop99
-done99:
+	BGE loop114
+done114:
 	ADD $1, R3
 	RET
 
@@ -5289,8 +5829,8 @@ TEXT ·scatter16NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done100
-loop100:
+	BLT done115
+loop115:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -5316,8 +5856,8 @@ loop100:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop100
-done100:
+	BGE loop115
+done115:
 	ADD $1, R3
 	RET
 
@@ -5327,8 +5867,8 @@ TEXT ·peaks16NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done101
-loop101:
+	BLT done116
+loop116:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -5338,8 +5878,8 @@ loop101:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done102
-loop102:
+	BLT done117
+loop117:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5359,8 +5899,8 @@ loop102:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop102
-done102:
+	BGE loop117
+done117:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5369,8 +5909,8 @@ done102:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop101
-done101:
+	BGE loop116
+done116:
 	ADD $1, R3
 	RET
 
@@ -5391,8 +5931,8 @@ TEXT ·powers16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done103
-loop103:
+	BLT done118
+loop118:
 	FMOVD 0(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5421,8 +5961,8 @@ loop103:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop103
-done103:
+	BGE loop118
+done118:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 0(R0)
@@ -5442,8 +5982,8 @@ done103:
 	FMOVQ 16(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done104
-loop104:
+	BLT done119
+loop119:
 	FMOVD 8(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5472,8 +6012,8 @@ loop104:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop104
-done104:
+	BGE loop119
+done119:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 16(R0)
@@ -5493,8 +6033,8 @@ done104:
 	FMOVQ 32(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done105
-loop105:
+	BLT done120
+loop120:
 	FMOVD 16(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5523,8 +6063,8 @@ loop105:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop105
-done105:
+	BGE loop120
+done120:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 32(R0)
@@ -5544,8 +6084,8 @@ done105:
 	FMOVQ 48(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done106
-loop106:
+	BLT done121
+loop121:
 	FMOVD 24(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5574,8 +6114,8 @@ loop106:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop106
-done106:
+	BGE loop121
+done121:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 48(R0)
@@ -5595,8 +6135,8 @@ done106:
 	FMOVQ 64(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done107
-loop107:
+	BLT done122
+loop122:
 	FMOVD 32(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5625,8 +6165,8 @@ loop107:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop107
-done107:
+	BGE loop122
+done122:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 64(R0)
@@ -5646,8 +6186,8 @@ done107:
 	FMOVQ 80(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done108
-loop108:
+	BLT done123
+loop123:
 	FMOVD 40(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5676,8 +6216,8 @@ loop108:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop108
-done108:
+	BGE loop123
+done123:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 80(R0)
@@ -5697,8 +6237,8 @@ done108:
 	FMOVQ 96(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done109
-loop109:
+	BLT done124
+loop124:
 	FMOVD 48(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5727,8 +6267,8 @@ loop109:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop109
-done109:
+	BGE loop124
+done124:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 96(R0)
@@ -5748,8 +6288,8 @@ done109:
 	FMOVQ 112(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done110
-loop110:
+	BLT done125
+loop125:
 	FMOVD 56(R0), F10
 	WORD $0x0f10a54b // sxtl v11, v10
 	WORD $0x6ea9856a // sub v10, v11, v9
@@ -5778,8 +6318,8 @@ loop110:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop110
-done110:
+	BGE loop125
+done125:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 112(R0)
@@ -5796,8 +6336,8 @@ TEXT ·scatter32NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done111
-loop111:
+	BLT done126
+loop126:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -5823,8 +6363,8 @@ loop111:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop111
-done111:
+	BGE loop126
+done126:
 	ADD $1, R3
 	RET
 
@@ -5834,8 +6374,8 @@ TEXT ·peaks32NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done112
-loop112:
+	BLT done127
+loop127:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -5845,8 +6385,8 @@ loop112:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done113
-loop113:
+	BLT done128
+loop128:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -5866,8 +6406,8 @@ loop113:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop113
-done113:
+	BGE loop128
+done128:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -5876,8 +6416,8 @@ done113:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop112
-done112:
+	BGE loop127
+done127:
 	ADD $1, R3
 	RET
 
@@ -5898,8 +6438,8 @@ TEXT ·powers32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 0(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done114
-loop114:
+	BLT done129
+loop129:
 	FMOVQ 0(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5927,8 +6467,8 @@ loop114:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop114
-done114:
+	BGE loop129
+done129:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 0(R0)
@@ -5948,8 +6488,8 @@ done114:
 	FMOVQ 16(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done115
-loop115:
+	BLT done130
+loop130:
 	FMOVQ 16(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -5977,8 +6517,8 @@ loop115:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop115
-done115:
+	BGE loop130
+done130:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 16(R0)
@@ -5998,8 +6538,8 @@ done115:
 	FMOVQ 32(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done116
-loop116:
+	BLT done131
+loop131:
 	FMOVQ 32(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6027,8 +6567,8 @@ loop116:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop116
-done116:
+	BGE loop131
+done131:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 32(R0)
@@ -6048,8 +6588,8 @@ done116:
 	FMOVQ 48(R1), F9
 	MOVD shares_len+104(FP), R1
 	SUBS $1, R1
-	BLT done117
-loop117:
+	BLT done132
+loop132:
 	FMOVQ 48(R0), F10
 	WORD $0x6ea9854b // sub v11, v10, v9
 	WORD $0x4ea0656a // smax v10, v11, v0
@@ -6077,8 +6617,8 @@ loop117:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R1
-	BGE loop117
-done117:
+	BGE loop132
+done132:
 	ADD $1, R1
 	MOVD sums_base+0(FP), R0
 	FMOVQ F8, 48(R0)
@@ -6095,8 +6635,8 @@ TEXT ·scatter64NEON(SB), NOSPLIT, $0-96
 	MOVD offsets_base+72(FP), R2
 	MOVD offsets_len+80(FP), R3
 	SUBS $1, R3
-	BLT done118
-loop118:
+	BLT done133
+loop133:
 	MOVW (R2), R4
 	ADD R1, R4
 	FMOVQ 0(R0), F4
@@ -6122,8 +6662,8 @@ loop118:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop118
-done118:
+	BGE loop133
+done133:
 	ADD $1, R3
 	RET
 
@@ -6133,8 +6673,8 @@ TEXT ·peaks64NEON(SB), NOSPLIT, $0-96
 	MOVD shifts_base+72(FP), R2
 	MOVD shifts_len+80(FP), R3
 	SUBS $1, R3
-	BLT done119
-loop119:
+	BLT done134
+loop134:
 	MOVW (R2), R4
 	ADD R1, R4
 	MOVD src_base+24(FP), R5
@@ -6144,8 +6684,8 @@ loop119:
 	FMOVQ 48(R0), F3
 	MOVD src_len+32(FP), R6
 	SUBS $1, R6
-	BLT done120
-loop120:
+	BLT done135
+loop135:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -6173,8 +6713,8 @@ loop120:
 	ADD $64, R5
 	ADD $64, R4
 	SUBS $1, R6
-	BGE loop120
-done120:
+	BGE loop135
+done135:
 	ADD $1, R6
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6183,8 +6723,8 @@ done120:
 	ADD $64, R0
 	ADD $4, R2
 	SUBS $1, R3
-	BGE loop119
-done119:
+	BGE loop134
+done134:
 	ADD $1, R3
 	RET
 
@@ -6198,8 +6738,8 @@ TEXT ·prefix8NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done121
-loop121:
+	BLT done136
+loop136:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6284,12 +6824,12 @@ loop121:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop121
-done121:
+	BGE loop136
+done136:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done122
-loop122:
+	BLT done137
+loop137:
 	FMOVQ 0(R1), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6314,8 +6854,8 @@ loop122:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop122
-done122:
+	BGE loop137
+done137:
 	ADD $1, R3
 	RET
 
@@ -6327,8 +6867,8 @@ TEXT ·total8NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done123
-loop123:
+	BLT done138
+loop138:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6363,12 +6903,12 @@ loop123:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop123
-done123:
+	BGE loop138
+done138:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done124
-loop124:
+	BLT done139
+loop139:
 	FMOVQ 0(R0), F4
 	WORD $0x4e248400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6379,8 +6919,8 @@ loop124:
 	WORD $0x4e248463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop124
-done124:
+	BGE loop139
+done139:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6399,8 +6939,8 @@ TEXT ·plainTaps8NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done125
-loop125:
+	BLT done140
+loop140:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6420,8 +6960,8 @@ loop125:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done126
-loop126:
+	BLT done141
+loop141:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6458,14 +6998,14 @@ loop126:
 	WORD $0x4e348673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop126
-done126:
+	BGE loop141
+done141:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done127
-loop127:
+	BLT done142
+loop142:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6502,8 +7042,8 @@ loop127:
 	WORD $0x6e348673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop127
-done127:
+	BGE loop142
+done142:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6540,12 +7080,12 @@ done127:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop125
-done125:
+	BGE loop140
+done140:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done128
-loop128:
+	BLT done143
+loop143:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6553,8 +7093,8 @@ loop128:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done129
-loop129:
+	BLT done144
+loop144:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6567,14 +7107,14 @@ loop129:
 	WORD $0x4e2884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop129
-done129:
+	BGE loop144
+done144:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done130
-loop130:
+	BLT done145
+loop145:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -6587,8 +7127,8 @@ loop130:
 	WORD $0x6e2884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop130
-done130:
+	BGE loop145
+done145:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -6601,8 +7141,8 @@ done130:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop128
-done128:
+	BGE loop143
+done143:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -6615,8 +7155,8 @@ TEXT ·count8NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done131
-loop131:
+	BLT done146
+loop146:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -6628,8 +7168,8 @@ loop131:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done132
-loop132:
+	BLT done147
+loop147:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6680,12 +7220,12 @@ loop132:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop132
-done132:
+	BGE loop147
+done147:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done133
-loop133:
+	BLT done148
+loop148:
 	FMOVQ 0(R3), F8
 	WORD $0x4e243509 // cmgt v9, v8, v4
 	WORD $0x6e298400 // sub v0, v0, v9
@@ -6700,8 +7240,8 @@ loop133:
 	WORD $0x6e298463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop133
-done133:
+	BGE loop148
+done148:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -6710,8 +7250,8 @@ done133:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop131
-done131:
+	BGE loop146
+done146:
 	ADD $1, R2
 	RET
 
@@ -6725,8 +7265,8 @@ TEXT ·prefix16NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done134
-loop134:
+	BLT done149
+loop149:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6811,12 +7351,12 @@ loop134:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop134
-done134:
+	BGE loop149
+done149:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done135
-loop135:
+	BLT done150
+loop150:
 	FMOVQ 0(R1), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -6841,8 +7381,8 @@ loop135:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop135
-done135:
+	BGE loop150
+done150:
 	ADD $1, R3
 	RET
 
@@ -6854,8 +7394,8 @@ TEXT ·total16NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done136
-loop136:
+	BLT done151
+loop151:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6890,12 +7430,12 @@ loop136:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop136
-done136:
+	BGE loop151
+done151:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done137
-loop137:
+	BLT done152
+loop152:
 	FMOVQ 0(R0), F4
 	WORD $0x4e648400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -6906,8 +7446,8 @@ loop137:
 	WORD $0x4e648463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop137
-done137:
+	BGE loop152
+done152:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -6926,8 +7466,8 @@ TEXT ·plainTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done138
-loop138:
+	BLT done153
+loop153:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -6947,8 +7487,8 @@ loop138:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done139
-loop139:
+	BLT done154
+loop154:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -6985,14 +7525,14 @@ loop139:
 	WORD $0x4e748673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop139
-done139:
+	BGE loop154
+done154:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done140
-loop140:
+	BLT done155
+loop155:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7029,8 +7569,8 @@ loop140:
 	WORD $0x6e748673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop140
-done140:
+	BGE loop155
+done155:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7067,12 +7607,12 @@ done140:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop138
-done138:
+	BGE loop153
+done153:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done141
-loop141:
+	BLT done156
+loop156:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7080,8 +7620,8 @@ loop141:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done142
-loop142:
+	BLT done157
+loop157:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7094,14 +7634,14 @@ loop142:
 	WORD $0x4e6884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop142
-done142:
+	BGE loop157
+done157:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done143
-loop143:
+	BLT done158
+loop158:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7114,8 +7654,8 @@ loop143:
 	WORD $0x6e6884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop143
-done143:
+	BGE loop158
+done158:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7128,8 +7668,8 @@ done143:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop141
-done141:
+	BGE loop156
+done156:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7147,8 +7687,8 @@ TEXT ·scaledTaps16NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done144
-loop144:
+	BLT done159
+loop159:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7169,8 +7709,8 @@ loop144:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done145
-loop145:
+	BLT done160
+loop160:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7226,8 +7766,8 @@ loop145:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop145
-done145:
+	BGE loop160
+done160:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7264,12 +7804,12 @@ done145:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop144
-done144:
+	BGE loop159
+done159:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done146
-loop146:
+	BLT done161
+loop161:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7278,8 +7818,8 @@ loop146:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done147
-loop147:
+	BLT done162
+loop162:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7299,8 +7839,8 @@ loop147:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop147
-done147:
+	BGE loop162
+done162:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7313,8 +7853,8 @@ done147:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop146
-done146:
+	BGE loop161
+done161:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7327,8 +7867,8 @@ TEXT ·count16NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done148
-loop148:
+	BLT done163
+loop163:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -7340,8 +7880,8 @@ loop148:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done149
-loop149:
+	BLT done164
+loop164:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7392,12 +7932,12 @@ loop149:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop149
-done149:
+	BGE loop164
+done164:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done150
-loop150:
+	BLT done165
+loop165:
 	FMOVQ 0(R3), F8
 	WORD $0x4e643509 // cmgt v9, v8, v4
 	WORD $0x6e698400 // sub v0, v0, v9
@@ -7412,8 +7952,8 @@ loop150:
 	WORD $0x6e698463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop150
-done150:
+	BGE loop165
+done165:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -7422,8 +7962,8 @@ done150:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop148
-done148:
+	BGE loop163
+done163:
 	ADD $1, R2
 	RET
 
@@ -7437,8 +7977,8 @@ TEXT ·prefix32NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done151
-loop151:
+	BLT done166
+loop166:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7523,12 +8063,12 @@ loop151:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop151
-done151:
+	BGE loop166
+done166:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done152
-loop152:
+	BLT done167
+loop167:
 	FMOVQ 0(R1), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -7553,8 +8093,8 @@ loop152:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop152
-done152:
+	BGE loop167
+done167:
 	ADD $1, R3
 	RET
 
@@ -7566,8 +8106,8 @@ TEXT ·total32NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done153
-loop153:
+	BLT done168
+loop168:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7602,12 +8142,12 @@ loop153:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop153
-done153:
+	BGE loop168
+done168:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done154
-loop154:
+	BLT done169
+loop169:
 	FMOVQ 0(R0), F4
 	WORD $0x4ea48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -7618,8 +8158,8 @@ loop154:
 	WORD $0x4ea48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop154
-done154:
+	BGE loop169
+done169:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -7638,8 +8178,8 @@ TEXT ·plainTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done155
-loop155:
+	BLT done170
+loop170:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7659,8 +8199,8 @@ loop155:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done156
-loop156:
+	BLT done171
+loop171:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7697,14 +8237,14 @@ loop156:
 	WORD $0x4eb48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop156
-done156:
+	BGE loop171
+done171:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done157
-loop157:
+	BLT done172
+loop172:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -7741,8 +8281,8 @@ loop157:
 	WORD $0x6eb48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop157
-done157:
+	BGE loop172
+done172:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7779,12 +8319,12 @@ done157:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop155
-done155:
+	BGE loop170
+done170:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done158
-loop158:
+	BLT done173
+loop173:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7792,8 +8332,8 @@ loop158:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done159
-loop159:
+	BLT done174
+loop174:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7806,14 +8346,14 @@ loop159:
 	WORD $0x4ea884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop159
-done159:
+	BGE loop174
+done174:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done160
-loop160:
+	BLT done175
+loop175:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -7826,8 +8366,8 @@ loop160:
 	WORD $0x6ea884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop160
-done160:
+	BGE loop175
+done175:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7840,8 +8380,8 @@ done160:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop158
-done158:
+	BGE loop173
+done173:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -7859,8 +8399,8 @@ TEXT ·scaledTaps32NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done161
-loop161:
+	BLT done176
+loop176:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7881,8 +8421,8 @@ loop161:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done162
-loop162:
+	BLT done177
+loop177:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -7938,8 +8478,8 @@ loop162:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop162
-done162:
+	BGE loop177
+done177:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -7976,12 +8516,12 @@ done162:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop161
-done161:
+	BGE loop176
+done176:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done163
-loop163:
+	BLT done178
+loop178:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -7990,8 +8530,8 @@ loop163:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done164
-loop164:
+	BLT done179
+loop179:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8011,8 +8551,8 @@ loop164:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop164
-done164:
+	BGE loop179
+done179:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8025,8 +8565,8 @@ done164:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop163
-done163:
+	BGE loop178
+done178:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8039,8 +8579,8 @@ TEXT ·count32NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done165
-loop165:
+	BLT done180
+loop180:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -8052,8 +8592,8 @@ loop165:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done166
-loop166:
+	BLT done181
+loop181:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -8104,12 +8644,12 @@ loop166:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop166
-done166:
+	BGE loop181
+done181:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done167
-loop167:
+	BLT done182
+loop182:
 	FMOVQ 0(R3), F8
 	WORD $0x4ea43509 // cmgt v9, v8, v4
 	WORD $0x6ea98400 // sub v0, v0, v9
@@ -8124,8 +8664,8 @@ loop167:
 	WORD $0x6ea98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop167
-done167:
+	BGE loop182
+done182:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -8134,8 +8674,8 @@ done167:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop165
-done165:
+	BGE loop180
+done180:
 	ADD $1, R2
 	RET
 
@@ -8149,8 +8689,8 @@ TEXT ·prefix64NEON(SB), NOSPLIT, $0-72
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done168
-loop168:
+	BLT done183
+loop183:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -8235,12 +8775,12 @@ loop168:
 	ADD $256, R1
 	ADD $256, R2
 	SUBS $4, R3
-	BGE loop168
-done168:
+	BGE loop183
+done183:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done169
-loop169:
+	BLT done184
+loop184:
 	FMOVQ 0(R1), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 0(R2), F4
@@ -8265,8 +8805,8 @@ loop169:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $1, R3
-	BGE loop169
-done169:
+	BGE loop184
+done184:
 	ADD $1, R3
 	RET
 
@@ -8278,8 +8818,8 @@ TEXT ·total64NEON(SB), NOSPLIT, $0-48
 	WORD $0x4f00e403 // movi #0 v3
 	MOVD src_len+32(FP), R1
 	SUBS $4, R1
-	BLT done170
-loop170:
+	BLT done185
+loop185:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -8314,12 +8854,12 @@ loop170:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $256, R0
 	SUBS $4, R1
-	BGE loop170
-done170:
+	BGE loop185
+done185:
 	ADD $4, R1
 	SUBS $1, R1
-	BLT done171
-loop171:
+	BLT done186
+loop186:
 	FMOVQ 0(R0), F4
 	WORD $0x4ee48400 // add v0, v0, v4
 	FMOVQ 16(R0), F4
@@ -8330,8 +8870,8 @@ loop171:
 	WORD $0x4ee48463 // add v3, v3, v4
 	ADD $64, R0
 	SUBS $1, R1
-	BGE loop171
-done171:
+	BGE loop186
+done186:
 	ADD $1, R1
 	MOVD dst_base+0(FP), R0
 	FMOVQ F0, 0(R0)
@@ -8350,8 +8890,8 @@ TEXT ·plainTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done172
-loop172:
+	BLT done187
+loop187:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8371,8 +8911,8 @@ loop172:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done173
-loop173:
+	BLT done188
+loop188:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8409,14 +8949,14 @@ loop173:
 	WORD $0x4ef48673 // add v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop173
-done173:
+	BGE loop188
+done188:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done174
-loop174:
+	BLT done189
+loop189:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F20
@@ -8453,8 +8993,8 @@ loop174:
 	WORD $0x6ef48673 // sub v19, v19, v20
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop174
-done174:
+	BGE loop189
+done189:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8523,12 +9063,12 @@ done174:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop172
-done172:
+	BGE loop187
+done187:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done175
-loop175:
+	BLT done190
+loop190:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8536,8 +9076,8 @@ loop175:
 	MOVD plus_base+72(FP), R4
 	MOVD plus_len+80(FP), R5
 	SUBS $1, R5
-	BLT done176
-loop176:
+	BLT done191
+loop191:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8550,14 +9090,14 @@ loop176:
 	WORD $0x4ee884e7 // add v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop176
-done176:
+	BGE loop191
+done191:
 	ADD $1, R5
 	MOVD minus_base+96(FP), R4
 	MOVD minus_len+104(FP), R5
 	SUBS $1, R5
-	BLT done177
-loop177:
+	BLT done192
+loop192:
 	MOVW (R4), R6
 	ADD R1, R6
 	FMOVQ 0(R6), F8
@@ -8570,8 +9110,8 @@ loop177:
 	WORD $0x6ee884e7 // sub v7, v7, v8
 	ADD $4, R4
 	SUBS $1, R5
-	BGE loop177
-done177:
+	BGE loop192
+done192:
 	ADD $1, R5
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8592,8 +9132,8 @@ done177:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop175
-done175:
+	BGE loop190
+done190:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8611,8 +9151,8 @@ TEXT ·scaledTaps64NEON(SB), NOSPLIT, $0-120
 	FMOVQ 112(R2), F3
 	MOVD dst_len+8(FP), R3
 	SUBS $4, R3
-	BLT done178
-loop178:
+	BLT done193
+loop193:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8633,8 +9173,8 @@ loop178:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done179
-loop179:
+	BLT done194
+loop194:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8802,8 +9342,8 @@ loop179:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop179
-done179:
+	BGE loop194
+done194:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8872,12 +9412,12 @@ done179:
 	ADD $256, R0
 	ADD $256, R1
 	SUBS $4, R3
-	BGE loop178
-done178:
+	BGE loop193
+done193:
 	ADD $4, R3
 	SUBS $1, R3
-	BLT done180
-loop180:
+	BLT done195
+loop195:
 	FMOVQ 0(R2), F4
 	FMOVQ 16(R2), F5
 	FMOVQ 32(R2), F6
@@ -8886,8 +9426,8 @@ loop180:
 	MOVD offsets_base+72(FP), R5
 	MOVD offsets_len+80(FP), R6
 	SUBS $1, R6
-	BLT done181
-loop181:
+	BLT done196
+loop196:
 	MOVW (R5), R7
 	ADD R1, R7
 	ADD $0, R4, R8
@@ -8935,8 +9475,8 @@ loop181:
 	ADD $8, R4
 	ADD $4, R5
 	SUBS $1, R6
-	BGE loop181
-done181:
+	BGE loop196
+done196:
 	ADD $1, R6
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
@@ -8957,8 +9497,8 @@ done181:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R3
-	BGE loop180
-done180:
+	BGE loop195
+done195:
 	ADD $1, R3
 	FMOVQ F0, 64(R2)
 	FMOVQ F1, 80(R2)
@@ -8971,8 +9511,8 @@ TEXT ·count64NEON(SB), NOSPLIT, $0-72
 	MOVD levels_base+24(FP), R1
 	MOVD counts_len+8(FP), R2
 	SUBS $1, R2
-	BLT done182
-loop182:
+	BLT done197
+loop197:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -8984,8 +9524,8 @@ loop182:
 	MOVD src_base+48(FP), R3
 	MOVD src_len+56(FP), R4
 	SUBS $4, R4
-	BLT done183
-loop183:
+	BLT done198
+loop198:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -9036,12 +9576,12 @@ loop183:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $256, R3
 	SUBS $4, R4
-	BGE loop183
-done183:
+	BGE loop198
+done198:
 	ADD $4, R4
 	SUBS $1, R4
-	BLT done184
-loop184:
+	BLT done199
+loop199:
 	FMOVQ 0(R3), F8
 	WORD $0x4ee43509 // cmgt v9, v8, v4
 	WORD $0x6ee98400 // sub v0, v0, v9
@@ -9056,8 +9596,8 @@ loop184:
 	WORD $0x6ee98463 // sub v3, v3, v9
 	ADD $64, R3
 	SUBS $1, R4
-	BGE loop184
-done184:
+	BGE loop199
+done199:
 	ADD $1, R4
 	FMOVQ F0, 0(R0)
 	FMOVQ F1, 16(R0)
@@ -9066,7 +9606,7 @@ done184:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $1, R2
-	BGE loop182
-done182:
+	BGE loop197
+done197:
 	ADD $1, R2
 	RET

@@ -19,6 +19,7 @@ type routines struct {
 	widen16  func(dst, src []line)
 	widen32  func(dst, src []line)
 	rows     rowRoutines
+	reals    realRoutines
 	widths   [4]laneRoutines // for lanes of 1, 2, 4 and 8 bytes
 	zones    [4]zoneRoutines // likewise, but not for bytes
 	meshes   [4]meshRoutines // the same
@@ -54,7 +55,7 @@ func (r *routines) forLanes(laneBytes int) *laneRoutines {
 var goRoutines = routines{
 	seed: seedGo, bits: bitsGo,
 	ladder8: ladderGo[int8], ladder16: ladderGo[int16], normal: normalGo, alias: aliasWith(bitsGo),
-	widen16: widenGo[int16, int32], widen32: widenGo[int32, int64], rows: goRows,
+	widen16: widenGo[int16, int32], widen32: widenGo[int32, int64], rows: goRows, reals: goReals,
 	widths:  [4]laneRoutines{goLanes[int8](), goLanes[int16](), goLanes[int32](), goLanes[int64]()},
 	ladders: laddersGo, exceeding: exceedingGo,
 	zones:  [4]zoneRoutines{{}, goZones[int16](), goZones[int32](), goZones[int64]()},

@@ -67,6 +67,7 @@ func (g *generator) writeRoutines() {
 		g.seed(), g.bits(), g.ladder(1), g.ladder(2), g.normal(), g.alias(), g.widenLanes(2), g.widenLanes(4))
 	table += fmt.Sprintf("ladders: %s,\nexceeding: %s,\n", g.ladders(), g.exceeding())
 	table += "rows: " + g.rowRoutines() + ",\n"
+	table += "reals: " + g.realRoutines() + ",\n"
 	table += "zones: " + g.zoneRoutines() + ",\n"
 	table += "meshes: " + g.meshRoutines() + ",\n"
 	table += "widths: [4]laneRoutines{\n"
