@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 import areas
 import checkpoints
+import correlated
 import dependent
 import limits
 import nulls
@@ -27,6 +28,8 @@ PARTS = {
     "mvtnorm": tails.against_mvtnorm,
     "sums": sums.against_opencv,
     "dependent": dependent.run,
+    "correlated": correlated.real_sizes,
+    "fitted-levels": correlated.levels,
     "points": points.run,
     "nulls": nulls.run,
     "areas": areas.run,

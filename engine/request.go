@@ -31,6 +31,9 @@ type Request struct {
 	// Filter makes the cells dependent: each is a weighted sum of independent ones
 	// that follow Model. It is "minesweeper", "ma:A1,A2,…" or an array of weights.
 	Filter Window `json:"filter,omitzero" commands:"dist critical test power sample" placeholder:"SPEC" help:"make the cells dependent: minesweeper, ma:A1,A2,... or file:PATH" choices:"minesweeper ma:A1,A2,..."`
+	// Correlation is that of normal cells, whose mean and SD stay those of Model: "ar:PHI" or "gaussian:FWHM",
+	// with one value or one for each axis. Test fits "ar" or "gaussian" alone.
+	Correlation string `json:"correlation,omitempty" commands:"dist critical test power sample" placeholder:"SPEC" help:"correlation of normal cells: ar:PHI or gaussian:FWHM, with one value or one an axis" help.test:"correlation of normal cells: ar:PHI or gaussian:FWHM; ar or gaussian alone is fitted" choices:"ar:PHI gaussian:FWHM"`
 	// Boundary is open (the default), cylinder, helix or torus.
 	Boundary string `json:"boundary,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"open, cylinder, helix or torus (default open)" choices:"open cylinder helix torus"`
 	// Statistic is what S is: by default sum, the largest window sum.

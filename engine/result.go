@@ -21,6 +21,8 @@ type Header struct {
 	Window   string   `json:"window,omitempty"`
 	Filter   string   `json:"filter,omitempty"`
 	Boundary string   `json:"boundary,omitempty"`
+	// Correlation is Request.Correlation, with any values that were fitted.
+	Correlation string `json:"correlation,omitempty"`
 	// StatisticName is Request.Statistic, or the one that was chosen; empty for sum.
 	StatisticName string  `json:"statistic_name,omitempty"`
 	Confidence    float64 `json:"confidence,omitempty"`

@@ -26,6 +26,7 @@ func statedHeader(p *problem.Problem, s problem.Statement) Header {
 		Command: p.Command, Version: Version, Seed: new(int64(p.Options.Seed)), Backend: p.Options.Runner.Name(),
 		Warnings: append([]string{}, s.Warnings...),
 		Model:    s.Model, Region: s.Region, Window: s.Window, Filter: s.Filter, Boundary: s.Boundary, StatisticName: s.Statistic,
+		Correlation: s.Correlation,
 	}
 	if p.Command != "sample" {
 		header.Confidence = p.Options.Confidence

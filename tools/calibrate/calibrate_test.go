@@ -23,6 +23,8 @@ func TestTruthsMatchHandCounts(t *testing.T) {
 		"one of two sums of three normals is positive": {pairTail(normalDensity, 3, 0, 14, 0), 2.0 / 3, quadratureError},
 		"the range of three points":                    {onShortLine(3, 2, 1.25), 3*0.64 - 2*0.512, 1e-12},
 		"the gap between two points":                   {anyPair(2, 4), 7.0 / 16, 1e-15},
+		"one of three cells of ar:0.5 is positive":     {chainTail(0.5, 3, 0, false), 7.0/8 - (2*math.Asin(0.5)+math.Asin(0.25))/(4*math.Pi), chainError},
+		"a pair with correlation 0.5 rises past 0":     {risesAbove(0.5, 0), 1.0 / 6, chainError},
 		// These are simulated.
 		"the two gaps of three points":    {pattern{[]float64{10}, 3, false}.boxTail(1), 1 - math.Pow(0.8, 3), 2 * averagingError},
 		"two points are near on two axes": {pattern{[]float64{2, 4}, 2, false}.boxTail(1), 0.75 * 7 / 16, 2 * averagingError},

@@ -20,6 +20,7 @@ var subjects = []subject{
 	{"Rare events in large windows", 16, rarePairs},
 	{"Large windows on a line or a strip", 24, largeWindows},
 	{"Large boxes, in stages", 10, tallBoxes},
+	{"Correlated cells", 24, correlatedCells},
 	{"Runs", 14, longestRun},
 	{"Markov chains", 14, markovSums},
 	{"Means and variances", 10, momentsOnLine},

@@ -1,7 +1,7 @@
 # The options that functions take in `...`. Their checks and defaults are the engine's.
 
 machine_options <- c("threads", "backend", "progress")
-field_options <- c("filter", "boundary", "seed", machine_options)
+field_options <- c("filter", "correlation", "boundary", "seed", machine_options)
 draw_options <- c("statistic", field_options)
 accuracy_options <- c(
   "method", "rel_error", "iterations", "time_limit", "confidence", "checkpoint", "cl"

@@ -51,7 +51,7 @@ scan_test <- function(x, window = NULL, model = NULL, ..., baseline = NULL, poin
 other_fields <- function(result, taken) {
   defaults <- list(
     missing = 0, conditional = FALSE, boundary = "open",
-    window = NA_character_, filter = NA_character_
+    window = NA_character_, filter = NA_character_, correlation = NA_character_
   )
   fields <- c(result, defaults[!names(defaults) %in% names(result)])
   fields[!names(fields) %in% c(taken, "command", "p_value", "statistic_name")]

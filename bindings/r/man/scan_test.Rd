@@ -62,7 +62,7 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     of \code{error}, and published bounds, as in \code{\link{scan_distribution}}.}
   \item{total, missing}{the sum of all cells or the number of events, and how many cells are
     \code{NA}.}
-  \item{model, region, window, filter}{the problem as the engine spells it; \code{NA} for what it
+  \item{model, region, window, filter, correlation}{the problem as the engine spells it; \code{NA} for what it
     lacks.}
   \item{null, null_source}{the law of a cell, and whether it was \code{"given"}, \code{"fitted"}
     or \code{"chosen"}.}

@@ -49,6 +49,9 @@
     \item{\code{filter}}{makes each cell a weighted sum of independent ones, which follow
       \code{model}: \code{"minesweeper"} (its neighbours), \code{"ma:A1,A2,..."} (along the last
       axis), or a vector, matrix or array of weights. \code{region} stays the size that is scanned.}
+    \item{\code{correlation}}{makes normal cells correlated, and keeps their mean and SD:
+      \code{"ar:PHI"} (\code{PHI^d} at the distance \code{d}) or \code{"gaussian:FWHM"} (smoothed
+      noise), with one value or one for each axis. A test fits \code{"ar"} or \code{"gaussian"} alone.}
     \item{\code{boundary}}{\code{"open"} (the default), \code{"cylinder"} (the last axis wraps),
       \code{"helix"} (each row runs on into the next) or \code{"torus"}.}
     \item{\code{statistic}}{\code{"sum"} (the default); in a test, \code{"likelihood-ratio"}; on a

@@ -79,9 +79,9 @@ func (r *run) fill(report *Report, stopped error) {
 	}
 	r.warnOfStopping(stopped)
 
-	fitted := report.Model
+	fitted := report.Statement
 	report.Statement = r.problem.Statement
-	report.Model = cmp.Or(fitted, report.Model)
+	report.Model, report.Correlation = cmp.Or(fitted.Model, report.Model), cmp.Or(fitted.Correlation, report.Correlation)
 	report.Warnings = slices.Concat(report.Warnings, r.Warnings)
 }
 

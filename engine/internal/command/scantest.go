@@ -31,7 +31,7 @@ func (r *run) test(ctx context.Context) (*Tested, error) {
 		return nil, err
 	}
 	tested := &Tested{Observation: observation}
-	tested.Model = observation.Null
+	tested.Model, tested.Report.Correlation = observation.Null, observation.Correlation
 	for i, cluster := range observation.Clusters {
 		tested.Chances = append(tested.Chances, r.chance(pValues[i], r.RelError, fmt.Sprintf("the p-value of %.6g", cluster.Statistic)))
 	}

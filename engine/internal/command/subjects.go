@@ -10,6 +10,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/problem/areal"
 	"github.com/scanstat/scanstat/engine/internal/subject/areas"
 	"github.com/scanstat/scanstat/engine/internal/subject/chains"
+	"github.com/scanstat/scanstat/engine/internal/subject/correlated"
 	"github.com/scanstat/scanstat/engine/internal/subject/lengths"
 	"github.com/scanstat/scanstat/engine/internal/subject/nulls"
 	"github.com/scanstat/scanstat/engine/internal/subject/points"
@@ -27,6 +28,8 @@ func subjectOf(ctx context.Context, p *problem.Problem) (any, error) {
 		return chains.New(ctx, typed), nil
 	case *problem.AgainstNull:
 		return nulls.Subject{AgainstNull: typed}, nil
+	case *problem.Correlated:
+		return correlated.New(ctx, typed)
 	case *problem.LongestRun:
 		return runs.Subject{LongestRun: typed}, nil
 	case *problem.Length:

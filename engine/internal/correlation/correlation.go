@@ -1,6 +1,7 @@
-// Package correlation checks that the cells of an observed grid are independent, as every null takes them to be.
+// Package correlation models the correlation of normal cells (model.go), and fits that to data (fit.go). For
+// every other null, which takes cells to be independent, it checks that those of an observed grid are.
 //
-// Among four cells in a row, a, b, c and d, the concordance is sign(a − d) × sign(b − c). Its mean is 0
+// The check rests on signs. Among four cells in a row, a, b, c and d, the concordance is sign(a − d) × sign(b − c). Its mean is 0
 // whenever b and c are independent and alike, whatever their law and their level. It is positive when near
 // cells are more alike than far ones. A cluster therefore shows only where its edge passes between b and c,
 // which a line of cells does twice. docs/data.md has the whole test.
@@ -42,7 +43,7 @@ const (
 // Check warns of a field whose neighbours are correlated. It tries the cells, and then blocks of 2, 4, … cells
 // a side, up to the windows' longest side: noise hides from single cells a correlation that is weak but reaches far.
 func Check(ctx context.Context, warn func(format string, args ...any), f Field, windows ...window.Weights) error {
-	widest := leastWidest
+	cells, widest := f, leastWidest
 	for _, w := range windows {
 		widest = max(widest, slices.Max(w.Shape))
 	}
@@ -60,11 +61,20 @@ func Check(ctx context.Context, warn func(format string, args ...any), f Field, 
 		subsetsOfAxes := float64(int(1)<<axes - 1)
 		if score > -distuv.UnitNormal.Quantile(level/subsetsOfAxes) {
 			warn("neighbouring cells are correlated, by %.1f standard errors more than the null and a cluster explain, "+
-				"so the p-value may be far too small; give a known smoothing as the filter or a trend as the baseline, or use larger cells", score)
+				"so the p-value may be far too small; %s", score, cells.remedy())
 			return nil
 		}
 	}
 	return nil
+}
+
+// remedy says how to model the correlation of such cells.
+func (f *Field) remedy() string {
+	isNotBit := func(x float64) bool { return x != 0 && x != 1 }
+	if slices.Max(f.Shape[:]) == f.Shape.Cells() && !slices.ContainsFunc(f.Values, isNotBit) {
+		return "for 0s and 1s that depend on the one before, use the model markov"
+	}
+	return "for normal cells use --correlation ar or gaussian; or give a known smoothing as the filter or a trend as the baseline, or use larger cells"
 }
 
 // score returns the concordance that a cluster cannot explain, in standard errors, and how many axes it is from.

@@ -48,3 +48,9 @@ func ParseModel(argument, spec string) (Model, error) {
 
 // Model returns the model that leaves nothing to fit.
 func (l *Law) Model() Model { return Model{l.Spec, l.Family, l.Parameters, l, nil} }
+
+// IsNormal reports whether a spelling is of the normal family, whatever its parameters.
+func IsNormal(spec string) bool {
+	family, _, _ := strings.Cut(strings.TrimSpace(spec), ":")
+	return family == "normal"
+}

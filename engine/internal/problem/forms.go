@@ -35,6 +35,7 @@ const (
 	pointWaitingForm
 	countedPointsForm
 	areasForm
+	correlatedForm
 	formCount
 )
 
@@ -85,6 +86,10 @@ func formOf(id formID) form {
 			name: "areas", commands: []string{"critical", "test", "power"}, check: (*checker).areas,
 			keys: areaKeys, testKeys: areaKeys, seeksEitherSide: true,
 		},
+		correlatedForm: {
+			name: "correlated cells", commands: all, check: (*checker).correlated, seeksEitherSide: true,
+			keys: slices.Concat(correlatedKeys, []string{"region"}), testKeys: slices.Concat(correlatedKeys, []string{"data"}),
+		},
 	}[id]
 }
 
@@ -128,6 +133,9 @@ func (c *checker) form() form {
 		return formOf(pointsForm)
 	case scoredCells:
 		return formOf(scoredForm)
+	}
+	if c.has("correlation") {
+		return formOf(correlatedForm)
 	}
 	statistic, _, _ := strings.Cut(c.text("statistic"), ":")
 	switch statistic {

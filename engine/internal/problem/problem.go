@@ -34,6 +34,7 @@ type Problem struct {
 // Statement restates a problem for its result.
 type Statement struct {
 	Model, Region, Window, Filter, Boundary string
+	Correlation                             string
 	Statistic                               string // empty for sum
 	Warnings                                []string
 }

@@ -15,13 +15,14 @@ import (
 
 // estimators are the readers, by their names in stored files.
 var estimators = map[string]Reader{
-	"clumps":    &Clumps{},
-	"maxima":    &Maxima{},
-	"blocks":    &Blocks{},
-	"mixture":   &Mixture{},
-	"witnesses": &Witnesses{},
-	"union":     &Union{},
-	"stages":    &Stages{},
+	"clumps":         &Clumps{},
+	"maxima":         &Maxima{},
+	"blocks":         &Blocks{},
+	"neighbourhoods": &Neighbourhoods{},
+	"mixture":        &Mixture{},
+	"witnesses":      &Witnesses{},
+	"union":          &Union{},
+	"stages":         &Stages{},
 }
 
 // Description says what a sample is of. Samples with equal descriptions add exactly.

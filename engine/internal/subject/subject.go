@@ -45,6 +45,7 @@ type Observation struct {
 	PValues  PValues
 	// Null is the spelling of the law, with what was fitted, and NullSource is given, fitted or chosen.
 	Null, NullSource string
+	Correlation      string // its spelling, with what was fitted; empty for independent cells
 	Total            float64
 	Missing          int
 	Conditional      bool

@@ -41,6 +41,10 @@ class ScanDistribution(ScipyMethods):
     filter : str or array_like, optional
         Makes each cell a weighted sum of independent ones: ``"minesweeper"``, ``"ma:A1,A2,…"``
         or an array of weights.
+    correlation : str, optional
+        Makes normal cells correlated, and keeps their mean and SD. Cells d apart on an axis have
+        the correlation PHI**d under ``"ar:PHI"``, and that of noise smoothed by a Gaussian kernel
+        under ``"gaussian:FWHM"``. Give one value, or one for each axis: ``"gaussian:3,3,2"``.
     boundary : str, optional
         'open', 'cylinder' (the last axis wraps), 'helix' or 'torus'.
     statistic : str, optional
@@ -96,6 +100,7 @@ class ScanDistribution(ScipyMethods):
         window: Window | None = None,
         *,
         filter: str | ArrayLike | None = None,
+        correlation: str | None = None,
         boundary: str | None = None,
         statistic: str | None = None,
         transform: _functions.OverFields | None = None,
@@ -112,6 +117,7 @@ class ScanDistribution(ScipyMethods):
                 "region": region,
                 "window": window,
                 "filter": filter,
+                "correlation": correlation,
                 "boundary": boundary,
                 "statistic": statistic,
                 "block": block,
@@ -130,7 +136,8 @@ class ScanDistribution(ScipyMethods):
             if has_function
             else _engine.send(probe, warns_of_cdf=False)
         )
-        restated = {key: reply.get(key) for key in ("model", "region", "window", "filter")}
+        stated = ("model", "region", "window", "filter", "correlation")
+        restated = {key: reply.get(key) for key in stated}
         given = {"transform": transform, "block": block, "score": score}
         self._restated = restated | {"boundary": boundary, "statistic": statistic} | given
         support = reply.get("support", {})

@@ -25,7 +25,7 @@ class FieldSample(Header):
         The low corner of the planted cluster's bounding box: indices from 0, or coordinates.
     cluster, cluster_model : str or None
         The cluster's shape and law.
-    model, region, filter, boundary, seed, backend, version, warnings
+    model, region, filter, correlation, boundary, seed, backend, version, warnings
         The problem and the run. Pass `seed` as ``rng`` to repeat it.
     """
 
@@ -41,6 +41,7 @@ def sample_field(
     region: Region,
     *,
     filter: str | ArrayLike | None = None,
+    correlation: str | None = None,
     boundary: str | None = None,
     cluster: Window | None = None,
     cluster_model: Model | None = None,
@@ -56,6 +57,8 @@ def sample_field(
         The shape of the field, on 1 to 3 axes. For points, a length or a range on each.
     filter : str or array_like, optional
         Makes the cells dependent, as in `ScanDistribution`.
+    correlation : str, optional
+        That of normal cells, as in `ScanDistribution`.
     boundary : str, optional
         How the edges join, for the filter and the cluster.
     cluster : int, tuple of int, str or ndarray, optional
@@ -82,6 +85,7 @@ def sample_field(
     reply = _engine.send(
         {"command": "sample", "field": True, **_request.with_dates(problem)},
         filter=filter,
+        correlation=correlation,
         boundary=boundary,
         cluster_model=cluster_model,
         **options,

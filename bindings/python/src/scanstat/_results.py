@@ -16,6 +16,7 @@ class Header:
     model: str
     region: str | None
     filter: str | None
+    correlation: str | None
     boundary: str | None
     seed: int
     backend: str
@@ -36,6 +37,7 @@ class ScanHeader(Header):
             "region": self.region,
             "window": window,
             "filter": self.filter,
+            "correlation": self.correlation,
             "boundary": self.boundary,
         }
         parts = [self.model, self.statistic_name, *(f"{k} {v}" for k, v in named.items() if v)]

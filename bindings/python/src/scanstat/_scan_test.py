@@ -29,6 +29,7 @@ def scan_test(
     baseline: ArrayLike | None = None,
     statistic: str | None = None,
     filter: str | ArrayLike | None = None,
+    correlation: str | None = None,
     boundary: str | None = None,
     points: bool = False,
     region: Region | None = None,
@@ -60,6 +61,9 @@ def scan_test(
         'longest-nondecreasing'. Several windows, a baseline or missing cells imply the ratio.
     filter : str or array_like, optional
         Makes the null's cells dependent, as in `ScanDistribution`. Nothing is then fitted.
+    correlation : str, optional
+        That of normal cells, as in `ScanDistribution`. ``"ar"`` or ``"gaussian"`` alone is fitted,
+        and the result's `correlation` has the values.
     boundary : str, optional
         'open', 'cylinder' (the last axis wraps), 'helix' or 'torus'.
     points : bool, optional
@@ -129,6 +133,7 @@ def scan_test(
         baseline=baseline,
         statistic=statistic,
         filter=filter,
+        correlation=correlation,
         boundary=boundary,
         **options,
     )

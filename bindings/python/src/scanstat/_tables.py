@@ -107,7 +107,7 @@ class DistributionTable(_Table):
     e_app, e_sf, e_sapp : ndarray
         The bounds of Amărioarei and Preda (2014). NaN unless the method is 'haiman' and their
         theorem applies.
-    model, region, window, filter, boundary, statistic_name
+    model, region, window, filter, correlation, boundary, statistic_name
         The problem, with None for what it lacks or leaves at the default.
     confidence, seed, backend, version, warnings
         The run. Pass `seed` as ``rng`` to repeat it.

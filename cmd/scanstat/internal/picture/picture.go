@@ -186,7 +186,7 @@ func shorten(text string) string {
 
 // problem restates what was computed.
 func problem(h *engine.Header) string {
-	return joinFacts("", h.Model, "region ", h.Region, "window ", h.Window, "filter ", h.Filter, "", h.Boundary)
+	return joinFacts("", h.Model, "region ", h.Region, "window ", h.Window, "filter ", h.Filter, "correlation ", h.Correlation, "", h.Boundary)
 }
 
 // joinFacts takes labels and values in turn, and leaves out the empty values.

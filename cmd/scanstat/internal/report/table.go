@@ -82,6 +82,7 @@ func (p page) problem(h *engine.Header) {
 func (p page) scan(h *engine.Header) {
 	p.fact("Window", h.Window)
 	p.fact("Filter", h.Filter)
+	p.fact("Correlated", h.Correlation)
 	p.fact("Boundary", h.Boundary)
 	p.fact("Statistic", h.StatisticName)
 	p.files("Read", "window", "filter", "cluster")

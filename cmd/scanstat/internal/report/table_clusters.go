@@ -69,7 +69,7 @@ func (p page) tested(r *engine.TestResult) {
 		null = "the observed values, shuffled (a permutation test)"
 	case r.Conditional:
 		null += ", conditional on the total"
-	case !p.Points && r.Filter == "":
+	case !p.Points && r.Filter == "" && r.Correlation == "":
 		null = "independent cells, " + null
 	}
 	p.fact("Null", null)
