@@ -157,6 +157,19 @@ func TestSimulatedChainsAgreeWithFormulas(t *testing.T) {
 	}
 }
 
+func TestAChainsBoundsKeepATinyTail(t *testing.T) {
+	chain, want := ones{0.0001, 1e-9}, 0.0
+	chain.eachSeries(9, func(int) ones { return chain }, func(s []float64, chance float64) {
+		if mostOnes(s, 5) > 3 {
+			want += chance
+		}
+	})
+	row := rowsOf(t, requestOf(t, `"model": "markov:0.0001,1e-9", "region": "9", "window": "5", "at": [3], "method": "montecarlo", "iterations": 1000`))[0]
+	if !(row.Lower <= want && want <= row.Upper && row.Upper < 10*want) {
+		t.Errorf("got %s, want %g", jsonOf(t, row), want)
+	}
+}
+
 func TestPowerOnAChainIsThatOfEnumeration(t *testing.T) {
 	const cells, window, cluster = 12, 5, 4
 	null, inside := ones{0.1, 0.3}, ones{0.5, 0.8}
@@ -284,5 +297,15 @@ func TestChainsRefuseSlips(t *testing.T) {
 		if _, err := engine.Run(t.Context(), requestOf(t, fields)); !errors.As(err, new(*engine.InputError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", fields, err, want)
 		}
+	}
+}
+
+func TestCorrelatedOnesPointToTheChain(t *testing.T) {
+	series := ones{0.1, 0.8}.draw(rand.New(rand.NewPCG(1, 2)), 2000)
+	if warnings := seriesTest(t, series, `"window": "10"`).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "markov") {
+		t.Errorf("independent trials warn of %q", warnings)
+	}
+	if warnings := seriesTest(t, series, `"window": "10", "model": "markov"`).Warnings; len(warnings) > 0 {
+		t.Errorf("a chain warns of %q", warnings)
 	}
 }

@@ -44,6 +44,7 @@ func TestMomentsOfKnownLaws(t *testing.T) {
 	expectMoments(t, `"model": "poisson:0.5", "region": "3x4", "window": "3x4"`, 1e-9, 6, 6, 6)
 	expectMoments(t, `"model": "poisson:100", "region": "100", "window": "100"`, 0.02, 1e4, 1e4, 1e4)
 	expectMoments(t, `"model": "bernoulli:1e-20", "region": "10", "window": "10"`, 1e-9, 1e-19, 1e-19, 0)
+	expectMoments(t, `"model": "geometric:0.01", "region": "1", "window": "1"`, 0.05, 99, 9900, 68)
 	// Weights whose sums are a few lumps on a fine lattice.
 	expectMoments(t, `"model": "bernoulli:0.4", "region": "2", "window": [1, 3.141]`, 0.05, 0.4*4.141, 0.24*(1+3.141*3.141), 1)
 	// Two uniform points lie within half of a line with chance 3/4.
@@ -71,8 +72,19 @@ func TestMomentsOfOtherWaits(t *testing.T) {
 	expectMoments(t, `"model": "bernoulli:0.5", "statistic": "waiting-time:30", "window": "1000"`, 0.02, 60, 60, 59)
 	// A chain that seldom switches: at once, or after a geometric stay at 0.
 	expectMoments(t, `"model": "markov:0.0001,0.9999", "statistic": "waiting-time:1", "window": "5"`, 1e-5, 5001, math.NaN(), 1)
+	// By hand: a chain that alternates until a 1 repeats. From a 1 that takes (2 − B)/B cells, and the first 1 is at cell 1 + (1 − B)/(2 − B).
+	expectMoments(t, `"model": "markov:1,0.05", "statistic": "waiting-time:2", "window": "2"`, 1e-3, 1+0.95/1.95+1.95/0.05, math.NaN(), math.NaN())
 	for _, method := range []string{"auto", "montecarlo"} {
 		expectMoments(t, fmt.Sprintf(`"model": "geometric:0.5", "statistic": "waiting-time:3", "window": "1", "method": %q`, method), 0.1, 8, 56, 6)
+	}
+}
+
+func TestNearlyCertainMomentsTakeLittleWork(t *testing.T) {
+	for _, window := range []int{1, 3} {
+		m := momentsOf(t, fmt.Sprintf(`"model": "bernoulli:0.7", "region": "1000", "window": "%d", "method": "montecarlo"`, window))
+		if math.Abs(*m.Mean-float64(window)) > 1e-12 {
+			t.Errorf("window %d: got %s", window, jsonOf(t, m))
+		}
 	}
 }
 

@@ -68,15 +68,15 @@ type curve struct {
 	noBound bool
 }
 
-// room is the error that a chance may have: about that of (2/RelError)² plain draws.
-// Weighted draws do not gain as those do near a chance of 1, and keep the usual relative error there.
+// room is the error that a chance may have: about that of (2/RelError)² plain draws. Weighted draws keep the usual
+// relative error near a chance of 1, where they do not gain as plain ones do, and can afford a smaller error for a small peak.
 func (c *curve) room(e *estimate.Estimate) float64 {
 	const least = 0.04 // of the peak, so that a chance too small to matter need not be seen
-	room := max(math.Sqrt(2*c.peak*e.SF*e.CDF), least*c.peak)
-	if e.Method != estimate.MonteCarlo {
-		room = max(room, e.SF)
+	plain := func(peak float64) float64 { return max(math.Sqrt(2*peak*e.SF*e.CDF), least*peak) }
+	if e.Method == estimate.MonteCarlo {
+		return c.session.RelError * plain(0.5)
 	}
-	return c.session.RelError * room
+	return c.session.RelError * max(plain(c.peak), e.SF)
 }
 
 func (c *curve) tails(ctx context.Context, thresholds []linear.Threshold) (estimates []estimate.Estimate, err error) {

@@ -18,7 +18,8 @@ type point struct {
 }
 
 func (c *curve) quickPoint(level int64) point {
-	return point{level: level, Estimate: c.QuickBounds(c.AtLevel(level))}
+	e := c.QuickBounds(c.AtLevel(level))
+	return point{level, e, e.Method == estimate.Exact}
 }
 
 const (
@@ -52,14 +53,14 @@ func (c *curve) ofTable(ctx context.Context) (*Moments, error) {
 			m.Median, err = c.median(ctx, points)
 			return m, err
 		}
-		points, stride = c.halved(points, stride), stride/2
+		points, stride = c.halved(points, stride, allowed), stride/2
 	}
 }
 
 // layOut returns levels a stride apart, out to where quick bounds show the tails to be negligible.
 func (c *curve) layOut(low, high, stride int64) (points []point) {
 	// The spacing leaves a far larger error, unless every value is listed.
-	negligible := 1e-5 * c.session.RelError
+	negligible := 1e-3 * c.session.RelError
 	if stride == 1 {
 		negligible = epsilon
 	}
@@ -122,22 +123,38 @@ func (c *curve) scout(ctx context.Context, points []point) error {
 	return nil
 }
 
-// halved adds a level between each two. Where their tails hardly differ, they bound its own well enough.
-func (c *curve) halved(points []point, stride int64) (finer []point) {
+// halved adds a level between each two. It interpolates the tail where that
+// takes little of the error that the mean is allowed: where it is flat, or smooth.
+func (c *curve) halved(points []point, stride int64, allowed float64) (finer []point) {
+	const share = 0.25
+	negligible := share * allowed / (c.Value(points[len(points)-1].level) - c.Value(points[0].level))
+	lumpy := lumps(points)
 	for i, p := range points[:len(points)-1] {
 		next, level := points[i+1], p.level+stride/2
-		if gap := p.SF - next.SF; gap > max(p.Error(), 1e-4*c.session.RelError*c.peak) {
+		between := estimate.Between(min(p.Lower, next.Lower), max(p.Upper, next.Upper))
+		isFlat := p.SF-next.SF <= max(p.Error(), negligible)
+		lump := 2 * slices.Max(lumpy[i+lumpReach:][:3]) // round the mass between the two
+		isSmooth := lump <= negligible && 0 < i && i+2 < len(points)
+		if p.NoBound || !isFlat && !isSmooth {
 			finer = append(finer, p, c.quickPoint(level))
 			continue
 		}
-		between := estimate.Between(min(p.Lower, next.Lower), max(p.Upper, next.Upper))
-		if p.NoBound {
-			between = p.Estimate
+		if !isFlat {
+			between = cubic(points[i-1:i+3], lump)
 		}
 		between.Iterations = p.Iterations
 		finer = append(finer, p, point{level, between, true})
 	}
 	return append(finer, points[len(points)-1])
+}
+
+// cubic returns the tail at the middle of four evenly spaced points, allowing for their errors and some more.
+func cubic(four []point, halfWidth float64) estimate.Estimate {
+	sf := 0.0
+	for i, weight := range []float64{-1.0 / 16, 9.0 / 16, 9.0 / 16, -1.0 / 16} {
+		sf, halfWidth = sf+weight*four[i].SF, halfWidth+math.Abs(weight)*four[i].Error()
+	}
+	return estimate.Between(max(0, sf-halfWidth), min(1, sf+halfWidth))
 }
 
 // fillIn computes the chances whose quick bounds are too wide for the error that is wanted. If those

@@ -14,6 +14,7 @@ import (
 type node struct {
 	t         float64
 	hazard    [sides]float64
+	method    string
 	simulated bool
 	doubt     float64 // how far the tail may be from the interpolated one, between the node before and this
 	isSmooth  bool    // the doubt is only the noise of the nodes
@@ -45,7 +46,7 @@ func (c *curve) nodeAt(ctx context.Context, t float64, ask func(context.Context,
 		return node{}, err
 	}
 	e := smallerSide(estimates[0])
-	n := node{t: t, simulated: e.Iterations > 0}
+	n := node{t: t, method: e.Method, simulated: e.Iterations > 0}
 	for side, chance := range []float64{e.Lower, e.SF, e.Upper} {
 		if estimates[0].CDF < estimates[0].SF {
 			n.hazard[side] = min(deepest, -math.Log1p(-chance))
@@ -66,7 +67,7 @@ func (c *curve) ofWaiting(ctx context.Context, window, longest float64) (*Moment
 		return &Moments{Mean: infinite, Variance: infinite, Median: infinite}, nil
 	}
 	w := &waiting{nodes: nodes, step: c.step, rate: finalRate(nodes)}
-	if err := c.refine(ctx, w); err != nil {
+	if err := c.refine(ctx, w, window); err != nil {
 		return nil, err
 	}
 	m := w.moments()
@@ -91,10 +92,17 @@ func (c *curve) reachOut(ctx context.Context, window, longest float64) ([]node, 
 		nodes = append(nodes, last)
 		hazard, rate := last.hazard[middle], finalRate(nodes)
 		hasSettled := len(nodes) > 4 && hazard >= enough // so that the last three are at two windows or more
+		doubt := math.Inf(1)                             // of the tail beyond, as a share of it
+		if hasSettled {
+			if doubt, err = c.ripple(ctx, last, rate[middle], window); err != nil {
+				return nil, err
+			}
+			doubt += (1/rate[lowSide] - 1/rate[highSide]) * hazard / last.t
+		}
 		switch {
 		case hazard >= vanished, last.simulated && hazard >= unseen && len(nodes) > 2:
 			return nodes, nil
-		case hasSettled && last.tail(highSide)*(1/rate[lowSide]-1/rate[highSide]) <= c.precision(nodes)*last.t/hazard:
+		case last.tail(highSide)*doubt <= c.precision(nodes):
 			return nodes, nil
 		case t >= longest || len(nodes) == mostNodes/2:
 			return nodes, c.sharpen(ctx, nodes[max(1, len(nodes)-3):])
@@ -108,6 +116,18 @@ func (c *curve) reachOut(ctx context.Context, window, longest float64) ([]node, 
 			t = longest
 		}
 	}
+}
+
+// ripple returns how far the hazard may swing about a slope, from one cell to the next, over some longest period. On a chain that tends
+// to alternate, nodes of one parity would miss that. As the tail is convex it is of second order, and so matters only beside exact tails.
+func (c *curve) ripple(ctx context.Context, n node, slope, period float64) (float64, error) {
+	if c.step == 0 || n.method != estimate.Exact || n.hazard[middle] >= vanished {
+		return 0, nil
+	}
+	before, err := c.nodeAt(ctx, n.t-c.step, c.tails)
+	rise := n.hazard[middle] - before.hazard[middle]
+	noise := n.hazard[highSide] - n.hazard[lowSide] + before.hazard[highSide] - before.hazard[lowSide]
+	return max(0, math.Abs(rise-slope*c.step)-noise) * max(1, period/c.step/2), err
 }
 
 // sharpen gives the small hazards of some nodes digits of their own.
@@ -152,7 +172,7 @@ func finalRate(nodes []node) (rate [sides]float64) {
 }
 
 // refine halves the stretch whose interpolation is most in doubt, until none matters.
-func (c *curve) refine(ctx context.Context, w *waiting) error {
+func (c *curve) refine(ctx context.Context, w *waiting, window float64) error {
 	const (
 		share = 0.1 // of the precision, for each stretch
 		steep = 2   // a rise in hazard over which the middle of a stretch says little of its start
@@ -180,6 +200,15 @@ func (c *curve) refine(ctx context.Context, w *waiting) error {
 		expected := func(side int) float64 { return math.Exp(-(1-part)*before.hazard[side] - part*after.hazard[side]) }
 		miss := math.Abs(between.tail(middle) - expected(middle))
 		isNoise := between.tail(lowSide) >= expected(highSide) && between.tail(highSide) <= expected(lowSide)
+		slope := (after.hazard[middle] - before.hazard[middle]) / (after.t - before.t)
+		ripple, err := c.ripple(ctx, between, slope, min(window, after.t-before.t))
+		if err != nil {
+			return err
+		}
+		ripple *= between.tail(middle)
+		if ripple > miss {
+			miss, isNoise = ripple, false
+		}
 		if after.hazard[middle]-before.hazard[middle] > steep {
 			miss, isNoise = math.Inf(1), false
 		}

@@ -111,7 +111,10 @@ func (d *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 
 // leastHazard bounds −ln P(missed) from whichever side has the digits.
 func leastHazard(reached, missed markov.Range) float64 {
-	return max(-math.Log1p(-reached.Low), -math.Log(missed.High))
+	if reached.Low < 0.5 {
+		return -math.Log1p(-reached.Low)
+	}
+	return -math.Log(missed.High)
 }
 
 // Tails implements estimate.Distribution.
