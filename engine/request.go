@@ -27,7 +27,7 @@ type Request struct {
 	Model string `json:"model,omitempty" commands:"dist critical test power sample" placeholder:"LAW" help:"law of each cell, such as poisson:0.25" help.test:"null law of each cell, a family to fit (poisson), or empirical (default: chosen from the data)"`
 	// Region is the size of the field on 1 to 3 axes, such as "250x250".
 	Region string `json:"region,omitempty" commands:"dist critical test power sample" placeholder:"SIZE" help:"size of the field: 1000, 350x300 (rows by columns) or 60x60x60; for points, lengths or ranges" placeholder.test:"RANGES" help.test:"where the points could lie, such as 0:1x-1:0 or 2020-01-01:2025-01-01"`
-	Window Window `json:"window,omitzero" commands:"dist critical test power sample window sums" placeholder:"SPEC" help:"scanning window, such as 5x5 or circle:6"`
+	Window Window `json:"window,omitzero" commands:"dist critical test power sample window sums" placeholder:"SPEC" help:"scanning window, such as 5x5 or circle:6, or a range such as 2:30 or circle:1:8" help.window:"window, such as 5x5 or circle:6" help.sums:"window, such as 5x5 or circle:6"`
 	// Filter makes the cells dependent: each is a weighted sum of independent ones
 	// that follow Model. It is "minesweeper", "ma:A1,A2,…" or an array of weights.
 	Filter Window `json:"filter,omitzero" commands:"dist critical test power sample" placeholder:"SPEC" help:"make the cells dependent: minesweeper, ma:A1,A2,... or file:PATH" choices:"minesweeper ma:A1,A2,..."`
@@ -47,14 +47,18 @@ type Request struct {
 	// It has exactly one element for each position, and does not overlap Data.
 	Into []float64 `json:"-" commands:"sums"`
 
-	// Windows, in place of Window, gives Test several with one p-value for them all.
-	Windows []Window `json:"windows,omitempty" commands:"test"`
-	// Baseline is each cell's expected count in Test, or its population.
-	Baseline Array `json:"baseline,omitzero" commands:"test" placeholder:"FILE" help:"each cell's expected count or mean; its population with --conditional or a binomial model"`
-	// Conditional makes Test condition on the total.
-	Conditional bool `json:"conditional,omitempty" commands:"test" help:"condition on the total; with --model empirical, a permutation test"`
-	// Alternative is greater (the default), for high clusters, less or, for areas, two-sided.
-	Alternative string `json:"alternative,omitempty" commands:"critical test power" placeholder:"NAME" help:"greater, less or two-sided: high or low clusters, or both (default greater)" choices:"greater less two-sided"`
+	// Windows, in place of Window, are several that scan together, with one S and one p-value for them all.
+	// Any of them, or Window, may be a range of sizes such as "2:30", "2:6x2:6" or "circle:1:8".
+	Windows []Window `json:"windows,omitempty" commands:"dist critical test power sample"`
+	// Baseline is each cell's mean or its population, and NaN where the cell is missing. Without Data it gives the region.
+	Baseline Array `json:"baseline,omitzero" commands:"dist critical test power sample" placeholder:"FILE" help:"each cell's mean, for the model poisson, bernoulli or normal:0,SD; it gives the region" help.test:"each cell's expected count, chance or mean; its population with --conditional or a binomial model"`
+	// Conditional conditions on the total of the cells: that of Data, or else Total.
+	Conditional bool `json:"conditional,omitempty" commands:"dist critical test power sample" help:"condition on the total that --total gives" help.test:"condition on the total; with --model empirical, a permutation test"`
+	// Total is the sum of all the cells. It implies Conditional.
+	Total *float64 `json:"total,omitempty" commands:"dist critical power sample" placeholder:"N" help:"the sum of all the cells, to condition on"`
+	// Alternative is greater (the default), for high clusters, less or two-sided. With less, a scan by sums has
+	// the smallest as its S, which results call "smallest-sum". Its test rejects when S is below the critical value.
+	Alternative string `json:"alternative,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"greater, less or two-sided: high or low clusters, or both (default greater)" choices:"greater less two-sided"`
 	// MaxClusters is the most clusters that Test reports. They do not overlap.
 	MaxClusters *int `json:"max_clusters,omitempty" commands:"test" placeholder:"N" help:"most clusters to report, none overlapping another (default 1)"`
 
@@ -116,9 +120,10 @@ type Request struct {
 	// Field makes Sample return one field instead of values of S.
 	Field bool `json:"field,omitempty" commands:"sample" help:"draw one field, or one pattern of points, instead of values of S"`
 	// Cluster is a 0/1 shape that Sample and Power plant at a uniformly random place.
-	// Its cells follow one of ClusterModels, of which Sample takes exactly one.
+	// Its cells follow one of ClusterModels, of which Sample takes exactly one. "risk:2" doubles
+	// the means of counts, or the odds of trials, and "shift:1.5" adds to the means of normal cells.
 	Cluster       Window   `json:"cluster,omitzero" commands:"power sample" placeholder:"SPEC" help:"shape of a cluster to plant, spelled like a window"`
-	ClusterModels []string `json:"cluster_models,omitempty" commands:"power sample" placeholder:"LAW" help:"law of the cluster's cells; power takes several"`
+	ClusterModels []string `json:"cluster_models,omitempty" commands:"power sample" placeholder:"LAW" help:"law of the cluster's cells, or a change such as risk:2 or shift:1.5; power takes several"`
 
 	// Method is auto (the default), exact, haiman, importance, local, montecarlo, product, bounds or limit.
 	Method string `json:"method,omitempty" commands:"dist critical test power" placeholder:"NAME" help:"auto, exact, haiman, importance, local, montecarlo, product[:NAME], bounds[:NAME] or limit (default auto)" choices:"auto exact haiman importance local montecarlo product bounds limit product:naus product:karwe-naus product:boutsikas-koutras product:chen-glaz product:glaz bounds:glaz-naus bounds:passage bounds:boutsikas-koutras bounds:hoover bounds:kuai"`

@@ -103,6 +103,7 @@ type CriticalResult struct {
 }
 
 // CriticalRow is the test that rejects when S > Critical. Its Accuracy is that of Size.
+// For the smallest sum it rejects when S < Critical, the greatest t with P(S < t) ≤ alpha.
 type CriticalRow struct {
 	Alpha    float64 `json:"alpha"`
 	Critical float64 `json:"critical"` // the least t with P(S > t) ≤ alpha
@@ -153,6 +154,8 @@ type Cluster struct {
 	Expected float64   `json:"expected"`
 	// Statistic is this window's own: its Sum, or its log likelihood ratio.
 	Statistic float64 `json:"statistic"`
+	// Side is "high" or "low" in a two-sided test, and otherwise empty.
+	Side string `json:"side,omitempty"`
 	// PValue is the chance that S reaches Statistic, and Error its half-width.
 	PValue float64  `json:"p_value"`
 	Error  *float64 `json:"error"`

@@ -113,7 +113,7 @@ func testResult(p *problem.Problem, t *command.Tested) *TestResult {
 	for i, c := range t.Clusters {
 		result.Clusters = append(result.Clusters, Cluster{
 			Origin: c.Origin, Extent: c.Extent, Window: c.Window, Sum: c.Sum, Expected: c.Expected, Statistic: c.Statistic,
-			PValue: t.Chances[i].SF, Error: accuracyOf(t.Chances[i]).Error, Events: c.Events,
+			PValue: t.Chances[i].SF, Error: accuracyOf(t.Chances[i]).Error, Events: c.Events, Side: sideOf(p, c.Sum, c.Expected),
 		})
 	}
 	for _, axis := range p.PointAxes {
@@ -123,6 +123,17 @@ func testResult(p *problem.Problem, t *command.Tested) *TestResult {
 		result.addAreas(t)
 	}
 	return result
+}
+
+// sideOf is empty unless both are sought, and the cluster lies on one.
+func sideOf(p *problem.Problem, sum, expected float64) string {
+	switch {
+	case !p.Search.TwoSided || sum == expected:
+		return ""
+	case sum > expected:
+		return "high"
+	}
+	return "low"
 }
 
 func powerResult(p *problem.Problem, powers *command.Powers) *PowerResult {

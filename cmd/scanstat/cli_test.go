@@ -206,7 +206,7 @@ func TestBadInputIsOneLine(t *testing.T) {
 		"dist --region 9x9 --window 2x2": "--model",
 		"dist --model poisson:-1 --region 9x9 --window 2x2":  `--model is "poisson:-1"`,
 		"dist --model poisson:1 --region 9x9 --window 20x20": `--window is "20x20"`,
-		dist + "--window 3x3":                                `--window is "3x3": it was already given as 2x2`,
+		dist + "--region 3x3":                                `--region is "3x3": it was already given as`,
 		dist + "--rel-error -1":                              `--rel-error is "-1"`,
 		dist + "--rel-error 1%":                              `--rel-error is "1%": want a finite number`,
 		dist + "--iterations 0":                              `--iterations is "0"`,

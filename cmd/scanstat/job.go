@@ -94,6 +94,7 @@ func (j *job) print(result engine.Result) error {
 	j.source.Points, j.source.Dates = answered.Points.Values != nil && answered.CellSize == "", answered.Dates
 	j.source.Areas, j.source.LonLat = isAreas(&answered), answered.LonLat
 	j.source.LowerTail, j.source.Coordinates = answered.LowerTail, answered.Coordinates
+	j.source.Alternative, j.source.Total = answered.Alternative, answered.Total
 	header := result.Common()
 	header.Warnings = append(header.Warnings, j.warnings...)
 	// Warnings come last, where a long table cannot push them off the screen.

@@ -32,6 +32,8 @@ var subjects = []subject{
 	{"Tests against a baseline", 20, againstBaseline},
 	{"Conditional tests", 24, conditional},
 	{"Tests near one window", 16, nearOneWindow},
+	{"Uneven cells", 20, unevenCells},
+	{"Uneven cells: `critical` and `power`", 8, unevenPlans},
 	{"Areas", 16, smallMap},
 	{"Areas, with shuffled times", 8, shuffledTimes},
 	{"Lower tails", 14, func(d dice) problem { return drawCounts(d).lowerTail(d) }},

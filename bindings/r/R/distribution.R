@@ -4,6 +4,8 @@
 small_cdf <- 0.1
 # A quantile needs fewer digits, as the cdf is steep there.
 small_level <- 0.01
+# What results call an S whose low values reject.
+smallest_sum <- "smallest-sum"
 
 dscan <- function(x, model, region = NULL, window = NULL, log = FALSE, ...) {
   options <- checked_options(list(...), table_options)
@@ -63,7 +65,8 @@ qscan <- function(p, model, region = NULL, window = NULL, lower.tail = TRUE, log
   shaped_like(q, p)
 }
 
-rscan <- function(n, model, region, window = NULL, ..., cluster = NULL, cluster_model = NULL) {
+rscan <- function(n, model, region = NULL, window = NULL, ..., cluster = NULL,
+                  cluster_model = NULL) {
   options <- checked_options(list(...), draw_options)
   n <- if (length(n) == 1) as_numbers(n, "n") else length(n)
   keys <- problem(model, region, window, cluster, cluster_model)
@@ -103,6 +106,10 @@ run_for_quantiles <- function(p, lower.tail, log.p, keys, options) {
   is_low <- cdf < small_level & (lower.tail || log.p)
   # A checkpoint of format 1 opens only for a run of all its levels.
   is_in_first_run <- !is_low | (!is.null(options[["checkpoint"]]) & sf < 1)
+  if (is_smallest_sum(keys, options)) { # whose critical values are not those of its upper tail
+    is_low[] <- TRUE
+    is_in_first_run[] <- FALSE
+  }
   ask <- function(alpha, lower_tail, options) {
     own <- list(command = "critical", alpha = alpha, lower_tail = lower_tail)
     tail <- if (lower_tail) "lower" else "upper"
@@ -119,6 +126,11 @@ run_for_quantiles <- function(p, lower.tail, log.p, keys, options) {
     rows[is_low] <- result$rows
   }
   list(support = result$support, rows = rows)
+}
+
+is_smallest_sum <- function(keys, options) {
+  identical(options[["alternative"]], "less") &&
+    identical(run_without_work(keys, options)[["statistic_name"]], smallest_sum)
 }
 
 # A checkpoint holds one run, so that of the lower tail has its own.
@@ -147,10 +159,13 @@ dist_rows <- function(thresholds, keys, options, argument_names) {
   run_seeded(c(keys, list(command = "dist", at = at)), options, argument_names)$rows
 }
 
-# The engine gives the support only with a probability, so ask for one that takes no work.
-run_for_support <- function(keys, options) {
+run_for_support <- function(keys, options) run_without_work(keys, options)["support"]
+
+# The engine describes S only with a probability, so ask for one that takes no work.
+run_without_work <- function(keys, options) {
   keys <- c(keys, list(command = "dist", at = -.Machine$double.xmax))
-  without_cdf_warning(run_seeded(keys, options))["support"]
+  options[c("checkpoint", "cl")] <- NULL
+  without_cdf_warning(run_seeded(keys, options))
 }
 
 # Lays the values for the finite thresholds among the others. NA and NaN stay as they are.

@@ -1,15 +1,17 @@
 # The options that functions take in `...`. Their checks and defaults are the engine's.
 
 machine_options <- c("threads", "backend", "progress")
-field_options <- c("filter", "correlation", "boundary", "seed", machine_options)
-draw_options <- c("statistic", field_options)
+field_options <- c(
+  "baseline", "conditional", "total", "filter", "correlation", "boundary", "seed", machine_options
+)
+draw_options <- c("statistic", "alternative", field_options)
 accuracy_options <- c(
   "method", "rel_error", "iterations", "time_limit", "confidence", "checkpoint", "cl"
 )
 estimation_options <- c(draw_options, accuracy_options)
 probability_options <- c(estimation_options, "score", "transform", "block")
 table_options <- c(probability_options, "lower_tail")
-test_options <- c("conditional", "alternative", "max_clusters", estimation_options)
+test_options <- c("max_clusters", setdiff(estimation_options, c("baseline", "total")))
 area_table_options <- c(
   "id", "coords", "time", "value", "population", "controls", "expected", "covariates",
   "locations", "census", "centres", "zones", "neighbours"

@@ -1,6 +1,6 @@
 # `cl` is named here, or R would take it for the start of `cluster`.
-power_scan_test <- function(model, region, window, cluster, cluster_model, sig.level = NULL, ...,
-                            cl = NULL) {
+power_scan_test <- function(model, region = NULL, window, cluster, cluster_model, sig.level = NULL,
+                            ..., cl = NULL) {
   options <- checked_options(list(..., cl = cl), estimation_options)
   keys <- c(
     problem(model, region, window, cluster, cluster_model),
@@ -11,6 +11,7 @@ power_scan_test <- function(model, region, window, cluster, cluster_model, sig.l
 
 run_power <- function(keys, options) {
   result <- run_seeded(keys, options, c(alpha = "sig.level", cluster_models = "cluster_model"))
+  side <- if (identical(result[["statistic_name"]], smallest_sum)) "<" else ">"
   structure(
     list(
       model = result$model,
@@ -24,7 +25,7 @@ run_power <- function(keys, options) {
       size_error = result$error,
       power = column(result$rows, "power"),
       error = column(result$rows, "error"),
-      note = "the test rejects when S > critical, and size is its true level",
+      note = paste("the test rejects when S", side, "critical, and size is its true level"),
       method = "Scan test power calculation"
     ),
     seed = result$seed, # not an element, which would print rounded

@@ -1,6 +1,9 @@
 # R's values as the keys of a request. The checks and defaults are the engine's.
 
 new_request <- function(keys, options) {
+  if (!is.null(options[["baseline"]])) {
+    options$baseline <- as_data(options$baseline, "baseline")
+  }
   # Only the functions' own keys may be lists.
   for (name in names(options)[vapply(options, is.list, NA) & names(options) != "filter"]) {
     stop_input(name, ": want numbers or text, not a list")
@@ -80,12 +83,13 @@ as_side <- function(ends) {
 }
 
 problem <- function(model, region, window, cluster = NULL, cluster_model = NULL) {
-  keys <- list(
-    model = model, region = as_region(region), window = as_window(window),
-    cluster = as_window(cluster, "cluster")
+  keys <- c(
+    list(model = model, region = as_region(region)), window_key(window),
+    list(cluster = as_window(cluster, "cluster"))
   )
   keys$cluster_models <- as_cluster_models(cluster_model)
-  keys$dates <- if (any(vapply(keys[c("region", "window", "cluster")], spells_time, NA))) TRUE
+  sizes <- c(keys[c("region", "window", "cluster")], keys[["windows"]])
+  keys$dates <- if (any(vapply(sizes, spells_time, NA))) TRUE
   keys
 }
 

@@ -1,4 +1,4 @@
-sample_field <- function(model, region, ..., cluster = NULL, cluster_model = NULL) {
+sample_field <- function(model, region = NULL, ..., cluster = NULL, cluster_model = NULL) {
   options <- checked_options(list(...), field_options)
   keys <- c(problem(model, region, NULL, cluster, cluster_model), command = "sample", field = TRUE)
   result <- run_seeded(keys, options, c(cluster_models = "cluster_model"))

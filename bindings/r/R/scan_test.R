@@ -88,7 +88,8 @@ cluster_table <- function(clusters, events) {
     expected = column(clusters, "expected"),
     statistic = column(clusters, "statistic"),
     p.value = column(clusters, "p_value"),
-    error = column(clusters, "error")
+    error = column(clusters, "error"),
+    side = vapply(clusters, function(cluster) c(cluster[["side"]], NA_character_)[1], "")
   )
   if (!is.null(events)) {
     table$events <- lapply(clusters, function(cluster) as.integer(cluster[["events"]]) + 1L)
@@ -108,7 +109,8 @@ print.scan_test <- function(x, digits = getOption("digits"), ...) {
   cat_p_value(x, digits)
   for (i in seq_len(nrow(x$clusters))) {
     cat(sprintf(
-      "cluster: sum %s where %s is expected, window %s at [%s]%s\n",
+      "%s: sum %s where %s is expected, window %s at [%s]%s\n",
+      if (is.na(x$clusters$side[i])) "cluster" else paste(x$clusters$side[i], "cluster"),
       format(x$clusters$sum[i], digits = digits), brief(x$clusters$expected[i]),
       x$clusters$window[i], toString(cluster_ranges(x$clusters[i, ], x[["axes"]], digits)),
       if (i > 1) paste(", p-value", brief(x$clusters$p.value[i])) else ""

@@ -6,7 +6,7 @@
   The chance that the scan test rejects when a cluster lies at a uniformly random place.
 }
 \usage{
-power_scan_test(model, region, window, cluster, cluster_model,
+power_scan_test(model, region = NULL, window, cluster, cluster_model,
                 sig.level = NULL, ..., cl = NULL)
 
 \method{plot}{power_scan_test}(x, ...)
@@ -14,7 +14,8 @@ power_scan_test(model, region, window, cluster, cluster_model,
 \arguments{
   \item{model, region, window}{the null hypothesis and the test, as in \code{\link{pscan}}.}
   \item{cluster}{the cluster's shape, given like a window.}
-  \item{cluster_model}{one or more laws for the cluster's cells or points.}
+  \item{cluster_model}{one or more laws for the cluster's cells or points. \code{"risk:2"} doubles the
+    means of counts or the odds of trials, and \code{"shift:1.5"} adds to the means of normal cells.}
   \item{sig.level}{the level of the test; by default 0.05.}
   \item{\dots, cl}{options, as in \link{scanstat-package}; for \code{plot}, arguments of
     \code{\link{plot.default}}.}
@@ -27,7 +28,7 @@ power_scan_test(model, region, window, cluster, cluster_model,
 \value{
   A list of the classes \code{"power_scan_test"} and \code{"power.htest"}, which restates the
   arguments and has
-  \item{critical}{the test rejects when \eqn{S} exceeds this.}
+  \item{critical}{the test rejects when \eqn{S} exceeds this or, for the smallest sum, is below it.}
   \item{size, size_error}{the chance that it does so with no cluster, which for counts is below
     \code{sig.level}, and its error.}
   \item{power, error}{the power for each \code{cluster_model}, and its error.}

@@ -14,7 +14,7 @@ pscan(q, model, region = NULL, window = NULL, lower.tail = TRUE,
       log.p = FALSE, ...)
 qscan(p, model, region = NULL, window = NULL, lower.tail = TRUE,
       log.p = FALSE, ...)
-rscan(n, model, region, window = NULL, ..., cluster = NULL,
+rscan(n, model, region = NULL, window = NULL, ..., cluster = NULL,
       cluster_model = NULL)
 }
 \arguments{
@@ -23,16 +23,18 @@ rscan(n, model, region, window = NULL, ..., cluster = NULL,
   \item{n}{the number of draws. If \code{length(n) > 1}, that length.}
   \item{model}{the law of a cell, such as \code{"poisson:0.25"}; see \link{scanstat-package}.}
   \item{region}{the number of cells on each of 1 to 3 axes, such as \code{c(250, 250)}; for points,
-    lengths or ranges. A waiting time has none.}
+    lengths or ranges. A waiting time has none, and a \code{baseline} gives its own.}
   \item{window}{the sizes of a box, an array of weights, or a shape such as \code{"circle:6"};
-    see \link{scanstat-package}. Runs and the smallest window have none.}
+    see \link{scanstat-package}. Runs and the smallest window have none. With a list of windows, or
+    a range in a string such as \code{"2:30"}, \eqn{S} is their largest log likelihood ratio.}
   \item{log, log.p}{if \code{TRUE}, probabilities are given as their logarithms.}
   \item{lower.tail}{if \code{TRUE}, probabilities are \eqn{P(S \le q)}, and otherwise
     \eqn{P(S > q)}.}
-  \item{\dots}{options such as \code{filter}, \code{boundary}, \code{statistic}, \code{score},
+  \item{\dots}{options such as \code{baseline}, \code{filter}, \code{boundary},
+    \code{statistic}, \code{score},
     \code{seed}, \code{rel_error} and \code{cl}; see \link{scanstat-package}.}
   \item{cluster, cluster_model}{a shape, given like a window, that is planted in each field at a
-    uniformly random place, and the law of its cells.}
+    uniformly random place, and the law of its cells or a change such as \code{"risk:2"}.}
 }
 \details{
   The p-value of an observed count \eqn{s} is \eqn{P(S \ge s)}, which is
@@ -77,6 +79,9 @@ qscan(0.05, "poisson:0.25", c(60, 80), "circle:2", lower.tail = FALSE)
 # S without a cluster, and with one
 rscan(5, "poisson:0.25", c(60, 80), c(4, 4))
 rscan(5, "poisson:0.25", c(60, 80), c(4, 4), cluster = c(4, 4), cluster_model = "poisson:2")
+
+# Three failures in a row, among parts that are less and less reliable
+pscan(3 - 1, "bernoulli", window = 3, baseline = 0.005 * 1:40, lower.tail = FALSE)
 
 # Dependent cells on a torus
 pscan(30, "bernoulli:0.1", c(20, 20), c(3, 3), filter = "minesweeper", boundary = "torus")

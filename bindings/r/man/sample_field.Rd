@@ -5,11 +5,12 @@
   Draws the data that a model describes, with or without a cluster at a uniformly random place.
 }
 \usage{
-sample_field(model, region, ..., cluster = NULL, cluster_model = NULL)
+sample_field(model, region = NULL, ..., cluster = NULL,
+             cluster_model = NULL)
 }
 \arguments{
   \item{model, region, cluster, cluster_model}{as in \code{\link{rscan}}.}
-  \item{\dots}{options such as \code{filter}, \code{boundary} and \code{seed}; see
+  \item{\dots}{options such as \code{baseline}, \code{total}, \code{filter} and \code{seed}; see
     \link{scanstat-package}.}
 }
 \value{

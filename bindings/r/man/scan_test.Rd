@@ -44,11 +44,12 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
   \describe{
     \item{\code{conditional}}{\code{TRUE} conditions on the total; with \code{"empirical"}, it makes
       a permutation test.}
-    \item{\code{alternative}}{\code{"greater"} (the default) or \code{"less"}, for low clusters.}
+    \item{\code{alternative}}{\code{"greater"} (the default), \code{"less"} for low clusters, or
+      \code{"two-sided"} for both. The column \code{side} of the clusters then says which each is.}
     \item{\code{max_clusters}}{the most clusters to report, which do not overlap; by default 1. The
       p-values of all but the first are conservative.}
   }
-  With a baseline, missing cells or several windows, sums are not comparable, and the statistic is
+  With a baseline, missing cells or several windows, sums are not comparable, and by default the statistic is
   the largest log likelihood ratio.
 }
 \value{

@@ -40,12 +40,19 @@
       flipped. For a series, use a logical vector or \code{array(c(1, 2, 1))}.}
     \item{A string}{names a shape: \code{"11x12"}, \code{"circle:R"},
       \code{"annulus:OUTER,INNER"}, \code{"ellipse:ROW_RADIUS,COL_RADIUS"} or
-      \code{"polygon:R,C/R,C/R,C..."}.}
+      \code{"polygon:R,C/R,C/R,C..."}. It may be a range of sizes: \code{"2:30"}, \code{"2:6x2:6"} or
+      \code{"circle:1:8"}. Without quotes, \code{2:3} is a box of 2 rows and 3 columns.}
   }
 }
 \section{Fields and statistics}{
   These go in \code{...}.
   \describe{
+    \item{\code{baseline}}{each cell's mean, for the model \code{"poisson"}, \code{"bernoulli"} or
+      \code{"normal:0,SD"}, and \code{NA} where the cell is missing. It gives the region.}
+    \item{\code{total}, \code{conditional}}{the sum of all the cells, to condition on. It implies
+      \code{conditional = TRUE}. A test takes the total of its data.}
+    \item{\code{alternative}}{\code{"greater"} (the default), \code{"less"} or \code{"two-sided"}.
+      With \code{"less"}, a scan by sums has the smallest as its \eqn{S}, so that p-values are lower tails.}
     \item{\code{filter}}{makes each cell a weighted sum of independent ones, which follow
       \code{model}: \code{"minesweeper"} (its neighbours), \code{"ma:A1,A2,..."} (along the last
       axis), or a vector, matrix or array of weights. \code{region} stays the size that is scanned.}
@@ -54,7 +61,7 @@
       noise), with one value or one for each axis. A test fits \code{"ar"} or \code{"gaussian"} alone.}
     \item{\code{boundary}}{\code{"open"} (the default), \code{"cylinder"} (the last axis wraps),
       \code{"helix"} (each row runs on into the next) or \code{"torus"}.}
-    \item{\code{statistic}}{\code{"sum"} (the default); in a test, \code{"likelihood-ratio"}; on a
+    \item{\code{statistic}}{\code{"sum"} (the default for one window); \code{"likelihood-ratio"}; on a
       series with no window, \code{"longest-success"}, \code{"longest-equal"},
       \code{"longest-increasing"} or
       \code{"longest-nondecreasing"}; with no region, \code{"waiting-time:K"}, the cells until some

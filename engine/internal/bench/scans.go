@@ -65,7 +65,7 @@ func (p benchProblem) baselinePlan(ctx context.Context, seed uint64, region []in
 		}
 		windows = append(windows, nulls.Window{Shape: kernels.ShapeOf(mask.Shape), Mask: mask.Values, Sums: sum})
 	}
-	observed := nulls.Observed{Model: law.Model{Spec: p.model, Family: p.model}, Conditional: true, Name: array.CellNamer(region)}
+	observed := nulls.Observed{Model: law.Model{Spec: p.model, Family: p.model}, Conditional: true, Signs: []float64{1}, Name: array.CellNamer(region)}
 	observed.Baseline, observed.Cells = unevenCounts(input.Cells(region))
 	scan, err := nulls.NewScan(&observed, kernels.ShapeOf(region), [3]bool{}, windows)
 	if err != nil {

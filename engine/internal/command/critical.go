@@ -17,7 +17,7 @@ type CriticalValues struct {
 	Rows    []CriticalValue
 }
 
-// CriticalValue is the test that rejects when S > Value, and its size.
+// CriticalValue is the test that rejects when S > Value, or for the smallest sum when S < Value, and its size.
 type CriticalValue struct {
 	Alpha, Value float64
 	Size         Chance
@@ -29,11 +29,21 @@ func Critical(ctx context.Context, p *problem.Problem, work *store.Work) (*Criti
 }
 
 func (r *run) critical(ctx context.Context) (*CriticalValues, error) {
-	distribution, err := r.distribution()
+	lawOf := r.rejecting
+	if r.LowerTail { // a quantile of S, whichever side is sought
+		lawOf = r.distribution
+	}
+	distribution, err := lawOf()
 	if err != nil {
 		return nil, err
 	}
 	rows, err := r.criticalValues(ctx, distribution)
+	if r.problem.Smallest && !r.LowerTail {
+		distribution = mirrored{distribution, r.Session}
+		for i := range rows {
+			rows[i].Value = r.reported(rows[i].Value)
+		}
+	}
 	return &CriticalValues{Support: supportOf(distribution), Rows: rows}, err
 }
 
@@ -55,7 +65,11 @@ func (r *run) criticalValues(ctx context.Context, distribution estimate.Distribu
 		}
 	}
 	if len(undecided) > 0 {
-		r.Warn("%s: a lower value's sf is within its error of alpha, so the larger value was taken", input.SomeOf(undecided))
+		doubt := "a lower value's sf is within its error of alpha, so the larger value was taken"
+		if r.problem.Smallest && !r.LowerTail {
+			doubt = "a higher value's size is within its error of alpha, so the smaller value was taken"
+		}
+		r.Warn("%s: %s", input.SomeOf(undecided), doubt)
 	}
 	return rows, err
 }

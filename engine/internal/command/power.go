@@ -25,7 +25,7 @@ func Power(ctx context.Context, p *problem.Problem, work *store.Work) (*Powers, 
 }
 
 func (r *run) power(ctx context.Context) (*Powers, error) {
-	distribution, err := r.distribution()
+	distribution, err := r.rejecting()
 	if err != nil {
 		return nil, err
 	}
@@ -45,8 +45,13 @@ func (r *run) power(ctx context.Context) (*Powers, error) {
 	}
 	result := &Powers{Test: tests[0]}
 	critical := result.Test.Value
+	result.Test.Value = r.reported(critical)
 	if result.Test.Size.SF == 0 {
-		r.Warn("S cannot exceed %v without a cluster, so only cells that the model cannot give are ever rejected", critical)
+		passing := "exceed"
+		if r.problem.Smallest {
+			passing = "fall below"
+		}
+		r.Warn("S cannot %s %v without a cluster, so only cells that the model cannot give are ever rejected", passing, result.Test.Value)
 	}
 	if err != nil {
 		return result, err

@@ -93,6 +93,7 @@ func migrate(ctx context.Context, p *problem.Problem, work *store.Work) error {
 	return format1.Migrate(ctx, p, chosen, work)
 }
 
-func (r *run) distribution() (estimate.Distribution, error) {
+// rejecting returns the distribution of the subject's own statistic, whose high values reject.
+func (r *run) rejecting() (estimate.Distribution, error) {
 	return r.subject.(subject.Distributed).Distribution(r.Session)
 }

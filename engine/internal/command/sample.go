@@ -24,5 +24,8 @@ func (r *run) sample(ctx context.Context) (*Sampled, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, value := range drawn.Values {
+		drawn.Values[i] = r.reported(value)
+	}
 	return &Sampled{Drawn: drawn}, nil
 }

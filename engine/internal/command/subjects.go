@@ -27,6 +27,9 @@ func subjectOf(ctx context.Context, p *problem.Problem) (any, error) {
 	case *problem.ChainSums:
 		return chains.New(ctx, typed), nil
 	case *problem.AgainstNull:
+		if p.Command != "test" {
+			return nulls.NewPlanned(ctx, typed, p.Search, p.Options.Runner)
+		}
 		return nulls.Subject{AgainstNull: typed}, nil
 	case *problem.Correlated:
 		return correlated.New(ctx, typed)

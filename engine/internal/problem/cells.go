@@ -54,9 +54,6 @@ func (c *checker) windowSums() (any, error) {
 	}
 	p := &WindowSums{WindowName: windows[0].Name()}
 	c.Statement.Window = p.WindowName
-	if len(windows) > 1 {
-		return nil, input.Errorf("window", c.window("window").Name(), "want one size here, and not a range")
-	}
 	if c.Command == "test" {
 		var data array.Array
 		if data, p.Window, err = windows[0].Over(c.array("data")); err != nil {
@@ -68,7 +65,7 @@ func (c *checker) windowSums() (any, error) {
 	if p.Field, err = c.givenField(); err != nil {
 		return nil, err
 	}
-	if c.has("window") || !c.Draws.Field {
+	if c.has("window") || c.has("windows") || !c.Draws.Field {
 		p.Window, err = windows[0].within("window", p.Geometry.Region)
 	}
 	return p, err

@@ -32,12 +32,9 @@ func (c *checker) correlated() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Correlated{Low: c.Search.Low, TwoSided: c.Search.TwoSided, ByRatio: c.Search.TwoSided || c.needsRatio()}
+	p := &Correlated{Low: c.Search.Low, TwoSided: c.Search.TwoSided, ByRatio: c.Search.TwoSided || c.differsByPosition() || c.text("statistic") == likelihoodRatio}
 	if p.ByRatio && c.text("statistic") == sum {
 		return nil, input.Errorf("statistic", sum, "with a correlation and several windows, missing cells or two sides it is %s", likelihoodRatio)
-	}
-	if p.Low && !p.ByRatio && c.Command != "test" {
-		return nil, input.Errorf("alternative", less, "with a correlation, the command %s takes it only for the statistic %s", c.Command, likelihoodRatio)
 	}
 	if p.Field, err = c.normalField(windows[0]); err != nil {
 		return nil, err
@@ -51,6 +48,8 @@ func (c *checker) correlated() (any, error) {
 	c.Statement.Correlation, c.Statement.Window = p.Correlation.Spec, namesOf(c.windowsAsGiven())
 	if p.ByRatio {
 		c.Statement.Statistic = likelihoodRatio
+	} else {
+		c.seekSmallest()
 	}
 	if c.Draws.Field && windows[0].isZero() {
 		return p, nil

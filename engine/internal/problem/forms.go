@@ -45,11 +45,12 @@ func formOf(id formID) form {
 	return [formCount]form{
 		windowSumsForm: {
 			name: "window sums", commands: all, check: (*checker).windowSums,
-			keys:     []string{"model", "region", "window", "filter", "boundary", "statistic"},
+			keys:     []string{"model", "region", "window", "windows", "filter", "boundary", "statistic"},
 			testKeys: []string{"model", "data", "window", "windows", "filter", "boundary", "statistic"},
 		},
 		againstNullForm: {
-			name: "observed data", commands: []string{"test"}, check: (*checker).againstNull,
+			name: "a scan against a null", commands: all, check: (*checker).againstNull, seeksEitherSide: true,
+			keys:     slices.Concat(onGrids, []string{"region", "total"}),
 			testKeys: slices.Concat(onGrids, []string{"data"}),
 		},
 		longestRunForm: {
@@ -146,7 +147,7 @@ func (c *checker) form() form {
 	case LongestSuccess, LongestEqual, LongestIncreasing, LongestNondecreasing:
 		return formOf(longestRunForm)
 	case "", sum, likelihoodRatio:
-		if c.has("data") && (c.has("conditional") || c.needsRatio()) {
+		if c.needsNull() {
 			return formOf(againstNullForm)
 		}
 	}
@@ -166,7 +167,7 @@ const (
 )
 
 func (c *checker) unknownStatistic() error {
-	return input.Errorf("statistic", c.text("statistic"), "want one of %s, %s (for test), %s, %s, %s, %s, %s:K, %s:K",
+	return input.Errorf("statistic", c.text("statistic"), "want one of %s, %s, %s, %s, %s, %s, %s:K, %s:K",
 		sum, likelihoodRatio, LongestSuccess, LongestEqual, LongestIncreasing, LongestNondecreasing, waitingTime, smallestWindow)
 }
 

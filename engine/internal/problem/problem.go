@@ -17,6 +17,9 @@ type Problem struct {
 	Statement Statement
 	Options   estimate.Options
 
+	// Smallest says that S is the smallest window sum, and that the subject's is its negative.
+	Smallest bool
+
 	At      []float64 // for dist; empty for the range where S lives
 	PMF     bool
 	Moments bool      // for dist, in place of a table

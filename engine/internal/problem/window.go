@@ -119,6 +119,15 @@ func (w Window) Over(data array.Array) (array.Array, window.Weights, error) {
 	if err := data.Check("data"); err != nil {
 		return data, window.Weights{}, err
 	}
+	data, weights, err := w.asScanned(data)
+	if err == nil {
+		weights, err = w.within("window", data.Shape)
+	}
+	return data, weights, err
+}
+
+// asScanned is Over for an array that has been checked, and a window that need not fit it.
+func (w Window) asScanned(data array.Array) (array.Array, window.Weights, error) {
 	weights, err := w.Checked("window")
 	if err != nil {
 		return data, weights, err
@@ -130,8 +139,7 @@ func (w Window) Over(data array.Array) (array.Array, window.Weights, error) {
 		}
 		data.Shape = []int{input.Cells(data.Shape)}
 	}
-	weights, err = w.within("window", data.Shape)
-	return data, weights, err
+	return data, weights, nil
 }
 
 // crosses reports whether one line is a row and the other a column.

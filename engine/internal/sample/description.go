@@ -15,6 +15,8 @@ import (
 
 // estimators are the readers, by their names in stored files.
 var estimators = map[string]Reader{
+	"boxes":          &Boxes{},
+	"nested":         &Nested{},
 	"clumps":         &Clumps{},
 	"maxima":         &Maxima{},
 	"blocks":         &Blocks{},

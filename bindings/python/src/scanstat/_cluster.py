@@ -25,6 +25,8 @@ class Cluster:
         The chance of a statistic as large anywhere in the data.
     error : float or None
         The half-width of `pvalue`.
+    side : str or None
+        'high' or 'low', in a two-sided test.
     events : tuple of int or None
         For points, the rows of the data that the window holds, counted from 0.
     coordinates : dict or None
@@ -42,4 +44,5 @@ class Cluster:
     pvalue: float
     error: float | None
     events: tuple[int, ...] | None = None
+    side: str | None = None
     coordinates: dict[str, tuple[Any, Any]] | None = dataclasses.field(default=None, compare=False)

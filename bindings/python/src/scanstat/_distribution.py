@@ -34,10 +34,23 @@ class ScanDistribution(ScipyMethods):
         Or a point model, such as ``"poisson-process:5"`` or ``"uniform-points:19"``.
     region : int, tuple or str
         The shape of the field, on 1 to 3 axes. For points, each axis has a real length or a
-        ``(low, high)`` pair, and the last may be in dates. A waiting time has no region.
-    window : int, tuple, str or ndarray
+        ``(low, high)`` pair, and the last may be in dates. A waiting time has no region,
+        and a `baseline` gives its own.
+    window : int, tuple, str or ndarray, or a list of windows
         The sizes of a box, a spelling such as ``"circle:6"``, or an array of weights. For
         points, sizes are real lengths or durations. Runs and the smallest window have none.
+        With a list, or a range such as ``"2:30"`` or ``"circle:1:8"``, S is the largest log
+        likelihood ratio of them all.
+    baseline : array_like, optional
+        Each cell's mean, for the model ``"poisson"``, ``"bernoulli"`` or ``"normal:0,SD"``.
+        A NaN, NA or masked cell is missing.
+    conditional : bool, optional
+        Whether to condition on `total`, which alone says so too.
+    total : float, optional
+        The sum of all the cells. A baseline of counts may then be any multiple of their means.
+    alternative : str, optional
+        'greater', 'less' or 'two-sided', as in `scan_test`. With 'less', a scan by sums has the
+        smallest as its S. `cdf` then gives p-values, and the test rejects below `critical`.
     filter : str or array_like, optional
         Makes each cell a weighted sum of independent ones: ``"minesweeper"``, ``"ma:A1,A2,…"``
         or an array of weights.
@@ -48,8 +61,8 @@ class ScanDistribution(ScipyMethods):
     boundary : str, optional
         'open', 'cylinder' (the last axis wraps), 'helix' or 'torus'.
     statistic : str, optional
-        What S is: 'sum', 'longest-success', 'longest-equal', 'longest-increasing',
-        'longest-nondecreasing', 'waiting-time:K' or 'smallest-window:K'.
+        What S is: 'sum', 'likelihood-ratio', 'longest-success', 'longest-equal',
+        'longest-increasing', 'longest-nondecreasing', 'waiting-time:K' or 'smallest-window:K'.
     transform : callable, optional
         Makes the scanned cells from independent ones. It takes an array whose first axis runs
         over fields, and returns a cell for each position of `block` in each field.
@@ -81,6 +94,12 @@ class ScanDistribution(ScipyMethods):
     >>> print(f"{law.sf(3, rng=1):.3f}")
     0.001
 
+    The chance that 3 parts in a row fail, among 40 that are less and less reliable:
+
+    >>> chances = [0.005 * part for part in range(1, 41)]
+    >>> print(f"{ScanDistribution('bernoulli', window=3, baseline=chances).sf(2):.4f}")
+    0.0633
+
     The chance that 8 of 19 cases in five years fall within one year:
 
     >>> print(f"{ScanDistribution('uniform-points:19', region=5, window=1).sf(7):.4f}")
@@ -97,8 +116,12 @@ class ScanDistribution(ScipyMethods):
         self,
         model: Model,
         region: Region | None = None,
-        window: Window | None = None,
+        window: Window | list[Window] | None = None,
         *,
+        baseline: ArrayLike | None = None,
+        conditional: bool | None = None,
+        total: float | None = None,
+        alternative: str | None = None,
         filter: str | ArrayLike | None = None,
         correlation: str | None = None,
         boundary: str | None = None,
@@ -115,7 +138,11 @@ class ScanDistribution(ScipyMethods):
             {
                 "model": model,
                 "region": region,
-                "window": window,
+                "windows" if _request.are_several(window) else "window": window,
+                "baseline": baseline,
+                "conditional": conditional,
+                "total": total,
+                "alternative": alternative,
                 "filter": filter,
                 "correlation": correlation,
                 "boundary": boundary,
@@ -138,6 +165,9 @@ class ScanDistribution(ScipyMethods):
         )
         stated = ("model", "region", "window", "filter", "correlation")
         restated = {key: reply.get(key) for key in stated}
+        self._is_smallest = reply.get("statistic_name") == _request.SMALLEST_SUM
+        shown = None if baseline is None else ...
+        restated |= {"baseline": shown, "total": total, "alternative": alternative}
         given = {"transform": transform, "block": block, "score": score}
         self._restated = restated | {"boundary": boundary, "statistic": statistic} | given
         support = reply.get("support", {})
@@ -167,7 +197,7 @@ class ScanDistribution(ScipyMethods):
         cluster : int, tuple of int, str or ndarray, optional
             A shape of 0s and 1s, given like a window, to plant at a uniformly random place.
         cluster_model : str or frozen scipy.stats law, optional
-            The law of the cluster's cells.
+            The law of the cluster's cells, or a change to theirs as in `power`.
         **options
 
         Returns
@@ -239,6 +269,8 @@ class ScanDistribution(ScipyMethods):
     ) -> CriticalTable:
         """Return critical values, as `isf` does, with each test's true size and its error.
 
+        For the smallest sum, each is the greatest t with P(S < t) <= alpha.
+
         Parameters
         ----------
         alpha : array_like, optional
@@ -278,7 +310,8 @@ class ScanDistribution(ScipyMethods):
         cluster : int, tuple, str or ndarray
             A shape of 0s and 1s, given like a window.
         cluster_model : str or frozen scipy.stats law, or a list of them
-            The law of the cluster's cells, or the point model inside it.
+            The law of the cluster's cells, or the point model inside it. ``"risk:2"`` doubles the
+            means of counts or the odds of trials, and ``"shift:1.5"`` adds to normal means.
         alpha : float, optional
             The test's level; by default 0.05.
         **options

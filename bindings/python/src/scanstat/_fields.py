@@ -38,8 +38,10 @@ class FieldSample(Header):
 @takes(RandomOptions)
 def sample_field(
     model: Model,
-    region: Region,
+    region: Region | None = None,
     *,
+    baseline: ArrayLike | None = None,
+    total: float | None = None,
     filter: str | ArrayLike | None = None,
     correlation: str | None = None,
     boundary: str | None = None,
@@ -55,6 +57,10 @@ def sample_field(
         The law of a cell, or a point model such as ``"poisson-process:5"``.
     region : int, tuple or str
         The shape of the field, on 1 to 3 axes. For points, a length or a range on each.
+    baseline : array_like, optional
+        Each cell's mean, as in `ScanDistribution`. It gives the region, and its missing cells.
+    total : float, optional
+        What the cells are to add up to.
     filter : str or array_like, optional
         Makes the cells dependent, as in `ScanDistribution`.
     correlation : str, optional
@@ -64,7 +70,7 @@ def sample_field(
     cluster : int, tuple of int, str or ndarray, optional
         A shape of 0s and 1s, given like a window, to plant at a uniformly random place.
     cluster_model : str or frozen scipy.stats law, optional
-        The law of the cluster's cells.
+        The law of the cluster's cells, or a change to theirs such as ``"risk:2"``.
     **options
 
     Returns
@@ -84,6 +90,8 @@ def sample_field(
     problem = _request.build({"model": model, "region": region, "cluster": cluster})
     reply = _engine.send(
         {"command": "sample", "field": True, **_request.with_dates(problem)},
+        baseline=baseline,
+        total=total,
         filter=filter,
         correlation=correlation,
         boundary=boundary,

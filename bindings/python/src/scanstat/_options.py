@@ -75,7 +75,9 @@ class _Clusters(TypedDict, total=False):
         "Whether to condition on the total. With 'empirical', this is a permutation test.",
     ]
     alternative: Annotated[
-        str | None, "str", "'greater' for high clusters, the default, or 'less' for low ones."
+        str | None,
+        "str",
+        "'greater' for high clusters, the default, 'less' for low ones, or 'two-sided' for both.",
     ]
     max_clusters: Annotated[
         int | None, "int", "The most clusters to report, none of which overlap; by default 1."

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _plots
 from ._arrays import Floats
+from ._request import SMALLEST_SUM
 from ._tables import _Table
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class PowerTable(_Table):
     cluster : str
         The cluster's shape.
     alpha, critical : float
-        The level, and the value above which the test rejects.
+        The level, and the value above which the test rejects; for the smallest sum, below which.
     size : float
         The chance that it rejects with no cluster.
     size_error : float or None
@@ -52,9 +53,10 @@ class PowerTable(_Table):
         return super()._from_reply({**reply, "size_error": reply["error"]})
 
     def __repr__(self) -> str:
+        side = "<" if self.statistic_name == SMALLEST_SUM else ">"
         return (
             f"{super().__repr__()}\nCluster {self.cluster}. At alpha {self.alpha:g} the test "
-            f"rejects when S > {self.critical:.10g}, and has size {self.size:.3g}."
+            f"rejects when S {side} {self.critical:.10g}, and has size {self.size:.3g}."
         )
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":

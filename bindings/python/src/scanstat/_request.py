@@ -30,6 +30,8 @@ Window: TypeAlias = Length | tuple[Length, ...] | ArrayLike
 Request: TypeAlias = dict[str, Any]
 
 _SEED_LIMIT = 2**53
+# What results call an S whose low values reject.
+SMALLEST_SUM = "smallest-sum"
 
 
 def build(arguments: Mapping[str, Any]) -> Request:
@@ -98,7 +100,8 @@ def _unclear(name: str, window: Any) -> TypeError:
     """[5, 5] could be a box, two weights or two windows, and a wrong guess would go unnoticed."""
     return TypeError(
         f"{name} is {window!r:.80}: want a tuple for the sizes of a box, "
-        "a NumPy array for weights, or in scan_test a list of those for several windows"
+        "a NumPy array for weights, a list of those for several windows, "
+        "or a string such as '2:30' for a range"
     )
 
 

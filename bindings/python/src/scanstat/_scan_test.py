@@ -47,7 +47,8 @@ def scan_test(
     window : int, tuple, str or ndarray, or a list of windows
         The sizes of a box, a spelling such as ``"circle:6"``, or an array of weights. On points,
         sizes are real lengths, or on an axis of time ``"30d"`` or a timedelta. A list such as
-        ``[(3, 3), "circle:2"]`` gives one p-value for them all. A run has no window.
+        ``[(3, 3), "circle:2"]`` gives one p-value for them all, and so does a range such as
+        ``"2:30"``, ``"2:6x2:6"`` or ``"circle:1:8"``. A run has no window.
         Along an index of evenly spaced dates, a size may also be a timedelta or a length of time,
         such as ``"7d"``, ``"3mo"`` or the range ``"3d:14d"``.
     model : str or frozen scipy.stats law, optional
@@ -55,10 +56,12 @@ def scan_test(
         for the observed cell values. By default it is chosen from the data.
     baseline : array_like, optional
         Each cell's expected count or, with `conditional`, any multiple such as its population.
+        For the model ``"bernoulli"``, fractions are chances.
         It is matched to the cells by position. If both have labels, these must agree.
     statistic : str, optional
         'sum', 'likelihood-ratio', or for a series 'longest-success', 'longest-increasing' or
-        'longest-nondecreasing'. Several windows, a baseline or missing cells imply the ratio.
+        'longest-nondecreasing'. Several windows, a baseline or missing cells make the ratio the
+        default.
     filter : str or array_like, optional
         Makes the null's cells dependent, as in `ScanDistribution`. Nothing is then fitted.
     correlation : str, optional

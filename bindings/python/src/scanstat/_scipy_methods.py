@@ -45,6 +45,8 @@ class ScipyMethods(abc.ABC):
     # The ends of the support.
     _low: float
     _high: float
+    # Whether S is the smallest window sum.
+    _is_smallest: bool
 
     @abc.abstractmethod
     def _call(self, command: str, **arguments: Any) -> dict[str, Any]:
@@ -315,6 +317,8 @@ class ScipyMethods(abc.ABC):
             return values, None
         # In the caller's order, since each level's search builds on those before it.
         levels = alpha[inside].tolist()
+        if self._is_smallest and not lower_tail:  # whose critical values are not those of its sf
+            levels, lower_tail = [1 - level for level in levels], True
         distinct = list(dict.fromkeys(levels))
         reply = self._call("critical", alpha=distinct, lower_tail=lower_tail, **options)
         critical = {row["alpha"]: row["critical"] for row in reply["rows"]}

@@ -142,6 +142,7 @@ class CriticalTable(_Table):
         The levels.
     critical : ndarray
         The least t with P(S > t) <= alpha. The test rejects when S > t.
+        For the smallest sum, both inequalities are S < t, and t is the greatest.
     size : ndarray
         P(S > critical), the test's true level.
 

@@ -4,7 +4,7 @@ test_both_routes("bad input names the R argument", {
   expect_refusal(pscan(1, c("uniform", "uniform"), 9, 2), "^model")
   expect_refusal(pscan(1, "uniform", c(9, NA), 2), "^region")
   expect_refusal(pscan(1, "uniform", 9, 2.5), "^window")
-  expect_refusal(pscan(1, "uniform", 9, list(1, 2)), "^window")
+  expect_refusal(pscan(1, "uniform", 9, list(list(1, 2))), "^window")
   expect_refusal(pscan(1, "uniform", 9, "file:mask.csv"), "read the file in R")
   expect_refusal(pscan("1", "uniform", 9, 2), "^q: want numbers")
   expect_refusal(pscan(1, "uniform", 9, 2, lower.tail = NA), "^lower.tail")

@@ -25,7 +25,7 @@ func (p page) areas(r *engine.TestResult) {
 	p.fact("Total", rounded(r.Total))
 	p.fact("Null", areaNulls[r.Null]+map[string]string{"chosen": " (--model sets another)"}[r.NullSource])
 	p.fact("Scan", r.Window)
-	p.fact("Sought", map[string]string{"less": "low clusters", "two-sided": "high and low clusters"}[r.Alternative])
+	p.sought(r.Alternative)
 	if len(r.Clusters) == 0 {
 		p.linef("\nThere is no cluster of the kind sought, so the p-value is 1.")
 		return

@@ -203,6 +203,9 @@ func testRecords(result *engine.TestResult, source Source) []record {
 		r.text("window", cluster.Window)
 		r.number("sum", cluster.Sum)
 		r.number("expected", cluster.Expected)
+		if result.Alternative == twoSided {
+			r.text("side", cluster.Side)
+		}
 		for axis, index := range cluster.Origin {
 			r.number("origin_"+strconv.Itoa(axis), index)
 		}

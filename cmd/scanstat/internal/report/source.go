@@ -32,6 +32,9 @@ type Source struct {
 	System        geodata.System    // of the shapes
 
 	LowerTail bool // errors and levels are those of the cdf
+	// For a command with no data, the request's own.
+	Alternative string
+	Total       *float64
 
 	pointAxes []engine.PointAxis // of the test that is being printed
 }

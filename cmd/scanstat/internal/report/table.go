@@ -73,10 +73,25 @@ func (p page) columns(rows [][]string) {
 
 func (p page) problem(h *engine.Header) {
 	p.fact("Model", h.Model)
+	p.files("Baseline", "baseline")
+	if p.Total != nil {
+		p.fact("Total", allDigits(*p.Total)+", on which all is conditional")
+	}
 	p.fact("Region", h.Region)
 	p.scan(h)
+	p.sought(p.Alternative)
 	p.seed(h)
 }
+
+const twoSided = "two-sided"
+
+// sought says nothing of high clusters, which are the default.
+func (p page) sought(alternative string) {
+	p.fact("Sought", map[string]string{"less": "low clusters", twoSided: "high and low clusters"}[alternative])
+}
+
+// isSmallest reports that S is the smallest window sum, whose low values reject.
+func isSmallest(h *engine.Header) bool { return h.StatisticName == "smallest-sum" }
 
 // scan states how the field is scanned, and the masks that were read for it.
 func (p page) scan(h *engine.Header) {
@@ -94,6 +109,7 @@ func StatisticInWords(h *engine.Header) string {
 	return cmp.Or(map[string]string{
 		"":                      "the largest window sum",
 		"sum":                   "the largest window sum",
+		"smallest-sum":          "the smallest window sum",
 		"likelihood-ratio":      "the largest log likelihood ratio of a window",
 		"longest-success":       "the length of the longest run of successes",
 		"longest-equal":         "the length of the longest run of equal cells",

@@ -74,9 +74,7 @@ func (p page) tested(r *engine.TestResult) {
 	}
 	p.fact("Null", null)
 	p.scan(&r.Header)
-	if r.Alternative == "less" {
-		p.fact("Sought", "low clusters")
-	}
+	p.sought(r.Alternative)
 }
 
 func isSum(h *engine.Header) bool   { return h.StatisticName == "" || h.StatisticName == "sum" }
@@ -100,6 +98,7 @@ func (p page) cluster(r *engine.TestResult, c engine.Cluster) {
 	if HasWindowSums(&r.Header) {
 		p.fact("Sum", fmt.Sprintf("%s (expected %s)", rounded(c.Sum), rounded(c.Expected)))
 	}
+	p.fact("Side", c.Side)
 	if isRatio(&r.Header) {
 		p.fact("Log ratio", rounded(c.Statistic))
 	} else if !isSum(&r.Header) {
@@ -138,6 +137,12 @@ func (p page) secondaryClusters(r *engine.TestResult) {
 	for i, c := range r.Clusters[1:] {
 		addRow(strconv.Itoa(i+2), p.briefPlace(c), c.Window, rounded(c.Sum), rounded(c.Expected),
 			rounded(c.Statistic), probability(c.PValue, c.Error), errorBound(c.Error))
+	}
+	if r.Alternative == twoSided {
+		rows[0] = append(rows[0], "side")
+		for i, c := range r.Clusters[1:] {
+			rows[i+1] = append(rows[i+1], c.Side)
+		}
 	}
 	p.columns(rows)
 }

@@ -74,7 +74,7 @@ func (p page) dist(r *engine.DistResult) {
 	}
 	p.columns(table.rows)
 	p.linef("S is %s in the region.", StatisticInWords(&r.Header))
-	if p.LowerTail {
+	if p.LowerTail || isSmallest(&r.Header) {
 		p.accuracyLegend(&r.Header, "P(S <= t)", table)
 	} else {
 		p.accuracyLegend(&r.Header, "P(S > t)", table)
@@ -99,15 +99,22 @@ func (p page) critical(r *engine.CriticalResult) {
 	case name == "waiting-time" || name == "smallest-window":
 		p.linef("S is %s; size is P(S > critical). A cluster makes S short, not long.", StatisticInWords(&r.Header))
 	default:
-		p.linef("Reject when S > critical, where S is %s; size is P(S > critical).", StatisticInWords(&r.Header))
+		p.linef("Reject when S %[1]s critical, where S is %[2]s; size is P(S %[1]s critical).", rejectingSide(&r.Header), StatisticInWords(&r.Header))
 	}
 	p.accuracyLegend(&r.Header, "size", table)
+}
+
+func rejectingSide(h *engine.Header) string {
+	if isSmallest(h) {
+		return "<"
+	}
+	return ">"
 }
 
 func (p page) power(r *engine.PowerResult) {
 	p.problem(&r.Header)
 	p.fact("Cluster", r.Cluster+map[bool]string{false: ", at a uniformly random place"}[p.Areas])
-	p.fact("Test", fmt.Sprintf("rejects when S > %s, at level %s", rounded(r.Critical), allDigits(r.Alpha)))
+	p.fact("Test", fmt.Sprintf("rejects when S %s %s, at level %s", rejectingSide(&r.Header), rounded(r.Critical), allDigits(r.Alpha)))
 	p.fact("Size", withError(&r.Header, r.Size, r.Error)+", by "+r.Method)
 	table := newEstimates("cluster model", "power")
 	for _, row := range r.Rows {

@@ -33,12 +33,14 @@ func (b *builder) withBaseline() error {
 	switch {
 	case name == "normal" && (!given || p[0] == 0):
 		return b.normalAbout(p)
+	case name == "bernoulli" && !given && slices.ContainsFunc(b.present, b.hasFraction):
+		return b.observedChances()
 	case name == "bernoulli" || name == "binomial" && !given:
 		return b.casesOfPopulation(p)
 	case (name == "poisson" || name == "negbin") && !given:
 		return b.countsAbout(name)
 	}
-	return input.Errorf("model", b.Model.Spec, "with a baseline of expected values want poisson, negbin, normal or normal:0,SD; with one of populations, binomial or bernoulli:P")
+	return input.Errorf("model", b.Model.Spec, "with a baseline of expected values want poisson, negbin, normal or normal:0,SD; with one of chances, bernoulli; with one of populations, binomial or bernoulli:P")
 }
 
 // sizeByBaseline checks that the cells are counts which the baseline can give.
@@ -87,8 +89,8 @@ func (b *builder) countsAbout(name string) error {
 	return b.counts(poissonKind, 1, 0)
 }
 
-// casesOfPopulation takes the chance of being a case, or nothing to fit it.
-func (b *builder) casesOfPopulation(given []float64) error {
+// sizeByPopulation checks that the cells are counts of cases among the baseline's people.
+func (b *builder) sizeByPopulation() error {
 	if err := b.sizeByBaseline(); err != nil {
 		return err
 	}
@@ -99,6 +101,14 @@ func (b *builder) casesOfPopulation(given []float64) error {
 		case b.observed[cell] > people:
 			return input.Errorf("baseline", "", "%s has a population of %v, but %v cases", b.Name(cell), people, b.observed[cell])
 		}
+	}
+	return nil
+}
+
+// casesOfPopulation takes the chance of being a case, or nothing to fit it.
+func (b *builder) casesOfPopulation(given []float64) error {
+	if err := b.sizeByPopulation(); err != nil {
+		return err
 	}
 	total := sum(b.observed)
 	observed := total / b.size
@@ -143,8 +153,7 @@ func (b *builder) normalAbout(given []float64) error {
 		b.warn("the cells differ from the baseline by %.3g on average, which alone can make a cluster significant; conditional allows for that", total/b.size)
 	}
 	b.Spec = fmt.Sprint("normal:0,", sd)
-	b.normal(func(cell int) float64 { return b.Baseline[cell] }, sd)
-	return nil
+	return b.normal(func(cell int) float64 { return b.Baseline[cell] }, sd)
 }
 
 const (

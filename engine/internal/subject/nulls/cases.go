@@ -14,6 +14,7 @@ const (
 	poissonKind countKind = iota
 	binomialKind
 	negativeKind
+	chanceKind // of a single Bernoulli cell, whose size is its chance; see chances
 )
 
 // cases is the family of counts. A cell's mean is rate × size. Given their total,
@@ -26,6 +27,7 @@ type cases struct {
 
 	plain  *ladders       // those of plain simulation, once built
 	bySize *kernels.Alias // picks among the active cells, once built
+	table  *ladderTable   // the last that was built
 }
 
 func (c *cases) expected(size float64) float64 { return c.rate * size }
@@ -37,6 +39,8 @@ func (c *cases) free(size, rate float64) variate.Count {
 		return variate.Binomial(size, rate, 1-rate)
 	case negativeKind:
 		return variate.NegativeBinomial(size*rate, c.dispersion)
+	case chanceKind:
+		return variate.Binomial(1, size, 1-size)
 	}
 	return variate.Poisson(size * rate)
 }
@@ -56,13 +60,15 @@ func (c *cases) window(size float64) variate.Count {
 	return c.free(size, c.rate)
 }
 
-func (c *cases) span(size float64) (low, high float64) {
-	law := c.window(size)
+func (c *cases) span(m measure) (low, high float64) {
+	law := c.window(m.size)
 	return law.Low, min(law.High, farthestSum)
 }
 
-func (c *cases) deviance(sum, size float64) float64 {
-	mean := c.expected(size)
+func (c *cases) windowSD(size float64) float64 { return c.window(size).SD }
+
+func (c *cases) deviance(sum float64, m measure) float64 {
+	size, mean := m.size, c.expected(m.size)
 	switch c.kind {
 	case binomialKind:
 		return variate.Deviance(sum, mean) + variate.Deviance(size-sum, size*(1-c.rate))
@@ -76,9 +82,24 @@ func (c *cases) deviance(sum, size float64) float64 {
 func (c *cases) bound(ctx context.Context, events []event) error {
 	return eachPossible(ctx, events, func(e *event) {
 		// A limit short of the mean is likely enough to be reached by rejection.
-		if law := c.window(e.size); c.sign*(e.limit-law.Mean) >= 0 {
-			e.tail, e.exact = law.Tail(e.limit, c.sign), true
+		if law := c.window(e.size); e.sign*(e.limit-law.Mean) >= 0 {
+			e.tail, e.exact = law.Tail(e.limit, e.sign), true
 			e.logBound = min(0, law.LogChance(e.limit)+math.Log(e.tail))
 		}
 	})
+}
+
+// likeliestShortOfMean returns the chance of the event whose limit is furthest short of its mean, or 0 if none is.
+func (c *cases) likeliestShortOfMean(events []event) float64 {
+	var likeliest *event
+	for i, e := range events {
+		if e.isPossible() && !e.exact && (likeliest == nil || e.sign*e.size > e.sign*likeliest.size) {
+			likeliest = &events[i]
+		}
+	}
+	if likeliest == nil {
+		return 0
+	}
+	law := c.window(likeliest.size)
+	return math.Exp(law.LogTail(likeliest.limit, likeliest.sign))
 }

@@ -44,19 +44,29 @@ func (c *cases) preparePicks() {
 	c.bySize = variate.AliasOf(sizes)
 }
 
+// startingRate returns that of the independent counts which a field starts as,
+// and whether it is lower than in plain simulation.
+func (c *cases) startingRate(events []event) (rate float64, isLowered bool) {
+	rate = c.rate
+	if !c.conditional {
+		return rate, false
+	}
+	shortfall := shortfallSDs * c.free(c.size, c.rate).SD / c.size
+	for _, e := range events { // a high window leaves fewer cases for the rest
+		if e.isPossible() && e.size < c.size {
+			rate = min(rate, (c.total-e.limit)/(c.size-e.size))
+		}
+	}
+	if c.rate-rate > shortfall/10 {
+		return max(0, rate-shortfall), true
+	}
+	return max(0, c.rate-shortfall), false
+}
+
 func (c *cases) laddersFor(events []event) *ladders {
-	rate := c.rate
-	if c.conditional {
-		shortfall := shortfallSDs * c.free(c.size, c.rate).SD / c.size
-		for _, e := range events { // a high window leaves fewer cases for the rest
-			if e.isPossible() {
-				rate = min(rate, (c.total-e.limit)/(c.size-e.size))
-			}
-		}
-		if c.rate-rate > shortfall/10 {
-			return c.newLadders(max(0, rate-shortfall))
-		}
-		rate = max(0, c.rate-shortfall)
+	rate, isLowered := c.startingRate(events)
+	if isLowered {
+		return c.newLadders(rate)
 	}
 	if c.plain == nil {
 		c.plain = c.newLadders(rate)

@@ -18,11 +18,11 @@ func (p *caseWindow) propose(s *variate.Stream, e *event) bool {
 	law := p.window(e.size)
 	p.windowSize = e.size
 	if e.exact {
-		p.windowSum = law.DrawTail(s, e.limit, p.sign, e.tail)
+		p.windowSum = law.DrawTail(s, e.limit, e.sign, e.tail)
 		return true
 	}
 	p.windowSum = law.Draw(s)
-	return p.sign*(p.windowSum-e.limit) >= 0
+	return e.sign*(p.windowSum-e.limit) >= 0
 }
 
 // spread draws some cells given their total, each as its share of what is left.

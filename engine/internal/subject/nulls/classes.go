@@ -10,12 +10,14 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/variate"
 )
 
-// classes sorts positions by their windows' sizes, so that the work on a limit and its chance
+// classes sorts positions by their windows' signs and measures, so that the work on a limit and its chance
 // is done once for many. A class holds one size or, if it is a band, sizes that are nearly equal.
 type classes struct {
 	// classOf holds a number for each window and position, or −1 where there is nothing to test.
 	classOf           [][]int32
 	smallest, largest []float64 // size in each class
+	measured          []measure // of a member of each; nil where the size is all that counts
+	firstLow          int       // class that seeks low clusters
 	// members lists the positions class by class. They are numbered on through the windows.
 	members []int32
 	starts  []int32 // of each class in members, and then their end
@@ -24,6 +26,22 @@ type classes struct {
 
 func (c *classes) isBand(class int) bool { return c.smallest[class] < c.largest[class] }
 func (c *classes) count(class int) int32 { return c.starts[class+1] - c.starts[class] }
+
+func (c *classes) classSign(class int) float64 {
+	if class >= c.firstLow {
+		return -1
+	}
+	return 1
+}
+
+// classMeasure returns that of a class's members which have some size.
+func (c *classes) classMeasure(class int, size float64) (m measure) {
+	if c.measured != nil {
+		m = c.measured[class]
+	}
+	m.size = size
+	return m
+}
 
 func (c *classes) hasBands() bool { return !slices.Equal(c.smallest, c.largest) }
 
@@ -36,7 +54,11 @@ func (c *classes) pickMember(s *variate.Stream, class int) position {
 
 // isTested reports whether a window of some size can be compared with anything.
 func (n *Null) isTested(size float64) bool {
-	return size > 0 && (!n.conditional || size < nearlyAll*n.size)
+	if !n.conditional || size < nearlyAll*n.size {
+		return size > 0
+	}
+	_, isCount := n.family.(*cases)
+	return n.bySum && isCount // a sum needs no cells outside the window
 }
 
 // band returns a size less the binary digits that hardly move a count's limit: those
@@ -50,41 +72,24 @@ func (n *Null) band(size float64) uint64 {
 
 // classify sets the classes. With a baseline nearly every position has a size of its own, unless they are banded.
 func (s *Scan) classify(ctx context.Context, banded bool) error {
-	const mostRemembered = 1 << 16 // classes; when there are more, few repeat
-	var c classes
-	numbers, keyOf, positions := map[uint64]int32{}, math.Float64bits, 0
-	if banded {
-		keyOf = s.band
-	}
-	for _, w := range s.windows {
-		sizes, err := w.Sums(ctx, s.sizes)
+	c, positions := classes{firstLow: math.MaxInt}, 0
+	var numbers map[classKey]int32
+	for window, w := range s.windows {
+		own, err := s.measuresOf(ctx, window)
 		if err != nil {
 			return err
 		}
-		if err := s.checkRest(ctx, w, sizes); err != nil {
+		if err := s.checkRest(ctx, w, own.sizes); err != nil {
 			return err
 		}
-		classOf := make([]int32, len(sizes))
-		for i, size := range sizes {
-			if !s.isTested(size) {
-				classOf[i] = -1
-				continue
-			}
-			key := keyOf(size)
-			class, known := numbers[key]
-			if !known {
-				class = int32(len(c.starts))
-				c.smallest, c.largest, c.starts = append(c.smallest, size), append(c.largest, size), append(c.starts, 0)
-				if banded || class < mostRemembered {
-					numbers[key] = class
-				}
-			}
-			classOf[i] = class
-			c.smallest[class], c.largest[class] = min(c.smallest[class], size), max(c.largest[class], size)
-			c.starts[class]++
+		if window%s.shapes() == 0 { // the signs share no class
+			numbers = map[classKey]int32{}
 		}
-		c.classOf, c.firsts = append(c.classOf, classOf), append(c.firsts, int32(positions))
-		positions += len(sizes)
+		if s.signOf(window) < 0 {
+			c.firstLow = min(c.firstLow, len(c.starts))
+		}
+		c.classOf, c.firsts = append(c.classOf, s.classesOf(&c, numbers, own, banded)), append(c.firsts, int32(positions))
+		positions += len(own.sizes)
 	}
 	if len(c.starts) == 0 {
 		return input.Errorf("window", "", "there is nothing to test: at every position it holds no cell that counts or, given the total, all of them")
@@ -92,6 +97,46 @@ func (s *Scan) classify(ctx context.Context, banded bool) error {
 	c.listMembers()
 	s.classes = c
 	return nil
+}
+
+// classKey holds the bits of a size or a band, and those of the trials or the offset, of which no null has both.
+type classKey [2]uint64
+
+// classesOf returns the class of each of a window's positions, and counts it in starts. It adds those that are new.
+func (s *Scan) classesOf(c *classes, numbers map[classKey]int32, own measures, banded bool) []int32 {
+	const mostRemembered = 1 << 16 // classes; when there are more, few repeat
+	classOf := make([]int32, len(own.sizes))
+	for i, size := range own.sizes {
+		m := own.at(i)
+		switch {
+		case !s.isTested(size):
+			classOf[i] = -1
+			continue
+		case i > 0 && m == own.at(i-1) && classOf[i-1] < mostRemembered:
+			classOf[i] = classOf[i-1]
+			c.starts[classOf[i]]++
+			continue
+		}
+		key := classKey{math.Float64bits(size), math.Float64bits(m.trials + m.offset)}
+		if banded {
+			key[0] = s.band(size)
+		}
+		class, known := numbers[key]
+		if !known {
+			class = int32(len(c.starts))
+			c.smallest, c.largest, c.starts = append(c.smallest, size), append(c.largest, size), append(c.starts, 0)
+			if own.trials != nil || own.offsets != nil {
+				c.measured = append(c.measured, m)
+			}
+			if banded || class < mostRemembered {
+				numbers[key] = class
+			}
+		}
+		classOf[i] = class
+		c.smallest[class], c.largest[class] = min(c.smallest[class], size), max(c.largest[class], size)
+		c.starts[class]++
+	}
+	return classOf
 }
 
 // listMembers takes starts as the number of positions in each class.

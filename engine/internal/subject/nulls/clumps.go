@@ -12,7 +12,7 @@ import (
 
 // forLocalSampler returns the union with the bounds that a localSampler's proposals succeed by.
 func (u *union) forLocalSampler() *union {
-	logShare := u.family.localSource().logShare
+	logShare := u.family.(localFamily).localSource().logShare
 	if logShare == nil {
 		return u
 	}
@@ -28,7 +28,7 @@ func (u *union) forLocalSampler() *union {
 // clumpCost returns that of a replicate of clumpPlan.
 func (u *union) clumpCost(near *neighbourhood) float64 {
 	const movingCost, comparingCost = 4, 1.5 // for each cell, and for each position
-	src := u.family.localSource()
+	src := u.family.(localFamily).localSource()
 	cost := plantingCost + src.windowCost*u.meanWindowCells() + (src.cellCost+movingCost)*float64(near.Field.Cells()) + scanCost(&near.Layout)
 	for window := range near.Windows {
 		cost += comparingCost * float64(near.Positions(window).Cells())
@@ -39,7 +39,7 @@ func (u *union) clumpCost(near *neighbourhood) float64 {
 // clumpPlan returns the importance sampling of a neighbourhood, for sample.Clumps.
 func (u *union) clumpPlan(seed uint64, near *neighbourhood) *kernels.Plan {
 	const cellBytes = 40 // of a worker's lists and its sampler's
-	src := u.family.localSource()
+	src := u.family.(localFamily).localSource()
 	custom := &kernels.Custom{
 		Cost: u.clumpCost(near), Sums: sample.ClumpSums(src.leaders),
 		WorkerBytes: near.BatchBytes() + cellBytes*near.Field.Cells() + len(u.sizes)/4,
@@ -99,7 +99,7 @@ func (w *clumpWorker) Tally(ctx context.Context, first, count int64, into *kerne
 func (w *clumpWorker) tally(lane int, into *kernels.Tally) {
 	const mostRivalry = 1000 // already far beyond where the approximation is of use
 	own := &w.lanes[lane]
-	weight := (kernels.WeightUnit + own.events/2) / own.events
+	weight := weightOf(own.events)
 	into.Replicates++
 	into.Candidates += own.proposals
 	rivalry := min(own.footprint.rivalry(&w.lanes[(lane+1)%lanes].footprint), mostRivalry)

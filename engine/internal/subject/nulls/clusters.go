@@ -16,12 +16,9 @@ type Cluster struct {
 	Window        int
 	Origin        kernels.Shape
 	Sum, Expected float64
-	// Score is the log likelihood ratio, negated if Sum is on the side of Expected that is not sought.
+	// Score is as Null.score returns it.
 	Score float64
 }
-
-// tying returns the least score that counts as equal to one. Sizes that are equal as decimals need not be as floats.
-func tying(score float64) float64 { return score - 1e-9*math.Abs(score) - noRatio }
 
 // Clusters returns up to so many windows that share no cell, best first. Among ties
 // it takes the first origin in array order, and then the first window. There is at least one.
@@ -41,7 +38,7 @@ func (s *Scan) Clusters(ctx context.Context, most int) (clusters []Cluster, _ er
 		for _, cell := range cells {
 			observed, means, taken[cell] = append(observed, s.observed[cell]), append(means, s.means[cell]), 1
 		}
-		clusters = append(clusters, Cluster{int(best.window), s.origin(best), sum(observed), sum(means), score})
+		clusters = append(clusters, Cluster{int(best.window) % s.shapes(), s.origin(best), sum(observed), sum(means), score})
 		if len(clusters) == most {
 			return clusters, nil
 		}
@@ -56,7 +53,7 @@ func (s *Scan) Clusters(ctx context.Context, most int) (clusters []Cluster, _ er
 // strikeOut lowers to −Inf a window's scores at the positions that hold one of some
 // cells. taken is 1 at those, and at any that were struck out before.
 func (s *Scan) strikeOut(ctx context.Context, window int, scores []float64, cells []int32, taken []float64) error {
-	if len(cells)*len(s.offsets[window]) > len(taken) { // summing the whole field is then quicker
+	if len(cells)*len(s.places[window]) > len(taken) { // summing the whole field is then quicker
 		overlaps, err := s.windows[window].Sums(ctx, taken)
 		for index, overlap := range overlaps {
 			if overlap > 0 {
@@ -74,21 +71,22 @@ func (s *Scan) strikeOut(ctx context.Context, window int, scores []float64, cell
 }
 
 func (s *Scan) scores(ctx context.Context) (scores [][]float64, _ error) {
-	for _, w := range s.windows {
+	for window, w := range s.windows {
 		sums, err := w.Sums(ctx, s.values)
 		if err != nil {
 			return nil, err
 		}
-		sizes, err := w.Sums(ctx, s.sizes)
+		own, err := s.measuresOf(ctx, window)
 		if err != nil {
 			return nil, err
 		}
-		for index, size := range sizes {
+		sign := s.signOf(window)
+		for index, size := range own.sizes {
 			if !s.isTested(size) {
 				sums[index] = math.Inf(-1)
 				continue
 			}
-			sums[index] = s.score(sums[index], size)
+			sums[index] = s.score(sums[index], own.at(index), sign)
 			if !(math.Abs(sums[index]) <= math.MaxFloat64) {
 				return nil, input.Errorf("data", "", "its cells are so far from the null that a likelihood ratio overflows")
 			}
@@ -103,7 +101,7 @@ func (s *Scan) best(scores [][]float64) (best position, score float64) {
 	for _, own := range scores {
 		score = max(score, floats.Max(own))
 	}
-	first, least := math.MaxInt, tying(score)
+	first, least := math.MaxInt, s.tying(score)
 	for window, own := range scores {
 		if index := slices.IndexFunc(own, func(x float64) bool { return x >= least }); index >= 0 {
 			p := position{int32(window), int32(index)}

@@ -15,16 +15,18 @@ import (
 // replacement or, given the total, permuted. Its ratio is that of normal cells.
 type empirical struct {
 	*Null
-	sorted   []int32 // the most extreme, in the direction of the search, first
-	before   []int64 // for a permutation, the sum of the sorted values before each, and then of all
+	sign     float64    // of the events that it draws
+	opposite *empirical // draws those of the other sign, in a two-sided test
+	sorted   []int32    // the most extreme, in the direction of the search, first
+	before   []int64    // for a permutation, the sum of the sorted values before each, and then of all
 	variance float64
 	sampler  *kernels.Sampler // of one cell, with replacement
 }
 
 func (e *empirical) expected(size float64) float64 { return e.total * size / e.size }
 
-func (e *empirical) span(size float64) (low, high float64) {
-	n := len(e.sorted)
+func (e *empirical) span(m measure) (low, high float64) {
+	n, size := len(e.sorted), m.size
 	low, high = size*float64(e.sorted[0]), size*float64(e.sorted[n-1])
 	if e.conditional {
 		k := int(size)
@@ -33,8 +35,26 @@ func (e *empirical) span(size float64) (low, high float64) {
 	return min(low, high), max(low, high)
 }
 
-func (e *empirical) deviance(sum, size float64) float64 {
-	return math.Pow(sum-e.expected(size), 2) / (2 * size * e.variance)
+func (e *empirical) windowSD(size float64) float64 { return math.Sqrt(size * e.variance) }
+
+func (e *empirical) deviance(sum float64, m measure) float64 {
+	return math.Pow(sum-e.expected(m.size), 2) / (2 * m.size * e.variance)
+}
+
+// facing returns the family, whose values ascend, with them sorted for the events of a sign.
+func (e empirical) facing(sign float64) *empirical {
+	e.sign = sign
+	if sign > 0 {
+		e.sorted = slices.Clone(e.sorted)
+		slices.Reverse(e.sorted)
+	}
+	if e.conditional {
+		e.before = make([]int64, len(e.sorted)+1)
+		for i, x := range e.sorted {
+			e.before[i+1] = e.before[i] + int64(x)
+		}
+	}
+	return &e
 }
 
 // mostPermuted is the largest window whose permutations are tilted: the tables grow as its square.
@@ -44,6 +64,9 @@ const mostPermuted = 4096
 func (e *empirical) bound(ctx context.Context, events []event) error {
 	var open []*event
 	if err := eachPossible(ctx, events, func(next *event) {
+		if next.sign != e.sign {
+			return
+		}
 		next.coarse = e.conditional && next.size > mostPermuted
 		if !next.coarse && e.sign*(next.limit-e.expected(next.size)) > 0 {
 			open = append(open, next)
@@ -68,6 +91,9 @@ func (e *empirical) bound(ctx context.Context, events []event) error {
 			room -= len(t.groups) * wordsPerGroup
 		}
 		next.tilt, next.coarse, next.logBound = t, t.coarse, t.logBound(next.size, limit)
+	}
+	if e.opposite != nil {
+		return e.opposite.bound(ctx, events)
 	}
 	return nil
 }

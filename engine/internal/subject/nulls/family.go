@@ -19,28 +19,34 @@ const (
 type family interface {
 	expected(size float64) float64
 	// span returns the least and the greatest sum of a window.
-	span(size float64) (low, high float64)
+	span(m measure) (low, high float64)
+	// windowSD returns the standard deviation of a window's sum, or a little more.
+	windowSD(size float64) float64
 	// deviance returns the log likelihood ratio of some cells, for their own mean against the null's.
-	deviance(sum, size float64) float64
+	deviance(sum float64, m measure) float64
 	// bound completes the possible ones among events that have a size and a limit.
 	bound(ctx context.Context, events []event) error
 	// source prepares to draw fields: plain ones, or with some events, those given one of them.
 	source(events []event) source
 	// roughFieldCost returns about the cost of source's fields, without preparing them.
 	roughFieldCost() float64
-	// localSource prepares to draw only the cells near a window, given its event.
-	localSource() localSource
 }
+
+// localFamily can draw only the cells near a window, given its event, one field at a time.
+type localFamily interface{ localSource() localSource }
 
 // event is that a window's sum is at its limit or beyond.
 type event struct {
 	size, limit float64
-	logBound    float64 // of its chance; −Inf if it cannot happen
-	tail        float64 // of a count, as by count.tail
-	tilt        *tilt   // of the observed values; nil to draw them as they come
-	blur        float32 // the relative error that rounding cells to integers can cause
-	exact       bool    // the bound is the chance
-	coarse      bool    // the bound is so far above the chance that importance sampling would stall
+	sign        float64  // 1 if beyond is above, and −1 if below
+	trials      float64  // as in measure
+	window      *planted // for Bernoulli cells, once a position has been picked
+	logBound    float64  // of its chance; −Inf if it cannot happen
+	tail        float64  // of a count, as by count.tail
+	tilt        *tilt    // of the observed values; nil to draw them as they come
+	blur        float32  // the relative error that rounding cells to integers can cause
+	exact       bool     // the bound is the chance
+	coarse      bool     // the bound is so far above the chance that importance sampling would stall
 }
 
 func (e *event) isPossible() bool { return e.logBound > math.Inf(-1) }

@@ -87,7 +87,7 @@ func (c *cases) widest() float64 {
 }
 
 func (c *cases) roughFieldCost() (cost float64) {
-	widest, unitSD := c.widest(), c.free(1, c.rate).SD
+	widest, unitSD := c.widest(), c.free(1, c.rate).SD // which is 0 for Bernoulli cells, as they have one rung
 	for _, cell := range c.active {
 		if sd := unitSD * math.Sqrt(c.sizes[cell]); sd <= widest {
 			cost += ladderCost + rungCost*(2+rungsPerSD*sd)
@@ -130,7 +130,9 @@ func (l *ladders) add(cell int32, base float64, owned []uint32) {
 		return
 	}
 	if len(l.runs) == 0 || len(l.runs[len(l.runs)-1].Cells) == kernels.RunCells {
-		l.runs = append(l.runs, kernels.LadderRun{})
+		l.runs = slices.Grow(l.runs, 1)[:len(l.runs)+1]
+		run := &l.runs[len(l.runs)-1] // whose lists are used again, if it has had any
+		*run = kernels.LadderRun{Cells: run.Cells[:0], Rows: run.Rows[:0]}
 	}
 	l.runs[len(l.runs)-1].Add(cell, int32(base), owned)
 }

@@ -46,29 +46,43 @@ func wrapped(at, length int) int {
 	return at
 }
 
+// touching returns how many positions on each axis have windows that may touch the neighbourhood.
+func (n *neighbourhood) touching() (positions kernels.Shape) {
+	for axis := range positions {
+		positions[axis] = n.Field[axis] + n.margin[axis]
+	}
+	return positions
+}
+
 // crowding returns the largest share of the union's bound that the windows which touch one neighbourhood have.
 func (u *union) crowding(n *neighbourhood) float64 {
-	field, total := u.layout.Field, u.cumulative[len(u.cumulative)-1]
-	each, before := make([]float64, len(u.cumulative)), 0.0
-	for class, upTo := range u.cumulative {
-		each[class], before = (upTo-before)/total/float64(u.count(class)), upTo
+	field, shares := u.layout.Field, u.shares()
+	atCell := make([]float64, field.Cells())
+	for window := range u.windows {
+		u.addShares(atCell, window, shares, 1)
 	}
-	shares := make([]float64, field.Cells()) // of the windows that start at each cell
-	for window, classOf := range u.classOf {
-		positions := u.layout.Positions(window)
-		for first := 0; first < len(classOf); first += positions[2] {
-			row := shares[field.Index(positions.Place(first)):]
-			for i, class := range classOf[first:][:positions[2]] {
-				if class >= 0 {
-					row[i] += each[class]
-				}
+	return min(1, largestInBox(atCell, field, n.touching()))
+}
+
+// addShares adds to each cell a multiple of the share, by its class, of a window that starts there.
+func (u *union) addShares(cells []float64, window int, shares []float64, factor float64) {
+	positions, classOf := u.layout.Positions(window), u.classOf[window]
+	for first := 0; first < len(classOf); first += positions[2] {
+		row := cells[u.layout.Field.Index(positions.Place(first)):]
+		for i, class := range classOf[first:][:positions[2]] {
+			if class >= 0 {
+				row[i] += float64(factor * shares[class])
 			}
 		}
 	}
+}
+
+// largestInBox returns the largest sum of a box of a field's cells, which it overwrites.
+func largestInBox(cells []float64, field, box kernels.Shape) float64 {
 	for axis, length := range field {
-		slideAlong(shares, field, axis, min(length, n.Field[axis]+n.margin[axis]))
+		slideAlong(cells, field, axis, min(length, box[axis]))
 	}
-	return min(1, slices.Max(shares))
+	return slices.Max(cells)
 }
 
 // slideAlong replaces each cell by the sum of so many from it on, going round an axis.

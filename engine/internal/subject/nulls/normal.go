@@ -17,14 +17,16 @@ type normal struct {
 }
 
 // normalUnits returns the sd of a cell that leaves the largest window's sum 64 of its own to move in.
-func normalUnits(windowCells int) float64 {
-	return math.Exp2(min(22, math.Floor(25-math.Log2(float64(windowCells))/2)))
+func normalUnits(windowCells float64) float64 {
+	return math.Exp2(min(22, math.Floor(25-math.Log2(windowCells)/2)))
 }
 
 func (*normal) expected(float64) float64         { return 0 }
-func (*normal) span(float64) (low, high float64) { return -farthestSum, farthestSum }
+func (*normal) span(measure) (low, high float64) { return -farthestSum, farthestSum }
 
-func (n *normal) deviance(sum, size float64) float64 { return sum * sum / (2 * size * n.sd * n.sd) }
+func (n *normal) deviance(sum float64, m measure) float64 {
+	return sum * sum / (2 * m.size * n.sd * n.sd)
+}
 
 func (n *normal) windowSD(size float64) float64 {
 	if n.conditional {
@@ -34,7 +36,7 @@ func (n *normal) windowSD(size float64) float64 {
 }
 
 // edge returns how many sds out the sums lie that round to the limit or beyond.
-func (n *normal) edge(e *event) float64 { return (n.sign*e.limit - 0.5) / n.windowSD(e.size) }
+func (n *normal) edge(e *event) float64 { return (e.sign*e.limit - 0.5) / n.windowSD(e.size) }
 
 func (n *normal) bound(ctx context.Context, events []event) error {
 	const samplerError = 1e-6 // of a cell's variance, from 32-bit floats
@@ -70,7 +72,7 @@ type normalWindow struct {
 
 func (p *normalWindow) propose(s *variate.Stream, e *event) bool {
 	beyond := math.Round(s.NormalAbove(p.edge(e)) * p.windowSD(e.size))
-	p.windowSum = int64(p.sign * max(beyond, p.sign*e.limit))
+	p.windowSum = int64(e.sign * max(beyond, e.sign*e.limit))
 	return true
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/correlation"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
+	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -21,16 +22,18 @@ type Observed struct {
 	Cells       []float64 // NaN where missing; not all are
 	Baseline    []float64 // nil, or a number for each cell that is not missing
 	Conditional bool
-	Low         bool // seek low clusters
+	// Signs are those of the clusters that are sought: 1 for high, −1 for low, or both in that order.
+	Signs []float64
+	// BySum scores a window by its sum, and not by its likelihood ratio.
+	BySum bool
 	// Name describes a cell for a message.
 	Name func(cell int) string
-}
 
-func (o *Observed) sign() float64 {
-	if o.Low {
-		return -1
-	}
-	return 1
+	// Assumed says that nothing has been observed yet. Cells then only tell which are
+	// missing, Model leaves nothing to fit, and GivenTotal is that of a conditional null.
+	Assumed    bool
+	GivenTotal float64
+	Planted    *problem.Planted // what the fields may have to hold
 }
 
 // Null is the law of the fields that the observed one is compared with.
@@ -46,8 +49,15 @@ type Null struct {
 	active                         []int32 // the cells whose size is not 0
 	total, size                    float64 // the sums of values and of sizes
 	conditional                    bool
-	sign                           float64 // 1 for high clusters, −1 for low
+	signs                          []float64 // as in Observed
+	bySum                          bool
+	// unit is what one of the family's units is worth in the user's.
+	unit float64
+	// For each cell, its part of a measure's field of that name; nil where that is always 0.
+	trials, offsets []float64
 }
+
+func (n *Null) seeksLow() bool { return slices.Contains(n.signs, -1) }
 
 // Total returns the sum of the cells that are not missing.
 func (n *Null) Total() float64 { return sum(n.observed) }
@@ -63,7 +73,7 @@ func (n *Null) sizeOf(cells []int32) (size float64) {
 func (n *Null) asField(shape kernels.Shape) correlation.Field {
 	f := correlation.Field{Shape: shape, Values: n.observed, Sizes: n.sizes}
 	switch n.family.(type) {
-	case *cases:
+	case *cases, *chances:
 		f.Counts = true
 	case *normal:
 		f.Means = n.means
@@ -83,14 +93,18 @@ type builder struct {
 func newNull(ctx context.Context, o Observed, windowCells int) (*Null, error) {
 	n := len(o.Cells)
 	b := builder{Observed: o, windowCells: windowCells, present: make([]int, 0, n), Null: &Null{
-		observed: make([]float64, n), means: make([]float64, n), sizes: make([]float64, n), conditional: o.Conditional, sign: o.sign(),
+		observed: make([]float64, n), means: make([]float64, n), sizes: make([]float64, n),
+		conditional: o.Conditional, signs: o.Signs, bySum: o.BySum, unit: 1,
 	}}
 	for cell, x := range o.Cells {
 		if !math.IsNaN(x) {
 			b.present, b.observed[cell] = append(b.present, cell), x
 		}
 	}
-	if o.Baseline != nil {
+	switch {
+	case o.Assumed:
+		return b.Null, b.assume()
+	case o.Baseline != nil:
 		return b.Null, b.withBaseline()
 	}
 	return b.Null, b.alike(ctx)
@@ -136,11 +150,6 @@ func (b *builder) alike(ctx context.Context) error {
 	}
 	b.Spec, b.Source, b.Warnings = fitted.Spec, fitted.Source, fitted.Warnings
 	name, p := fitted.Family, fitted.Parameters
-	trials := 1.0
-	if name == "binomial" {
-		trials = p[0]
-	}
-	b.setSizes(all(trials))
 	// The total takes the place of a given rate, so the spread is judged without that.
 	if b.Conditional && b.Source == "given" && slices.Contains([]string{"poisson", "bernoulli", "binomial"}, name) {
 		withoutRate := law.Model{Spec: b.Spec, Family: name, Parameters: p[:len(p)-1]}
@@ -150,6 +159,16 @@ func (b *builder) alike(ctx context.Context) error {
 		}
 		b.Warnings = free.Warnings
 	}
+	return b.alikeBy(name, p, fitted.Mean)
+}
+
+// alikeBy completes a null whose cells follow a family with all its parameters.
+func (b *builder) alikeBy(name string, p []float64, mean float64) error {
+	trials := 1.0
+	if name == "binomial" {
+		trials = p[0]
+	}
+	b.setSizes(all(trials))
 	switch name {
 	case "poisson":
 		return b.counts(poissonKind, p[0], 0)
@@ -158,10 +177,9 @@ func (b *builder) alike(ctx context.Context) error {
 	case "negbin":
 		return b.counts(negativeKind, p[0], 1+p[0]/p[1])
 	case "geometric":
-		return b.counts(negativeKind, fitted.Mean, 1/p[0])
+		return b.counts(negativeKind, mean, 1/p[0])
 	case "normal":
-		b.normal(all(p[0]), p[1])
-		return nil
+		return b.normal(all(p[0]), p[1])
 	case law.Empirical:
 		b.empirical()
 		return nil
@@ -178,6 +196,11 @@ func (b *builder) counts(kind countKind, rate, dispersion float64) error {
 		kind = poissonKind
 	}
 	b.values, b.total = b.observed, sum(b.observed)
+	if b.Assumed && b.Conditional {
+		if err := b.assumeTotal(kind); err != nil {
+			return err
+		}
+	}
 	if b.Conditional {
 		rate = b.total / b.size
 	}
@@ -187,17 +210,24 @@ func (b *builder) counts(kind countKind, rate, dispersion float64) error {
 }
 
 // normal completes a null of normal cells.
-func (b *builder) normal(mean func(cell int) float64, sd float64) {
+func (b *builder) normal(mean func(cell int) float64, sd float64) error {
 	shift := 0.0
 	if b.Conditional {
-		shift = sum(b.each(func(cell int) float64 { return b.observed[cell] - mean(cell) })) / b.size
+		shift = (b.GivenTotal + sum(b.each(func(cell int) float64 { return b.observed[cell] - mean(cell) }))) / b.size
 	}
-	n := &normal{Null: b.Null, sd: normalUnits(b.windowCells)}
-	b.family, b.values = n, make([]float64, len(b.observed))
 	for _, cell := range b.present {
 		b.means[cell] = mean(cell) + shift
+	}
+	units, err := b.unitsForCluster(sd)
+	n := &normal{Null: b.Null, sd: units}
+	b.family, b.values, b.unit = n, make([]float64, len(b.observed)), sd/n.sd
+	for _, cell := range b.present {
 		b.values[cell] = (b.observed[cell] - b.means[cell]) / sd * n.sd
 	}
+	if b.BySum {
+		b.offsets = b.means
+	}
+	return err
 }
 
 // empirical completes a null of the observed values. It makes integers of them,
@@ -205,16 +235,16 @@ func (b *builder) normal(mean func(cell int) float64, sd float64) {
 func (b *builder) empirical() {
 	data := b.data()
 	widest, least, mean := float64(max(1, (1<<30)/b.windowCells)), slices.Min(data), sum(data)/b.size
-	steps, _, exact := law.Integers(data, 1<<52)
+	steps, unit, exact := law.Integers(data, 1<<52)
 	if !exact || float64(slices.Max(steps)-slices.Min(steps)) > widest {
 		floats.AddConst(-least, data)
-		var unit float64
 		if steps, unit, exact = law.Integers(data, widest); !exact && unit > 1e-3*stat.PopStdDev(data, nil) {
 			b.warn("the values were rounded to multiples of %.3g, so that a window's sum fits 32 bits", unit)
 		}
 	}
+	b.unit = unit
 	e, lowest := &empirical{Null: b.Null, sorted: make([]int32, 0, len(data))}, slices.Min(steps)
-	b.family, b.values = e, make([]float64, len(b.observed))
+	b.values = make([]float64, len(b.observed))
 	for i, cell := range b.present {
 		data[i] = float64(steps[i] - lowest)
 		b.values[cell], b.means[cell], e.sorted = data[i], mean, append(e.sorted, int32(data[i]))
@@ -224,14 +254,13 @@ func (b *builder) empirical() {
 	if !b.Conditional {
 		e.sampler = samplerOf(e.sorted)
 	}
-	if !b.Low {
-		slices.Reverse(e.sorted)
+	sought := e.facing(b.signs[0])
+	if len(b.signs) > 1 {
+		sought.opposite = e.facing(b.signs[1])
 	}
-	if b.Conditional {
-		e.before = make([]int64, len(e.sorted)+1)
-		for i, x := range e.sorted {
-			e.before[i+1] = e.before[i] + int64(x)
-		}
+	b.family = sought
+	if b.BySum {
+		b.offsets = floats.ScaleTo(make([]float64, len(b.sizes)), least, b.sizes)
 	}
 }
 
@@ -247,23 +276,4 @@ func samplerOf(ascending []int32) *kernels.Sampler {
 	}
 	floats.Scale(1/float64(len(ascending)), counts)
 	return kernels.NewSampler(values, counts)
-}
-
-// noRatio is above any that rounding gives to a window which holds just what is expected of it.
-const noRatio = 1e-12
-
-// score returns a window's log likelihood ratio, negated if its sum lies on the side that is not sought.
-func (n *Null) score(sum, size float64) float64 {
-	excess := n.sign * (sum - n.family.expected(size))
-	if excess == 0 {
-		return 0
-	}
-	ratio := n.family.deviance(sum, size)
-	if n.conditional {
-		ratio += n.family.deviance(n.total-sum, n.size-size)
-	}
-	if ratio <= noRatio {
-		return 0
-	}
-	return math.Copysign(ratio, excess)
 }

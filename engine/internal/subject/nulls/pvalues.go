@@ -6,6 +6,7 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
+	"github.com/scanstat/scanstat/engine/internal/sample"
 )
 
 // PValues are, for each of some descending scores, the chance that some window reaches it.
@@ -13,7 +14,15 @@ type PValues struct {
 	Scan    *Scan
 	Scores  []float64
 	session *estimate.Session
+	chain   *chain // nil to simulate
 }
+
+// observedScore is the least score that ties with one which was observed. It has only the level that levelOf gives that.
+type observedScore float64
+
+func (o observedScore) reachOf(int64) float64 { return float64(o) }
+
+func (observedScore) EventOf(t linear.Threshold) sample.Event { return eventOf(t.Level) }
 
 // Estimate implements subject.PValues. The scores take turns, since each needs a limit for every position.
 func (p *PValues) Estimate(ctx context.Context, tolerance float64) (estimates []estimate.Estimate, err error) {
@@ -30,7 +39,8 @@ func (p *PValues) Estimate(ctx context.Context, tolerance float64) (estimates []
 		case i > 0 && (err != nil || session.Exhausted || session.Method == estimate.Auto && e.Within(tolerance)):
 		default:
 			var own []estimate.Estimate
-			own, err = session.Tails(ctx, &simulator{scan: p.Scan, score: score, session: session}, []linear.Threshold{{Level: levelOf(score)}}, tolerance)
+			simulator := &simulator{scan: p.Scan, session: session, chain: p.chain, levels: observedScore(p.Scan.tying(score))}
+			own, err = session.Tails(ctx, simulator, []linear.Threshold{{Level: levelOf(score)}}, tolerance)
 			if own != nil {
 				e = own[0]
 			} else if i == 0 {

@@ -23,9 +23,11 @@ type Window struct {
 // Scan is the windows of a test, laid on its field.
 type Scan struct {
 	*Null
-	layout  cpu.Layout
+	layout cpu.Layout
+	// windows has each once for each sign that is sought, sign by sign.
 	windows []Window
-	offsets [][]kernels.Shape // of each window's cells
+	places  [][]kernels.Shape // of each window's cells
+	kept    []measures        // for each window, once keepMeasures has been called
 
 	workerBytes int
 
@@ -40,20 +42,25 @@ const mostPositions = 1 << 26
 // NewScan lays windows on a field, whose axes may wrap, or refuses them as too many. It
 // reads only the options of o, so that a refusal comes before the cells are. Fit follows it.
 func NewScan(o *Observed, field kernels.Shape, wraps [3]bool, windows []Window) (*Scan, error) {
-	s := &Scan{layout: cpu.Layout{Field: field, Wraps: wraps}, windows: windows}
-	positions := 0
-	for _, w := range windows {
+	s := &Scan{layout: cpu.Layout{Field: field, Wraps: wraps}, windows: slices.Repeat(windows, len(o.Signs))}
+	argument, positions := "data", 0
+	if o.Assumed {
+		argument = "region"
+	}
+	for _, w := range s.windows {
 		positions += field.WrappedPositions(w.Shape, wraps).Cells()
 	}
 	if positions > mostPositions {
-		return nil, input.Errorf("data", "", "its windows have %d positions in all, and this test takes at most %d", positions, mostPositions)
+		return nil, input.Errorf(argument, "", "its windows have %d positions in all, and this test takes at most %d", positions, mostPositions)
 	}
-	for _, w := range windows {
-		weights := make([]int64, len(w.Mask))
-		for i, x := range w.Mask {
-			weights[i] = int64(x * o.sign()) // a low sum is a high one of the negated window
+	for _, sign := range o.Signs {
+		for _, w := range windows {
+			weights := make([]int64, len(w.Mask))
+			for i, x := range w.Mask {
+				weights[i] = int64(x * sign) // a low sum is a high one of the negated window
+			}
+			s.layout.AddWindow(w.Shape, weights)
 		}
-		s.layout.AddWindow(w.Shape, weights)
 	}
 	samplerBytes := 16 // for each cell
 	if o.Conditional && o.Model.Family == law.Empirical {
@@ -61,29 +68,50 @@ func NewScan(o *Observed, field kernels.Shape, wraps [3]bool, windows []Window) 
 	}
 	s.workerBytes = s.layout.BatchBytes() + samplerBytes*field.Cells()
 	if s.workerBytes > cpu.MaxWorkerBytes {
-		return nil, input.Errorf("data", "", "simulating so many cells with these windows needs more than 2 GiB for each thread")
+		return nil, input.Errorf(argument, "", "simulating so many cells with these windows needs more than 2 GiB for each thread")
 	}
-	const cellBytes, positionBytes = 64, 100 // at most, of the null and of the limits
+	const cellBytes = 64 // at most, of the null
+	positionBytes := 140 // and of the limits
+	if o.Assumed || o.BySum {
+		positionBytes = 200
+	}
 	return s, memory.Check(cellBytes*field.Cells() + positionBytes*positions + s.workerBytes)
+}
+
+// signOf returns that of the clusters which a window seeks.
+func (s *Scan) signOf(window int) float64 { return s.signs[window/s.shapes()] }
+
+// shapes returns how many windows there are for each sign.
+func (s *Scan) shapes() int { return len(s.windows) / len(s.signs) }
+
+// places returns those of the window's cells.
+func (w Window) places() []kernels.Shape {
+	offsets := make([]kernels.Shape, 0, int(sum(w.Mask)))
+	for i, x := range w.Mask {
+		if x != 0 {
+			offsets = append(offsets, w.Shape.Place(i))
+		}
+	}
+	return offsets
 }
 
 // Fit checks the data against the model, and fits what that leaves open.
 func (s *Scan) Fit(ctx context.Context, o Observed) (err error) {
 	mostCells := 0
 	for _, w := range s.windows {
-		offsets := make([]kernels.Shape, 0, int(sum(w.Mask)))
-		for i, x := range w.Mask {
-			if x != 0 {
-				offsets = append(offsets, w.Shape.Place(i))
-			}
-		}
-		s.offsets, mostCells = append(s.offsets, offsets), max(mostCells, len(offsets))
+		offsets := w.places()
+		s.places, mostCells = append(s.places, offsets), max(mostCells, len(offsets))
 	}
 	if s.Null, err = newNull(ctx, o, mostCells); err != nil {
 		return err
 	}
-	_, isCount := s.family.(*cases)
-	if err := s.classify(ctx, isCount && o.Baseline != nil); err != nil {
+	if o.Assumed {
+		if err := s.keepMeasures(ctx); err != nil {
+			return err
+		}
+	}
+	_, isNormal := s.family.(*normal)
+	if err := s.classify(ctx, !isNormal && o.Baseline != nil); err != nil {
 		return err
 	}
 	return s.checkRange()
@@ -95,7 +123,7 @@ const nearlyAll = 1 - 1e-9
 // checkRest is for a window that has nearlyAll at some positions, which a conditional test leaves out.
 // Holding more than its share would give it next to no ratio there, but holding less could give it any.
 func (s *Scan) checkRest(ctx context.Context, w Window, sizes []float64) error {
-	if !s.conditional || s.sign > 0 || slices.Max(sizes) < nearlyAll*s.size {
+	if !s.conditional || !s.seeksLow() || s.isTested(s.size) || slices.Max(sizes) < nearlyAll*s.size {
 		return nil
 	}
 	active := make([]float64, len(s.sizes))
@@ -117,15 +145,19 @@ func (s *Scan) checkRest(ctx context.Context, w Window, sizes []float64) error {
 // checkRange refuses counts whose sums could leave 32 bits.
 func (s *Scan) checkRange() error {
 	c, isCount := s.family.(*cases)
-	if !isCount {
-		return nil
-	}
-	const room = 1 << 30
-	law := c.free(slices.Max(s.largest), c.rate)
-	if law.Mean+40*law.SD+700*c.dispersion > room || s.conditional && s.total > room {
-		return input.Errorf("model", s.Spec, "a window's count, and given the total that too, must stay below %d; use normal for counts this large", room)
+	if isCount && (s.mayOverflow(c, c.rate) || s.conditional && s.total > countRoom) {
+		return input.Errorf("model", s.Spec, "a window's count, and given the total that too, must stay below %d; use normal for counts this large", countRoom)
 	}
 	return nil
+}
+
+// countRoom is the most that a window's count may be.
+const countRoom = 1 << 30
+
+// mayOverflow reports whether some window's count at a rate has any chance of passing countRoom.
+func (s *Scan) mayOverflow(c *cases, rate float64) bool {
+	law := c.free(slices.Max(s.largest), rate)
+	return law.Mean+40*law.SD+700*c.dispersion > countRoom
 }
 
 func (s *Scan) origin(p position) kernels.Shape {
@@ -134,8 +166,12 @@ func (s *Scan) origin(p position) kernels.Shape {
 
 // cellsAt appends the cells of a position's window, missing ones included.
 func (s *Scan) cellsAt(cells []int32, p position) []int32 {
-	field, origin := s.layout.Field, s.origin(p)
-	for _, at := range s.offsets[p.window] {
+	return cellsUnder(cells, s.layout.Field, s.origin(p), s.places[p.window])
+}
+
+// cellsUnder appends those at some offsets from an origin, going round the field where they leave it.
+func cellsUnder(cells []int32, field, origin kernels.Shape, offsets []kernels.Shape) []int32 {
+	for _, at := range offsets {
 		for axis, size := range field {
 			at[axis] = wrapped(at[axis]+origin[axis], size)
 		}
@@ -149,7 +185,7 @@ func (s *Scan) positionsOver(window int, cell int32) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		field, positions := s.layout.Field, s.layout.Positions(window)
 		place := field.Place(int(cell))
-		for _, at := range s.offsets[window] {
+		for _, at := range s.places[window] {
 			inside := true
 			for axis, size := range field {
 				at[axis] = place[axis] - at[axis]

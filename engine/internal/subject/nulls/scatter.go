@@ -67,7 +67,7 @@ func (e *empirical) scatterSource() scatterSource {
 // quickest to scan case by case. Only high clusters are then of any interest.
 func (s *Scan) sparseSource() (src scatterSource, ok bool) {
 	const mostDense = 0.02 // cases in a cell
-	if !s.conditional || s.sign < 0 {
+	if !s.conditional || s.seeksLow() {
 		return src, false
 	}
 	most := mostDense * float64(len(s.active))

@@ -3,135 +3,93 @@ package nulls
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/sample"
 )
 
-// simulator is the estimate.Simulator of one score.
-type simulator struct {
-	*union  // which Jobs makes, as that can be long work and only there does the time limit hold
-	scan    *Scan
-	score   float64
-	session *estimate.Session
+// levels says what those of a simulator's rows stand for.
+type levels interface {
+	// reachOf returns the least score that is above a level; −Inf if every field's is.
+	reachOf(level int64) float64
+	EventOf(t linear.Threshold) sample.Event
 }
 
-func (*simulator) EventOf(t linear.Threshold) sample.Event { return eventOf(t.Level) }
+// simulator is the estimate.Simulator of a scan. It leaves to Jobs all that can be long work, as only there does the time limit hold.
+type simulator struct {
+	levels
+	scan    *Scan
+	session *estimate.Session
+	chain   *chain // nil to simulate
+}
 
 func (s *simulator) Open(t linear.Threshold) (estimate.Row, bool) {
-	if math.IsInf(s.score, -1) {
+	switch reach := s.reachOf(t.Level); {
+	case math.IsInf(reach, -1):
 		return estimate.Row{Threshold: t, Estimate: estimate.Certain(1), QuickBounds: estimate.Certain(1)}, false
+	case math.IsInf(reach, 1):
+		return estimate.Row{Threshold: t, Estimate: estimate.Certain(0), QuickBounds: estimate.Certain(0)}, false
 	}
 	return estimate.Row{Threshold: t, Estimate: estimate.AtMost(1), QuickBounds: estimate.AtMost(1)}, true
 }
 
-func (s *simulator) Jobs(ctx context.Context, rows []*estimate.Row) (_ []*estimate.Job, err error) {
-	if s.union, err = s.scan.newUnion(ctx, s.score); err != nil {
+// Jobs gives each cohort of rows a simulation of its own, from the rarest down to one for which plain
+// simulation is best. That one serves the likelier rows too.
+func (s *simulator) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*estimate.Job, _ error) {
+	cohorts, err := s.cohortsOf(ctx, rows)
+	if err != nil {
 		return nil, err
 	}
-	session, quick := s.session, s.quickBounds()
-	rows[0].Estimate, rows[0].QuickBounds, rows[0].RoundingError = quick, quick, s.blur
-	if s.certain || quick.Underflows() {
-		return nil, nil
-	}
-	switch session.Method {
-	case estimate.Importance:
-		return []*estimate.Job{s.weightedJob(rows)}, nil
-	case estimate.MonteCarlo:
-		return []*estimate.Job{s.plainJob(rows)}, nil
-	case estimate.Local:
-		return []*estimate.Job{s.localJob(rows)}, nil
-	}
-	quicker, err := s.chooseQuicker(ctx, rows)
-	if quicker != nil || err != nil {
-		return quicker, err
-	}
-	return s.chooseWhole(ctx, rows)
-}
-
-// chooseQuicker returns the job of the local method or of a sparse field, unless drawing every cell is expected
-// to do better. It prices that without preparing it, which takes long on the large fields where the others win.
-func (s *simulator) chooseQuicker(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job, error) {
-	session, wholeCost := s.session, s.roughCost()
-	if s.coarse || s.clumpCost(s.neighbourhood()) > wholeCost/2 {
-		return nil, nil
-	}
-	local := []*estimate.Job{s.localJob(rows)}
-	if err := session.Pilot(ctx, local); err != nil || local[0].Estimates == nil {
-		return nil, err
-	}
-	pilot, pValue := session.ForecastOf(local[0], 0), local[0].Estimates[0].SF
-	if session.Iterations > 0 { // the error is then that of so many replicates, which the approximation must not spoil
-		if 2*pilot.Fixed > session.Z()*math.Sqrt(pilot.Variance/float64(session.Iterations)) {
-			return nil, nil
+	for i, c := range slices.Backward(cohorts) {
+		job, err := c.choose(ctx)
+		if err != nil {
+			return nil, err
 		}
-		return local, nil
+		if job == nil {
+			continue
+		}
+		if _, isPlain := job.Reader.(*sample.Maxima); isPlain && i > 0 {
+			job, err = joined(cohorts[:i+1]).plainJob(ctx)
+			return append(jobs, job), err
+		}
+		jobs = append(jobs, job)
 	}
-	choices := [][]*estimate.Job{local, nil, nil}
-	forecasts := []estimate.Forecast{
-		pilot, {Cost: wholeCost, Variance: max(pilot.Variance, estimate.UsualVariance)}, session.PlainForecast(wholeCost, pValue),
-	}
-	if sparse := s.sparseJob(rows); sparse != nil {
-		choices, forecasts = append(choices, []*estimate.Job{sparse}), append(forecasts, session.PlainForecast(sparse.Cost(), pValue))
-	}
-	return choices[session.Best(forecasts)], nil
+	return jobs, nil
 }
 
-// roughCost returns about that of a replicate which draws every cell.
-func (s *Scan) roughCost() float64 { return scanCost(&s.layout) + s.family.roughFieldCost() }
-
-// chooseWhole returns the cheaper simulation of whole fields.
-func (s *simulator) chooseWhole(ctx context.Context, rows []*estimate.Row) ([]*estimate.Job, error) {
-	session := s.session
-	plain := []*estimate.Job{s.plainJob(rows)}
-	if s.coarse {
-		return plain, nil
-	}
-	const likely = 0.5 // a chance at which importance sampling cannot be cheaper
-	if s.bound > likely {
-		if err := session.Pilot(ctx, plain); err != nil || plain[0].Estimates != nil && plain[0].Estimates[0].SF > likely {
-			return plain, err
+// cohortsOf gives ascending rows their bounds, solves those that it can, and puts the rest in cohorts.
+func (s *simulator) cohortsOf(ctx context.Context, rows []*estimate.Row) (cohorts []*cohort, _ error) {
+	// A row that is this many times rarer than its cohort's first takes about as many times the replicates.
+	const rarest = 2.5
+	for _, row := range rows {
+		u, err := s.scan.boundedUnion(ctx, s.reachOf(row.Level), row.Level)
+		if err != nil {
+			return nil, err
+		}
+		if !u.describe(row) {
+			continue
+		}
+		solved, err := s.chain.solve(ctx, row, u.reach)
+		switch last := len(cohorts) - 1; {
+		case err != nil:
+			return nil, err
+		case solved:
+		case last >= 0 && rarest*u.bound >= cohorts[last].bound:
+			cohorts[last].add(row, u)
+		default:
+			cohorts = append(cohorts, &cohort{union: u, scan: s.scan, session: s.session, rows: []*estimate.Row{row}, reaches: []float64{u.reach}})
 		}
 	}
-	weighted := []*estimate.Job{s.weightedJob(rows)}
-	if err := session.Pilot(ctx, weighted); err != nil || weighted[0].Estimates == nil {
-		return plain, err
-	}
-	forecasts := []estimate.Forecast{session.ForecastOf(weighted[0], 0), session.PlainForecast(plain[0].Cost(), weighted[0].Estimates[0].SF)}
-	return [][]*estimate.Job{weighted, plain}[session.Best(forecasts)], nil
+	return cohorts, nil
 }
 
-// sparseJob returns nil unless plain simulation is quickest case by case.
-func (s *simulator) sparseJob(rows []*estimate.Row) *estimate.Job {
-	plan := s.sparsePlan(s.session.Stream("cases"))
-	if plan == nil || plan.Cost(1) > s.roughCost() {
-		return nil
-	}
-	return s.session.PlainJob(rows, plan, nil)
-}
-
-func (s *simulator) plainJob(rows []*estimate.Row) *estimate.Job {
-	if sparse := s.sparseJob(rows); sparse != nil {
-		return sparse
-	}
-	return s.session.PlainJob(rows, s.plan(s.session.Seed, false), nil)
-}
-
-func (s *simulator) weightedJob(rows []*estimate.Row) *estimate.Job {
-	seed := s.session.Seed
-	if s.hasBands() {
-		seed = s.session.Stream("bands")
-	}
-	return &estimate.Job{Rows: rows, Plan: s.plan(seed, true), Reader: &sample.Union{Bound: s.bound}}
-}
-
-func (s *simulator) localJob(rows []*estimate.Row) *estimate.Job {
-	near, local := s.neighbourhood(), s.forLocalSampler()
-	return &estimate.Job{
-		Rows: rows, Plan: local.clumpPlan(s.session.Stream("clumps"), near),
-		Reader: &sample.Clumps{Union: sample.Union{Bound: local.bound}, Crowding: local.crowding(near)},
-	}
+// describe gives a row the union's quick bounds, and reports whether there is more to find out.
+func (u *union) describe(row *estimate.Row) bool {
+	quick := u.quickBounds()
+	row.Estimate, row.QuickBounds, row.RoundingError = quick, quick, u.blur
+	return !u.certain && !quick.Underflows()
 }
 
 // Simulation returns the plain simulation of whole fields for a score or, if weighted,
@@ -140,8 +98,11 @@ func (s *Scan) Simulation(ctx context.Context, seed uint64, score float64, weigh
 	if err := s.classify(ctx, false); err != nil {
 		return nil, err
 	}
-	u, err := s.newUnion(ctx, score)
+	u, err := s.boundedUnion(ctx, s.tying(score), levelOf(score))
 	if err != nil || u.certain || u.bound == 0 {
+		return nil, err
+	}
+	if err := u.layOut(ctx); err != nil {
 		return nil, err
 	}
 	row := &estimate.Row{Event: eventOf(u.level), RoundingError: u.blur}

@@ -15,20 +15,24 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/runner"
 	"github.com/scanstat/scanstat/engine/internal/subject"
 	"github.com/scanstat/scanstat/engine/internal/sums"
+	"github.com/scanstat/scanstat/engine/internal/window"
 	"github.com/scanstat/scanstat/kernels"
 )
 
 // Subject is the test of a problem.
 type Subject struct{ *problem.AgainstNull }
 
+// methods are those that can be asked for, beside auto.
+var methods = []string{estimate.Exact, estimate.Importance, estimate.Local, estimate.MonteCarlo}
+
 // Observe implements subject.Observable.
 func (p Subject) Observe(ctx context.Context, s *estimate.Session, search problem.Search) (*subject.Observation, error) {
-	if err := s.CheckMethod(estimate.Importance, estimate.Local, estimate.MonteCarlo); err != nil {
+	if err := s.CheckMethod(methods...); err != nil {
 		return nil, err
 	}
-	observed := Observed{Model: p.Model, Conditional: p.Conditional, Low: search.Low, Name: array.CellNamer(p.Data.Shape)}
-	flat := p.Geometry.Flat()
-	scan, err := NewScan(&observed, kernels.ShapeOf(flat.Region), flat.KernelWraps(), p.windows(s.Runner))
+	observed := p.options(search)
+	observed.Name = array.CellNamer(p.Data.Shape)
+	scan, err := p.newScan(&observed, s.Runner)
 	if err != nil {
 		return nil, err
 	}
@@ -50,26 +54,52 @@ func (p Subject) Observe(ctx context.Context, s *estimate.Session, search proble
 	if err := correlation.Check(ctx, s.Warn, scan.asField(kernels.ShapeOf(p.Geometry.Region)), p.Windows...); err != nil {
 		return nil, err
 	}
+	pValues := &PValues{Scan: scan, session: s}
+	// The limits of a ratio differ from one position to the next, so that its chain is seldom small.
+	if scan.bySum || s.Method == estimate.Exact {
+		if pValues.chain, err = scan.newChain(s); err != nil {
+			return nil, err
+		}
+	}
 	clusters, scores := p.clusters(found)
+	pValues.Scores = scores
 	return &subject.Observation{
-		Clusters: clusters, PValues: &PValues{Scan: scan, Scores: scores, session: s},
+		Clusters: clusters, PValues: pValues,
 		Null: scan.Spec, NullSource: scan.Source, Conditional: p.Conditional, Total: scan.Total(), Missing: missing,
 	}, nil
 }
 
-func (p Subject) windows(machine *runner.Runner) (windows []Window) {
-	for _, mask := range p.Windows {
-		g, laid, _ := p.Geometry.Unrolled(mask) // which has been checked
-		windows = append(windows, Window{
-			Shape: kernels.ShapeOf(laid.Shape), Mask: laid.Values,
-			Sums: func(ctx context.Context, cells []float64) ([]float64, error) {
-				windowSums, err := sums.Of(ctx, machine, g.Extended(cells, laid.Shape), laid, nil)
-				values, _ := windowSums.Values.([]float64)
-				return values, err
-			},
-		})
+// options returns all that is known before any cell is read.
+func (p Subject) options(search problem.Search) Observed {
+	o := Observed{Model: p.Model, Conditional: p.Conditional, Signs: []float64{1}, BySum: p.Statistic == problem.BySum}
+	if search.TwoSided {
+		o.Signs = []float64{1, -1}
+	} else if search.Low {
+		o.Signs = []float64{-1}
 	}
-	return windows
+	return o
+}
+
+func (p Subject) newScan(o *Observed, machine *runner.Runner) (*Scan, error) {
+	var windows []Window
+	for _, mask := range p.Windows {
+		windows = append(windows, p.window(mask, machine))
+	}
+	flat := p.Geometry.Flat()
+	return NewScan(o, kernels.ShapeOf(flat.Region), flat.KernelWraps(), windows)
+}
+
+// window lays a shape on the field.
+func (p Subject) window(mask window.Weights, machine *runner.Runner) Window {
+	g, laid, _ := p.Geometry.Unrolled(mask) // which has been checked
+	return Window{
+		Shape: kernels.ShapeOf(laid.Shape), Mask: laid.Values,
+		Sums: func(ctx context.Context, cells []float64) ([]float64, error) {
+			windowSums, err := sums.Of(ctx, machine, g.Extended(cells, laid.Shape), laid, nil)
+			values, _ := windowSums.Values.([]float64)
+			return values, err
+		},
+	}
 }
 
 // read sets the cells and the baseline. It returns how many cells are missing,
@@ -104,7 +134,7 @@ func (p Subject) clusters(found []Cluster) (clusters []subject.Cluster, scores [
 	for i, c := range found {
 		statistic := c.Sum
 		switch {
-		case !p.ByRatio:
+		case p.Statistic != problem.ByRatio:
 		case c.Score > 0:
 			statistic = c.Score
 		case i > 0:

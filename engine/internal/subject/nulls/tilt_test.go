@@ -20,7 +20,8 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 		cells[i] = 1
 	}
 	choose := combin.LogGeneralizedBinomial
-	for _, o := range []Observed{{}, {Low: true}, {Conditional: true}, {Conditional: true, Low: true}} {
+	high, low := []float64{1}, []float64{-1}
+	for _, o := range []Observed{{Signs: high}, {Signs: low}, {Conditional: true, Signs: high}, {Conditional: true, Signs: low}} {
 		o.Model.Family, o.Cells = law.Empirical, cells
 		null, err := newNull(t.Context(), o, 200)
 		if err != nil {
@@ -28,13 +29,13 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 		}
 		var events []event
 		for k := 60.0; k <= 200; k += 5 {
-			limit, _, _ := null.limit(k, 12)
-			events = append(events, event{size: k, limit: limit})
+			limit, _, _ := (&union{Scan: &Scan{Null: null}, reach: 12}).limit(measure{size: k}, o.Signs[0])
+			events = append(events, event{size: k, limit: limit, sign: o.Signs[0]})
 		}
 		if err := null.family.bound(t.Context(), events); err != nil {
 			t.Fatal(err)
 		}
-		local := null.family.localSource()
+		local := null.family.(localFamily).localSource()
 		whole, quick := null.family.(*empirical).newWindow(), local.newSampler()
 		s, tilts := variate.StreamOf(kernels.Address{Seed: 1}, kernels.ForPatch, 0), map[*tilt]bool{}
 		for i, e := range events {
@@ -46,7 +47,7 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 				}
 			}
 			tail, accepted := 0.0, 0.0
-			for y := e.limit; 0 <= y && y <= e.size; y += o.sign() {
+			for y := e.limit; 0 <= y && y <= e.size; y += e.sign {
 				if o.Conditional {
 					tail += math.Exp(choose(ones, y) + choose(n-ones, e.size-y) - choose(n, e.size))
 				} else {
@@ -62,7 +63,7 @@ func TestSharedTiltsGiveEachSizeItsOwnChance(t *testing.T) {
 			share := tail / math.Exp(e.logBound)
 			tilts[e.tilt] = true
 			if !(share > 0.02 && math.Abs(accepted-proposals*share) <= 4.5*math.Sqrt(proposals*share*(1-share))) {
-				t.Errorf("conditional %v, low %v, %v values: %v proposals succeeded, want %v", o.Conditional, o.Low, e.size, accepted, proposals*share)
+				t.Errorf("conditional %v, sign %v, %v values: %v proposals succeeded, want %v", o.Conditional, e.sign, e.size, accepted, proposals*share)
 			}
 		}
 		if len(tilts) > len(events)/2 {

@@ -43,10 +43,10 @@ func scanCost(layout *cpu.Layout) float64 {
 
 func (s *Scan) meanWindowCells() float64 {
 	cells := 0
-	for _, offsets := range s.offsets {
+	for _, offsets := range s.places {
 		cells += len(offsets)
 	}
-	return float64(cells) / float64(len(s.offsets))
+	return float64(cells) / float64(len(s.places))
 }
 
 type worker struct {
@@ -88,7 +88,7 @@ func (w *worker) tally(events uint64, proposals int64, into *kernels.Tally) {
 		into.Sums[min(events, 1)].Add(1)
 		return
 	}
-	weight := (kernels.WeightUnit + events/2) / events
+	weight := weightOf(events)
 	into.Candidates += proposals
 	into.Sums[sample.SumOfWeights].Add(weight)
 	into.Sums[sample.SumOfSquares].AddSquare(weight)
