@@ -185,3 +185,10 @@ func TestUnevenRequestsThatAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Normal cells with a mean of 0 are as likely as their negatives.
+func TestTheSmallestCorrelatedSumMirrorsTheLargest(t *testing.T) {
+	const fields = `"model": "normal:0,1", "correlation": "ar:0.5", "region": "80", "window": "4", "rel_error": 0.03, `
+	got, want := rowsOf(t, requestOf(t, fields+`"at": -11, "alternative": "less"`))[0], rowsOf(t, requestOf(t, fields+`"at": 11, "seed": 2`))[0]
+	expectNear(t, "cdf", got.CDF, got.Accuracy, want.SF, *want.Error)
+}
