@@ -238,7 +238,8 @@ func (c *curve) sum(points []point, stride int64) (_ *Moments, spacingError floa
 	if stride > 1 || c.step == 0 {
 		for i, mass := range lumps(points) {
 			i = max(0, min(i-lumpReach, n))
-			misplace(i, mass, width/float64(n)/2)
+			top := points[0].level + int64(i)*stride
+			misplace(i, mass, (c.Value(top)-c.Value(top-stride))/2)
 		}
 	}
 	spacingError = offset.Error - before
