@@ -1,6 +1,8 @@
 # The manual as a site. See docs/development.md.
 
 SITE_ENV := $(abspath $(TOOLS))/site-$(firstword $(shell cksum <tools/site/requirements.txt))
+# It holds a Go file that the manual links to, and Go skips a folder whose name starts with _.
+SITE_SOURCE := build/_site
 
 .PHONY: docs lint-site
 
@@ -15,9 +17,9 @@ $(SITE_ENV)/installed: | system-tools
 # Any warning fails it, and a broken link is one.
 docs: $(SITE_ENV)/installed r-tools
 	rm -rf build/site
-	$(SITE_ENV)/bin/python tools/site/gather.py build/site-source
+	$(SITE_ENV)/bin/python tools/site/gather.py $(SITE_SOURCE)
 	$(SITE_ENV)/bin/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir tools/site \
-		--doctree-dir build/site-source/.doctrees build/site-source build/site
+		--doctree-dir $(SITE_SOURCE)/.doctrees $(SITE_SOURCE) build/site
 	cp build/site/README.html build/site/index.html
 
 lint-site: $(SITE_ENV)/installed

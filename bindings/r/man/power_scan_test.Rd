@@ -34,6 +34,12 @@ power_scan_test(model, region = NULL, window, cluster, cluster_model,
   \item{power, error}{the power for each \code{cluster_model}, and its error.}
   Its attribute \code{seed} reproduces it.
 }
+\references{
+  The manual's page "Uneven fields and power" derives the method, and has this number.
+
+  [2] \enc{Amărioarei}{Amarioarei}, A., Genin, M. and Preda, C. (2019). Two dimensional discrete
+  scan statistics with arbitrary window shape. In \emph{Handbook of Scan Statistics}. Springer.
+}
 \examples{
 result <- power_scan_test("poisson:0.25", c(30, 30), c(4, 4), cluster = c(4, 4),
                           cluster_model = paste0("poisson:", c(0.5, 0.75, 1, 1.25)),

@@ -63,6 +63,20 @@ rscan(n, model, region = NULL, window = NULL, ..., cluster = NULL,
     no bound.}
   \item{method}{how each value was obtained.}
 }
+\references{
+  The manual's page "Methods" derives the estimators, and has these numbers.
+
+  [1] \enc{Amărioarei}{Amarioarei}, A. and Preda, C. (2014). Approximations for two-dimensional
+  discrete scan statistics in some block-factor type dependent models. \emph{Journal of Statistical
+  Planning and Inference} 151--152, 107--120.
+
+  [6] Haiman, G. (1999). First passage time for some stationary processes. \emph{Stochastic
+  Processes and their Applications} 80, 231--248.
+
+  [8] Naiman, D. Q. and Priebe, C. E. (2001). Computing scan statistic p values using importance
+  sampling, with applications to genetics and medical image analysis. \emph{Journal of Computational
+  and Graphical Statistics} 10, 296--328.
+}
 \seealso{\code{\link{scan_test}} for observed data, and \code{\link{scan_distribution}} for a
   table and a plot.}
 \examples{

@@ -99,8 +99,17 @@ power_areas(data, cluster_locations, cluster_model, sig.level = NULL, ...,
   \code{size} and its \code{error}. \code{power_areas} gives what \code{\link{power_scan_test}} does.
 }
 \references{
-  Kulldorff, M. (1997). A spatial scan statistic. \emph{Communications in Statistics: Theory and
-  Methods} 26, 1481--1496.
+  The manual's page "Areas in space and time" has the formulas, and these numbers.
+
+  [26] Kulldorff, M. (1997). A spatial scan statistic. \emph{Communications in Statistics: Theory
+  and Methods} 26, 1481--1496.
+
+  [27] Kulldorff, M. (2001). Prospective time periodic geographical disease surveillance using a
+  scan statistic. \emph{Journal of the Royal Statistical Society A} 164, 61--72.
+
+  [28] Kulldorff, M., Heffernan, R., Hartman, J., \enc{Assunção}{Assuncao}, R. and Mostashari, F.
+  (2005). A space-time permutation scan statistic for disease outbreak detection. \emph{PLoS
+  Medicine} 2, e59.
 }
 \examples{
 set.seed(1)

@@ -85,6 +85,18 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
   \item{boundary, conditional}{how the edges joined, and whether the null held the total fixed.}
   \item{alternative, method, data.name}{as in any \code{"htest"}.}
 }
+\references{
+  The manual's page "Methods" derives the p-value, and has these numbers.
+
+  [8] Naiman, D. Q. and Priebe, C. E. (2001). Computing scan statistic p values using importance
+  sampling, with applications to genetics and medical image analysis. \emph{Journal of Computational
+  and Graphical Statistics} 10, 296--328.
+
+  [9] Glaz, J., Naus, J. and Wallenstein, S. (2001). \emph{Scan Statistics}. Springer.
+
+  [26] Kulldorff, M. (1997). A spatial scan statistic. \emph{Communications in Statistics: Theory
+  and Methods} 26, 1481--1496.
+}
 \seealso{\code{\link{plot.scan_test}}, \code{\link{pscan}}, \code{\link{window_sums}}.}
 \examples{
 set.seed(1)

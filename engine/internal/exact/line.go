@@ -8,7 +8,7 @@ import (
 )
 
 // Line returns the chance that some window of m cells exceeds the level on a line
-// of m to 3m cells, and that none does. It is the recursion of Karwe and Naus (1996),
+// of m to 3m cells, and that none does. It is the recursion of Karwe and Naus (1997),
 // run forwards.
 //
 // The line is folded into rows of m cells and read by columns, so that a window

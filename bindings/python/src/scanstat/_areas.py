@@ -34,8 +34,15 @@ def scan_areas(data: Any, **options: Unpack[AreaTestOptions]) -> AreaTestResult:
 
     References
     ----------
-    .. [1] M. Kulldorff, "A spatial scan statistic", Communications in Statistics: Theory and
-           Methods 26, 1997.
+    The manual's page "Areas in space and time" has the formulas, and these numbers: the spatial
+    scan [26]_, the prospective one [27]_ and the permutation model [28]_.
+
+    .. [26] Kulldorff, M. (1997). A spatial scan statistic. Communications in Statistics: Theory and
+       Methods 26, 1481–1496.
+    .. [27] Kulldorff, M. (2001). Prospective time periodic geographical disease surveillance using
+       a scan statistic. Journal of the Royal Statistical Society A 164, 61–72.
+    .. [28] Kulldorff, M., Heffernan, R., Hartman, J., Assunção, R. and Mostashari, F. (2005). A
+       space-time permutation scan statistic for disease outbreak detection. PLoS Medicine 2, e59.
 
     Examples
     --------

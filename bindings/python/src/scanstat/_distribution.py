@@ -79,11 +79,19 @@ class ScanDistribution(ScipyMethods):
 
     References
     ----------
-    .. [1] A. Amărioarei and C. Preda, "Approximations for two-dimensional discrete scan
-           statistics in some block-factor type dependent models", Journal of Statistical
-           Planning and Inference 151-152, 2014.
-    .. [2] A. Amărioarei, M. Genin and C. Preda, "Two dimensional discrete scan statistics with
-           arbitrary window shape", Handbook of Scan Statistics, 2019.
+    The manual's page "Methods" derives the estimators, and has these numbers: scans of grids [1]_
+    [2]_, Haiman's formula [6]_ and importance sampling [8]_.
+
+    .. [1] Amărioarei, A. and Preda, C. (2014). Approximations for two-dimensional discrete scan
+       statistics in some block-factor type dependent models. Journal of Statistical Planning and
+       Inference 151–152, 107–120.
+    .. [2] Amărioarei, A., Genin, M. and Preda, C. (2019). Two dimensional discrete scan statistics
+       with arbitrary window shape. In Handbook of Scan Statistics. Springer.
+    .. [6] Haiman, G. (1999). First passage time for some stationary processes. Stochastic Processes
+       and their Applications 80, 231–248.
+    .. [8] Naiman, D. Q. and Priebe, C. E. (2001). Computing scan statistic p values using
+       importance sampling, with applications to genetics and medical image analysis. Journal of
+       Computational and Graphical Statistics 10, 296–328.
 
     Examples
     --------

@@ -91,6 +91,18 @@ def scan_test(
     --------
     ScanDistribution : The distribution of the statistic under a null.
 
+    References
+    ----------
+    The manual's page "Methods" derives the p-value, and has these numbers: importance sampling
+    [8]_, scan statistics [9]_ and their likelihood ratio [26]_.
+
+    .. [8] Naiman, D. Q. and Priebe, C. E. (2001). Computing scan statistic p values using
+       importance sampling, with applications to genetics and medical image analysis. Journal of
+       Computational and Graphical Statistics 10, 296–328.
+    .. [9] Glaz, J., Naus, J. and Wallenstein, S. (2001). Scan Statistics. Springer.
+    .. [26] Kulldorff, M. (1997). A spatial scan statistic. Communications in Statistics: Theory and
+       Methods 26, 1481–1496.
+
     Examples
     --------
     >>> import numpy as np

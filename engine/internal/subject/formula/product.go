@@ -9,7 +9,7 @@ func naus(b *box) float64 {
 	return power(b.strip(2*m), 1-further) + power(b.strip(3*m), further)
 }
 
-// karweNaus is Q(2m − 1) (Q(2m) / Q(2m − 1))^(T − 2m + 1) along the last axis, of Karwe and Naus (1996).
+// karweNaus is Q(2m − 1) (Q(2m) / Q(2m − 1))^(T − 2m + 1) along the last axis, of Karwe and Naus (1997).
 func karweNaus(b *box) float64 {
 	last := len(b.window) - 1
 	m := b.window[last]
