@@ -17,7 +17,9 @@ type VariedPoints struct {
 	// BySum says that the score is the count of one low window, negated, and not the log likelihood ratio.
 	BySum bool
 	Dates bool
-	At    []float64 // the thresholds that are asked for
+	// What dist asks for: some thresholds, or the moments.
+	At      []float64
+	Moments bool
 }
 
 // pointWindows returns every size that is given. A field needs none, and then has the region.
@@ -63,7 +65,10 @@ func (c *checker) withWindows(p *Points, windows []space.Sizes) (any, error) {
 		p.Window = windows[0].Shape
 		return p, nil
 	}
-	return &VariedPoints{Points: *p, Windows: windows, High: !c.Search.Low, Low: low, BySum: !byRatio, Dates: c.flag("dates"), At: c.At}, nil
+	return &VariedPoints{
+		Points: *p, Windows: windows, High: !c.Search.Low, Low: low, BySum: !byRatio,
+		Dates: c.flag("dates"), At: c.At, Moments: c.Moments,
+	}, nil
 }
 
 // PointWaiting is the time until a window of some length holds Count points of a Poisson process.

@@ -26,7 +26,7 @@ test_that("events are plotted in their own coordinates", {
   expect_covers(limits_of(run(times, "6h", region = days))[1:2], as.double(times))
   both <- run(data.frame(spots[, 2], times), "1x6h", region = paste0("2x", days))
   expect_covers(limits_of(both)[3:4], as.double(times))
-  expect_refusal(limits_of(run(times, 1, region = days, cell_size = "1d")), "to be plotted")
+  expect_covers(limits_of(run(times, 1, region = days, cell_size = "12h"))[1:2], as.double(times))
 })
 
 test_that("a cell's outline is scaled to coordinates", {

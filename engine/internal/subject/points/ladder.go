@@ -16,6 +16,7 @@ type ladder struct {
 	values  []float64 // ascending
 	step    float64
 	highest float64
+	isEven  bool
 }
 
 // rungsPerUnit keeps the size of a critical value within about 5% of alpha.
@@ -50,6 +51,16 @@ func newLadder(s *scoring, asked []float64) *ladder {
 	slices.Sort(l.values)
 	l.values = slices.CompactFunc(l.values, func(a, b float64) bool { return math.Abs(a-b) <= tie(a) })
 	return l
+}
+
+// evened returns a ladder of fine and equal steps, over which moments can be summed.
+func (l *ladder) evened() *ladder {
+	const perUnit = 256 // so that the steps move a mean by far less than its error
+	even := &ladder{values: make([]float64, perUnit*farthestScore), step: 1.0 / perUnit, highest: l.highest, isEven: true}
+	for i := range even.values {
+		even.values[i] = float64(i) / perUnit
+	}
+	return even
 }
 
 // addScores goes out from the mean, as far as the first score whose tail is too small to hold.
@@ -93,7 +104,7 @@ func (l *ladder) AtLevel(level int64) linear.Threshold {
 // Value implements estimate.Scale.
 func (l *ladder) Value(level int64) float64 {
 	if level < 0 {
-		return l.values[0] - l.step
+		return l.values[0] + float64(level)*l.step
 	}
 	return l.values[l.AtLevel(level).Level]
 }
@@ -105,7 +116,7 @@ func (l *ladder) Step() float64 { return l.step }
 func (l *ladder) Support() (low, high float64) { return l.values[0], l.highest }
 
 // Continuous implements estimate.Scale.
-func (*ladder) Continuous() bool { return false }
+func (l *ladder) Continuous() bool { return l.isEven }
 
 // EventOf implements estimate.Simulator.
 func (l *ladder) EventOf(t linear.Threshold) sample.Event {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scanstat/scanstat/engine/internal/haiman"
 	"github.com/scanstat/scanstat/engine/internal/space"
 )
 
@@ -54,12 +55,17 @@ func (u shapes) bounds() (lower, upper float64) {
 		own := s.QuickBounds(s.AtLevel(s.level))
 		lower, upper = max(lower, own.Lower), upper+own.Upper
 	}
+	if len(u) > 0 { // none fires without a point
+		const rounding = 1e-14
+		upper = min(upper, haiman.Chance(-u[0].total.logNone())*(1+rounding))
+	}
 	return lower, min(1, upper)
 }
 
 func (s *shape) design() *design { return s.newDesign(false) }
 
-func (s *shape) takesLast() bool { return s.isCrowded() && s.resolvesRim(s.design()) }
+// takesLast prefers the last position even in sparse windows: its weights are alike for all sizes, and the others' searches cost more than it does.
+func (s *shape) takesLast() bool { return s.level >= 2 && s.resolvesRim(s.design()) }
 
 func (u shapes) masses() (masses []float64) {
 	for _, s := range u {

@@ -64,6 +64,9 @@ func NewVaried(p *problem.VariedPoints) (*Varied, error) {
 		v.sizes = append(v.sizes, window)
 	}
 	v.ladder = newLadder(&v.scoring, p.At)
+	if p.Moments && !p.BySum {
+		v.ladder = v.ladder.evened()
+	}
 	return v, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/law"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/space"
+	"github.com/scanstat/scanstat/kernels"
 )
 
 // variedScene has its windows apart by spaces, and the sides "high", "low" or "high low".
@@ -18,7 +19,7 @@ type variedScene struct {
 	sides string
 }
 
-func (s variedScene) subject(t *testing.T, at ...float64) *Varied {
+func (s variedScene) subject(t testing.TB, at ...float64) *Varied {
 	t.Helper()
 	p := &problem.VariedPoints{High: strings.Contains(s.sides, "high"), Low: strings.Contains(s.sides, "low"), At: at}
 	p.Process, _ = law.ParseProcess("model", s.model)
@@ -159,6 +160,19 @@ func TestTriggersAgreeWithPlainSimulation(t *testing.T) {
 	}
 }
 
+// Windows of hundreds of points take several tries.
+func TestCrowdedTriggersAgreeWithPlainSimulation(t *testing.T) {
+	for _, c := range []variedScene{
+		{scene{"uniform-points:600", "10", "1:2"}, open, "high low"},
+		{scene{"poisson-process:60", "8", "0.5:3"}, ring, "high low"},
+	} {
+		got, want := c.tail(t, estimate.Importance, 4000, 5), c.tail(t, estimate.MonteCarlo, 10_000, 5)
+		if !agree(got, want) || !got.Within(0.08) || !want.Within(0.05) {
+			t.Errorf("%v: got %v ± %v, want %v ± %v", c, got.SF, got.Error(), want.SF, want.Error())
+		}
+	}
+}
+
 func TestExtendedTriggersAgreeWithTheWholeRegion(t *testing.T) {
 	for _, c := range []variedScene{
 		{scene{"poisson-process:3", "13", "0.3:2"}, open, "high low"},
@@ -183,5 +197,32 @@ func TestAnEmptyWindowHasTheLawOfTheLargestGap(t *testing.T) {
 		if want := gaps * math.Pow(1-w, gaps-1); math.Abs(got.SF-want) > got.Error() || !got.Within(0.01) {
 			t.Errorf("%v: got %v ± %v, want %v", wraps, got.SF, got.Error(), want)
 		}
+	}
+}
+
+// BenchmarkTriggers reports the work that an error of 1% takes.
+func BenchmarkTriggers(b *testing.B) {
+	for _, c := range []variedScene{
+		{scene{"uniform-points:200", "365", "2:30"}, open, "high"},
+		{scene{"uniform-points:2000", "365", "2:30"}, open, "high"},
+		{scene{"uniform-points:10000", "365", "2:30"}, open, "high"},
+		{scene{"uniform-points:10000", "24", "3"}, ring, "low"},
+		{scene{"poisson-process:1", "30x30", "2:6x2:6"}, open, "high"},
+	} {
+		b.Run(c.model+" "+c.window, func(b *testing.B) {
+			v := c.subject(b)
+			plan, reader := v.unionPlan(1, v.largest.scan.newDesign(false), v.triggers(14))
+			worker, tally := plan.Custom.NewWorker(""), kernels.NewTally(plan)
+			for b.Loop() {
+				if err := worker.Tally(b.Context(), tally.Replicates, 1, tally); err != nil {
+					b.Fatal(err)
+				}
+			}
+			reading := reader.Read(tally, 0)
+			variance := reading.Variance([]float64{1}) * float64(b.N)
+			b.ReportMetric(variance, "variance")
+			b.ReportMetric(plan.Cost(1), "cost")
+			b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)*variance*196*196, "s-to-1%")
+		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/scanstat/scanstat/engine/internal/estimate"
 	"github.com/scanstat/scanstat/engine/internal/input"
+	"github.com/scanstat/scanstat/engine/internal/line"
 	"github.com/scanstat/scanstat/engine/internal/linear"
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/sample"
@@ -64,6 +65,11 @@ func (l *waitingLaw) QuickBounds(t linear.Threshold) estimate.Estimate {
 	}
 	scan, _ := l.scan(min(time, longest)) // whose window holds no more than that of the longest, which has been checked
 	reached := scan.QuickBounds(scan.AtLeast(l.Count))
+	if reached.Method != estimate.Exact && !reached.Underflows() {
+		if hazard, err := line.Poisson(scan.Expected()).Hazard(int(l.Count)-1, scan.sides[0]); err == nil {
+			reached = estimate.FromHazard(estimate.Bounds, hazard)
+		}
+	}
 	waits := reached.Complement()
 	if time > longest {
 		return estimate.AtMost(waits.Upper)
