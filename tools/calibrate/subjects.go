@@ -29,6 +29,8 @@ var subjects = []subject{
 	{"Points: pairs", 28, pointPairs},
 	{"Points: crowds", 28, pointCrowds},
 	{"Points on 2 and 3 axes", 14, pointsInSpace},
+	{"Points on rings and tori", 18, wrappedPoints},
+	{"Points: ranges of sizes and gaps", 12, variedPoints},
 	{"Tests against a baseline", 20, againstBaseline},
 	{"Conditional tests", 24, conditional},
 	{"Tests near one window", 16, nearOneWindow},
