@@ -90,6 +90,26 @@ func TestAGapHasTheChanceOfTheLargestSpacing(t *testing.T) {
 	}
 }
 
+func TestTheLeastCountHasALawAndAPower(t *testing.T) {
+	const scan = `"model": "uniform-points:7", "region": "10", "window": "5", "alternative": "less", `
+	// By hand: at most one of the 8 spacings is over 5, each with chance 0.5^7.
+	const empty = 8.0 / 128
+	rows := rowsOf(t, requestOf(t, scan+`"at": [-1, 0, 7]`))
+	expectNear(t, "cdf", rows[1].CDF, rows[1].Accuracy, empty, 0)
+	if rows[0].CDF != 0 || rows[2].CDF != 1 {
+		t.Errorf("the cdf runs from %v to %v", rows[0].CDF, rows[2].CDF)
+	}
+	power := resultOf(t, requestOf(t, scan+`"command": "power", "alpha": [0.1], "cluster": "6", "cluster_models": ["uniform-points:0"]`)).(*engine.PowerResult)
+	expectNear(t, "size", power.Size, power.Accuracy, empty, 0)
+	if power.Critical != 1 || power.Rows[0].Power != 1 {
+		t.Errorf("it rejects below %v, with power %v; want 1 and 1", power.Critical, power.Rows[0].Power)
+	}
+	draws := resultOf(t, requestOf(t, scan+`"command": "sample", "draws": 100`)).(*engine.SampleResult).Draws
+	if slices.Min(draws) != 0 || slices.Max(draws) != 3 { // one half holds at most 3
+		t.Errorf("the draws run from %v to %v, want 0 to 3", slices.Min(draws), slices.Max(draws))
+	}
+}
+
 func TestWaitingTimesOfAPoissonProcess(t *testing.T) {
 	const process = `"model": "poisson-process:0.5", "window": "2", `
 	rows := rowsOf(t, requestOf(t, process+`"statistic": "waiting-time:2", "at": [-1, 1, 3]`))

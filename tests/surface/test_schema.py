@@ -51,7 +51,7 @@ PYTHON_LACKS = {
     "dist": {"support"},
     "critical": {"support"},
     # Each of these is the engine's list as a dict of columns, whatever they are.
-    "test": {"locations.", "clusters.timeline.", "clusters.coordinates."},
+    "test": {"axes.", "locations.", "clusters.timeline.", "clusters.coordinates."},
     "sample": {"draws", "points", "window", "statistic_name", "confidence"},
 }
 R_LACKS = {
@@ -110,7 +110,7 @@ def test_r_keeps_up(offered, command):
     assert lacking_options(offered, "r", command, functions, names) <= {"pmf"}  # which is dscan
     if result:
         results = [result, "scan_areas"] if command == "test" else [result]
-        parts = {"": "", "clusters": "clusters$", "locations": "locations$"}
+        parts = {"": "", "clusters": "clusters$", "locations": "locations$", "axes": "axes$"}
         prefixes = {key: [f"r {name}${part}" for name in results] for key, part in parts.items()}
         prefixes["moments"] = ["r scan_moments$"]
         assert not lacking_fields(offered, command, prefixes, names, left_out)

@@ -18,6 +18,7 @@ def test_a_cluster_across_the_seam_is_drawn_in_parts():
     with pytest.warns(ScanWarning, match="whole turns"):
         result = scan_test([23.25, 24.5, 12], 2, points=True, region=24, boundary="torus", rng=1)
     assert result.clusters[0].origin == (23.25,)
+    assert (result.axes["high"], result.axes["wraps"]) == ((24,), (True,))
     ax = result.plot()
     spans = [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in ax.patches]
     assert spans == [(23.25, 24), (0, 1.25)]

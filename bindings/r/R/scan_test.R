@@ -71,8 +71,10 @@ axis_table <- function(axes) {
   if (is.null(axes)) {
     return(NULL)
   }
-  keys <- stats::setNames(nm = names(axes[[1]]))
-  table <- lapply(keys, function(key) unlist(lapply(axes, `[[`, key)))
+  column_of <- function(key) {
+    unlist(lapply(axes, function(axis) if (is.null(axis[[key]])) 0 else axis[[key]]))
+  }
+  table <- sapply(c("low", "high", "wraps", "cells", "cell_size"), column_of, simplify = FALSE)
   structure(table, row.names = seq_along(axes), class = "data.frame")
 }
 

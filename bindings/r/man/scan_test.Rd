@@ -77,7 +77,7 @@ scan_test(x, window = NULL, model = NULL, ..., baseline = NULL,
     data frame of the first and last cell's, with columns such as \code{date_first} and
     \code{date_last}.}
   \item{axes}{for events, a data frame with a row for each coordinate: the region's \code{low} and
-    \code{high} ends, whether it \code{wraps}, and any \code{cells} and their \code{cell_size}.}
+    \code{high} ends, whether it \code{wraps}, and its \code{cells} and \code{cell_size}, or 0.}
   \item{estimator, iterations, converged}{the method that gave the p-value, its replicates, and
     whether it reached \code{rel_error}.}
   \item{seed, backend}{the seed that reproduces the result, and the back end that ran.}

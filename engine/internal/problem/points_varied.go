@@ -53,7 +53,7 @@ func (c *checker) pointWindows(region space.Region) (all []space.Sizes, err erro
 func (c *checker) withWindows(p *Points, windows []space.Sizes) (any, error) {
 	statistic, low := c.text("statistic"), c.Search.Low || c.Search.TwoSided
 	isSeveral := len(windows) > 1 || slices.ContainsFunc(windows, space.Sizes.IsContinuum)
-	byRatio := isSeveral || c.Search.TwoSided || statistic == likelihoodRatio || low && c.Command != "test"
+	byRatio := isSeveral || c.Search.TwoSided || statistic == likelihoodRatio
 	switch {
 	case low && p.Region.Axes > 1:
 		return nil, input.Errorf("alternative", c.text("alternative"), "low clusters of points are sought only on a line or a ring; on more axes, count the points into a grid with a cell size")
@@ -64,6 +64,8 @@ func (c *checker) withWindows(p *Points, windows []space.Sizes) (any, error) {
 	case !low:
 		p.Window = windows[0].Shape
 		return p, nil
+	default:
+		c.seekSmallest()
 	}
 	return &VariedPoints{
 		Points: *p, Windows: windows, High: !c.Search.Low, Low: low, BySum: !byRatio,

@@ -28,6 +28,10 @@ class ScanTestResult(TestSummary):
         method with no bound.
     clusters : tuple of Cluster
         Best first.
+    axes : dict or None
+        For points, the region in numbers, with dates in days since 1970. Each of 'low', 'high',
+        'wraps', 'cells' and 'cell_size' has a value for each coordinate; the last two are 0
+        unless the points were counted into cells.
     null : str
         The law of a cell, with any fitted parameters.
     null_source : str
@@ -47,6 +51,7 @@ class ScanTestResult(TestSummary):
     """
 
     clusters: tuple[Cluster, ...]
+    axes: dict[str, tuple[float, ...]] | None
     _observed: _cluster_plots.Observed
 
     def to_pandas(self) -> "pd.DataFrame":

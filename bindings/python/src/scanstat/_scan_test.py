@@ -153,11 +153,13 @@ def scan_test(
         **options,
     )
     time_kind = events.time_kind if events and cell_size is None else ""
+    sides = tuple(Side(**side) for side in reply.get("axes", ()))
     return fill(
         ScanTestResult,
         ScanTestResult._DEFAULTS | reply,
         clusters=tuple(_cluster(cluster, time_kind, labels) for cluster in reply["clusters"]),
-        _observed=Observed(inputs, events, labels, tuple(Side(**s) for s in reply.get("axes", ()))),
+        axes=dict(zip(Side._fields, zip(*sides, strict=True), strict=True)) if sides else None,
+        _observed=Observed(inputs, events, labels, sides),
     )
 
 

@@ -3,7 +3,7 @@ test_that("points may lie on a ring", {
   expect_equal(c(pscan(1, "uniform-points:2", 24, 2, FALSE, boundary = "torus")), 1 / 6)
   result <- scan_test(c(23.25, 0.5, 12), 2, points = TRUE, region = 24, boundary = "torus")
   expect_output(print(result), "23.25 to 1.25")
-  expect_identical(result$axes, data.frame(low = 0, high = 24, wraps = TRUE))
+  expect_identical(result$axes[1:3], data.frame(low = 0, high = 24, wraps = TRUE))
   parts <- cut_at_seams(window_edges(1, result$clusters), result$axes)
   expect_identical(c(parts$x0, parts$x1), c(23.25, 0, 24, 1.25))
 })

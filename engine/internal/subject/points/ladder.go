@@ -13,10 +13,10 @@ import (
 // continuum of lengths those still have chances of their own, and S also lies between them: it then has rungs
 // at even steps, which critical values are among, and at the values that are asked about.
 type ladder struct {
-	values  []float64 // ascending
-	step    float64
-	highest float64
-	isEven  bool
+	values          []float64 // ascending
+	step            float64
+	lowest, highest float64
+	isEven          bool
 }
 
 // rungsPerUnit keeps the size of a critical value within about 5% of alpha.
@@ -28,7 +28,7 @@ func tie(score float64) float64 { return 1e-9 * max(1, math.Abs(score)) }
 func newLadder(s *scoring, asked []float64) *ladder {
 	l := &ladder{values: []float64{0}, step: 1.0 / rungsPerUnit}
 	if s.bySum {
-		l.step = 1
+		l.step, l.lowest = 1, -s.region.total.most()
 	}
 	for _, window := range s.sizes {
 		if s.high {
@@ -101,19 +101,17 @@ func (l *ladder) AtLevel(level int64) linear.Threshold {
 	return linear.Threshold{Level: max(-1, min(level, int64(len(l.values)-1)))}
 }
 
-// Value implements estimate.Scale.
+// Value implements estimate.Scale. Beyond the ends, the levels go on by steps.
 func (l *ladder) Value(level int64) float64 {
-	if level < 0 {
-		return l.values[0] + float64(level)*l.step
-	}
-	return l.values[l.AtLevel(level).Level]
+	rung := max(0, l.AtLevel(level).Level)
+	return l.values[rung] + float64(level-rung)*l.step
 }
 
 // Step implements estimate.Scale.
 func (l *ladder) Step() float64 { return l.step }
 
 // Support implements estimate.Scale.
-func (l *ladder) Support() (low, high float64) { return l.values[0], l.highest }
+func (l *ladder) Support() (low, high float64) { return l.lowest, l.highest }
 
 // Continuous implements estimate.Scale.
 func (l *ladder) Continuous() bool { return l.isEven }
