@@ -121,6 +121,7 @@ func TestWarningsOfCorrelationNameWhatIsLeft(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
 	smooth, bits := smoothNoise(random, 100, 6), autoregression(random, 2000, 0.9)
 	noisy := floats.AddTo(make([]float64, len(smooth)), smooth, autoregression(random, len(smooth), 0))
+	squares := floats.MulTo(make([]float64, len(smooth)), smooth, smooth)
 	for i, x := range bits {
 		bits[i] = max(0, math.Copysign(1, x))
 	}
@@ -133,6 +134,8 @@ func TestWarningsOfCorrelationNameWhatIsLeft(t *testing.T) {
 		{smooth, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, ""},
 		{smooth, []int{100, 100}, `"window": "5x5", "correlation": "gaussian:2"`, "times the variance"},
 		{noisy, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, "times the variance"},
+		{squares, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, "skewness"},
+		{bits[:9], []int{9}, `"window": "9", "correlation": "ar:0.5", "model": "normal:0,1"`, ""},
 		{bits, []int{2000}, `"window": "20"`, "markov"},
 	} {
 		got := strings.Join(testOfCells(t, c.cells, c.shape, c.fields+`, "rel_error": 0.2`).Warnings, "\n")

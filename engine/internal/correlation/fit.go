@@ -240,19 +240,18 @@ func (f *Fit) Uncertainty(shape kernels.Shape, weights []float64) Uncertainty {
 // noise returns the variance of the logarithm of a sum's fitted variance, by the delta method.
 // The sample variance and the sample correlations have the covariances of Bartlett's formula.
 func (f *Fit) noise(variance func(Model) float64) float64 {
-	perCell, shared, own := 1/float64(f.cells), 0.0, 0.0
+	if !f.IsOpen() {
+		return 0
+	}
+	shared, own := 0.0, 0.0
 	if f.given.SD == 0 {
 		shared = 1
 	}
 	for axis, a := range f.Axes {
-		if f.shape[axis] == 1 {
+		if f.shape[axis] == 1 || f.given.IsGiven() {
 			continue
 		}
 		overlap, neighbours := a.overlap(0), a.At(1)
-		perCell *= min(overlap, float64(f.shape[axis]))
-		if f.given.IsGiven() {
-			continue
-		}
 		step, moved := 1e-3*(1-math.Abs(neighbours)), f.Model
 		moved.Axes[axis] = a.withNeighbours(neighbours + step)
 		slope := math.Log(variance(moved)/variance(f.Model)) / step
@@ -260,7 +259,16 @@ func (f *Fit) noise(variance func(Model) float64) float64 {
 		shared += slope * (first - neighbours)
 		own += slope * slope * max(0, 1+second-2*first*first)
 	}
-	return perCell * (2*shared*shared + own)
+	return (2*shared*shared + own) / f.effectiveCells()
+}
+
+// effectiveCells returns how many independent cells would give a variance as precisely as the kept ones do.
+func (f *Fit) effectiveCells() float64 {
+	cells := float64(f.cells)
+	for axis, a := range f.Axes {
+		cells /= min(a.overlap(0), float64(f.shape[axis]))
+	}
+	return cells
 }
 
 // overlap returns the sum, over all distances d, of the correlation at d times that at d + lag.

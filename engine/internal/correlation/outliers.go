@@ -1,13 +1,10 @@
 package correlation
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/scanstat/scanstat/engine/internal/array"
-	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -145,32 +142,5 @@ func grow(marks []bool, shape kernels.Shape, axis, distance int) {
 				}
 			}
 		}
-	}
-}
-
-// Check warns if the sums of blocks of kept cells vary more than the null allows. It tries blocks of 1, 2, 4, …
-// cells a side, up to the longest side of a window, and names the worst.
-func (f *Fit) Check(warn func(format string, args ...any), widest int) {
-	const tooMuch, standardErrors = 1.2, 3.5
-	worstRatio, worstBlock := tooMuch, kernels.Shape{}
-	for t := f.tiled(0); len(t.Values) >= fewestBlocks && slices.Max(t.block[:]) <= max(widest, leastWidest); t = t.doubled() {
-		squares, blocks := 0.0, 0.0
-		for i, sum := range t.Values {
-			if t.Sizes[i] == float64(t.block.Cells()) {
-				squares, blocks = squares+sum*sum, blocks+1
-			}
-		}
-		variance := func(m Model) float64 { return m.boxVariance(t.block) }
-		ratio, freedom := squares/blocks/variance(f.Model), blocks
-		for axis, a := range f.Axes {
-			freedom /= min(1+(a.overlap(0)-1)/float64(t.block[axis]), float64(t.Shape[axis]))
-		}
-		if ratio > worstRatio && math.Log(ratio) > standardErrors*math.Sqrt(2/freedom+f.noise(variance)) {
-			worstRatio, worstBlock = ratio, t.block
-		}
-	}
-	if worstRatio > tooMuch {
-		warn("away from the cluster, the sums of blocks of size %s have %.3g times the variance that the model and the correlation give them, "+
-			"so the p-value may be far too small", input.FormatSizes(array.OwnAxes(worstBlock, f.rank)), worstRatio)
 	}
 }

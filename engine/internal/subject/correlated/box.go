@@ -4,6 +4,9 @@ import (
 	"math"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/scanstat/scanstat/engine/internal/variate"
 	"github.com/scanstat/scanstat/kernels"
 )
 
@@ -56,22 +59,38 @@ func (s *scan) beyondGap(axis, gap int, level float64) float64 {
 }
 
 // shares returns the least and the most of the region's other clumps that a box is taken to hold.
-// They allow a quarter of the share of its positions either way, for the clumps that its edge cuts.
 func (s *scan) shares(box kernels.Shape) [2]float64 {
 	if box == s.region {
 		return [2]float64{}
 	}
+	allowance := 0.25 // either way, for the clumps that the box's edge cuts
+	if s.present != nil {
+		allowance = 0.4 // as clumps lie thicker beside missing cells
+	}
 	least, most := 1.0, 0.0
-	for _, w := range s.windows {
-		if w.tested > 0 {
-			share := float64(box.Positions(w.shape).Cells()) / w.tested
+	for i := range s.windows {
+		if w := &s.windows[i]; w.tested > 0 {
+			share := s.testedIn(box, w) / w.tested
 			least, most = min(least, share), max(most, share)
 		}
 	}
-	if s.present != nil { // most of the box may be missing
-		least = 0
+	return [2]float64{(1 - allowance) * least, min(1, (1+allowance)*most)}
+}
+
+// testedIn returns how many scores of a window the box round one of them holds. With missing cells it is the mean of a fixed sample.
+func (s *scan) testedIn(box kernels.Shape, w *scanWindow) float64 {
+	const boxes = 128
+	positions := box.Positions(w.shape)
+	if w.scales == nil {
+		return float64(positions.Cells())
 	}
-	return [2]float64{0.75 * least, min(1, 1.25*most)}
+	stream, tested := variate.StreamOf(kernels.Address{}, kernels.ForPlace, 0), 0
+	for range boxes {
+		eachRow(w.positions, s.boxAround(box, w.uniformPosition(&stream), w.shape), positions, func(inField, _ int) {
+			tested += floats.Count(func(scale float64) bool { return scale > 0 }, w.scales[inField:][:positions[2]])
+		})
+	}
+	return float64(tested) / boxes
 }
 
 // boxAround returns the origin of the box of a shape that has an origin.

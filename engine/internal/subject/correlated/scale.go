@@ -59,7 +59,12 @@ func (s scale) Value(level int64) float64 {
 	return s.mean + float64(s.sd*z)
 }
 
-func (s scale) Step() float64 { return s.Value(1) - s.Value(0) }
+func (s scale) Step() float64 {
+	if s.byRatio {
+		return scoreOf(1)
+	}
+	return s.sd * scoreOf(1)
+}
 
 func (s scale) Support() (low, high float64) {
 	if s.byRatio {

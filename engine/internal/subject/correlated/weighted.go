@@ -112,15 +112,20 @@ func less(place, origin kernels.Shape) kernels.Shape {
 	return kernels.Shape{place[0] - origin[0], place[1] - origin[1], place[2] - origin[2]}
 }
 
-// pick draws a window by its worth, and one of its positions that hold a cell.
+// pick draws a window by its worth, and one of its positions.
 func (w *weighted) pick(stream *variate.Stream) (window int, position kernels.Shape) {
 	last := len(w.cumulative) - 1
 	share := stream.Uniform() * w.cumulative[last]
 	window = sort.Search(last, func(i int) bool { return share < w.cumulative[i] })
-	for picked := &w.windows[window]; ; {
-		position = uniformPlace(stream, picked.positions)
-		if picked.scales == nil || picked.scales[picked.positions.Index(position)] > 0 {
-			return window, position
+	return window, w.windows[window].uniformPosition(stream)
+}
+
+// uniformPosition draws one of those that hold a cell.
+func (w *scanWindow) uniformPosition(stream *variate.Stream) kernels.Shape {
+	for {
+		position := uniformPlace(stream, w.positions)
+		if w.scales == nil || w.scales[w.positions.Index(position)] > 0 {
+			return position
 		}
 	}
 }
