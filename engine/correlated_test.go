@@ -193,6 +193,21 @@ func TestCorrelatedPowerAndDrawsMatchAPlainSimulation(t *testing.T) {
 	}
 }
 
+// A normal field is symmetric about its mean, so with one seed the low side mirrors the high one.
+func TestCorrelatedLowClustersMirrorHighOnes(t *testing.T) {
+	const problem = `"model": "normal:10,2", "correlation": "ar:0.5", "region": "400", "window": "5", "rel_error": 0.05, `
+	const mean, planted = 50, `"command": "power", "cluster": "5", `
+	high := resultOf(t, requestOf(t, problem+planted+`"cluster_models": ["normal:14,2"]`)).(*engine.PowerResult)
+	low := resultOf(t, requestOf(t, problem+planted+`"cluster_models": ["shift:-4"], "alternative": "less"`)).(*engine.PowerResult)
+	if math.Abs(low.Critical+high.Critical-2*mean) > 1e-9 || low.Rows[0].Power != high.Rows[0].Power {
+		t.Errorf("low clusters have the power %v below %v, and high ones %v above %v", low.Rows[0].Power, low.Critical, high.Rows[0].Power, high.Critical)
+	}
+	above, below := rowsOf(t, requestOf(t, problem+`"at": 95`))[0], rowsOf(t, requestOf(t, problem+`"at": 5, "alternative": "less"`))[0]
+	if math.Abs(below.CDF/above.SF-1) > 1e-9 {
+		t.Errorf("the smallest sum is below 5 with chance %v, and the largest above 95 with %v", below.CDF, above.SF)
+	}
+}
+
 // The expected values are by Gauss–Legendre quadrature of the chain of one cell, in NumPy.
 func TestLongAutoregressionsMatchQuadrature(t *testing.T) {
 	for fields, want := range map[string]float64{

@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"strings"
+
 	"github.com/scanstat/scanstat/engine/internal/correlation"
 	"github.com/scanstat/scanstat/engine/internal/input"
 	"github.com/scanstat/scanstat/engine/internal/law"
@@ -82,18 +84,44 @@ func (c *checker) normalField(first Window) (field Field, err error) {
 		return field, input.Errorf("model", c.text("model"), "a correlation needs normal cells, such as normal:0,1")
 	}
 	for _, spec := range c.ClusterModels {
-		if !law.IsNormal(spec) {
-			return field, input.Errorf("cluster_models", spec, "a correlation needs normal cells, such as normal:1,1")
+		if !law.IsNormal(spec) && !strings.HasPrefix(strings.TrimSpace(spec), "shift:") {
+			return field, input.Errorf("cluster_models", spec, "a correlation needs normal cells, such as normal:1,1 or shift:1")
 		}
 	}
 	if c.Command != "test" {
-		return c.givenField()
+		return c.givenNormalField()
 	}
 	data, _, err := first.Over(c.array("data"))
 	if err != nil {
 		return field, err
 	}
 	return c.observedField(data, data.Shape)
+}
+
+// givenNormalField is givenField, with a cluster that may be a shift of the model.
+func (c *checker) givenNormalField() (Field, error) {
+	bare := &checker{Given: c.without("cluster", "cluster_models"), Problem: c.Problem}
+	field, err := bare.givenField()
+	if err != nil || !c.hasCluster() {
+		return field, err
+	}
+	field.Cluster = &Cluster{}
+	if field.Cluster.Mask, err = c.window("cluster").mask("cluster", field.Geometry.Region, "want"); err != nil {
+		return field, err
+	}
+	for _, spec := range c.ClusterModels {
+		effect, err := parseEffect(spec)
+		if err != nil {
+			return field, err
+		}
+		if effect.Law == nil {
+			shifted := *field.Model.Law
+			shifted.Spec, shifted.Origin, shifted.Mean = spec, shifted.Origin+effect.Shift, shifted.Mean+effect.Shift
+			effect.Law = &shifted
+		}
+		field.Cluster.Laws = append(field.Cluster.Laws, effect.Law)
+	}
+	return field, nil
 }
 
 func (p *Correlated) setWindows(windows []Window) error {

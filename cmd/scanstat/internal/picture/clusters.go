@@ -25,11 +25,11 @@ func clusters(ctx context.Context, request engine.Request, r *engine.TestResult,
 	if len(source.Files) > 0 && (source.Files[0].Role == "data" || source.Files[0].Role == "points") {
 		name = filepath.Base(source.Files[0].Name)
 	}
-	null := r.Null
+	null := shortened(r.Null)
 	if r.Conditional {
 		null += ", conditional"
 	}
-	f.subtitle = joinFacts("", name, "window ", r.Window, "null ", null, "", r.Boundary)
+	f.subtitle = joinFacts("", name, "window ", r.Window, "null ", null, "correlation ", shortened(r.Correlation), "", r.Boundary)
 	if request.Points.Values != nil {
 		f.addPoints(ctx, request, r, source)
 		return f, nil

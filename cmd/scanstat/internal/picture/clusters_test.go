@@ -51,3 +51,9 @@ func TestEachArrayOfAClustersShapeMayBeItsMask(t *testing.T) {
 		t.Errorf("got %v, want the two diagonals", masks)
 	}
 }
+
+func TestCaptionsRoundFittedNumbers(t *testing.T) {
+	if got := shortened("normal:-99.0117856421625,1.23456789e-07,0.25"); got != "normal:-99.01,1.235e-07,0.25" {
+		t.Errorf("got %s", got)
+	}
+}

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"image/color"
+	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -198,4 +200,15 @@ func joinFacts(pairs ...string) string {
 		}
 	}
 	return strings.Join(facts, " · ")
+}
+
+var longDecimal = regexp.MustCompile(`[0-9]+\.[0-9]{5,}(e[-+][0-9]+)?`)
+
+// shortened rounds the fitted numbers in a spelling, to fit a caption.
+func shortened(spelling string) string {
+	const digits = 4
+	return longDecimal.ReplaceAllStringFunc(spelling, func(number string) string {
+		x, _ := strconv.ParseFloat(number, 64)
+		return strconv.FormatFloat(x, 'g', digits, 64)
+	})
 }
