@@ -59,3 +59,22 @@ func TestCUDAMatchesTheCPUAgainstABaseline(t *testing.T) {
 		}
 	}
 }
+
+func TestCUDAMatchesTheCPUBeforeThereAreData(t *testing.T) {
+	needGPUs(t)
+	for _, fields := range []string{
+		`"model": "poisson", "window": "2:3x3", "alternative": "two-sided", "at": 4.5`,
+		`"model": "poisson", "window": "2:3x3", "alternative": "two-sided", "at": 4.5, "total": 300`,
+		`"model": "bernoulli", "window": "3x3", "at": 8`,
+	} {
+		for _, method := range []string{"montecarlo", "importance"} {
+			request := requestOf(t, fields+`, "command": "dist", "iterations": 200, "method": "`+method+`"`)
+			request.Baseline = swell(0.5, 14, 15)
+			// A chance near 0 or 1 could be the same whatever the fields were.
+			row := checkOnGPUs(t, request).(*engine.DistResult).Rows[0]
+			if row.Iterations == 0 || row.SF < 0.05 || row.SF > 0.95 {
+				t.Errorf("%s: the chance is %v, from %d replicates", fields, row.SF, row.Iterations)
+			}
+		}
+	}
+}

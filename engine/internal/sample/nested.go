@@ -73,11 +73,11 @@ func (b *Boxes) Read(tally *kernels.Tally, i int) Reading {
 	if high == clumps {
 		elasticity = max(elasticity, clumps/chance)
 	}
-	// A few places say little of how much all differ, and may miss those that differ most.
-	const fewPlaces = 10
+	within, between := max(0, squares/(weights*weights)-1/n), 2*pairCount*(placeSquare-mean*mean)/(weights*weights)
+	// A few places say little of how much all differ, and may miss those that differ most. tools/calibrate checks these allowances.
+	const fewPlaces, unseenPlaces = 10, 20
 	places := n / batch
-	between := 2 * pairCount * (placeSquare - mean*mean) / (weights * weights)
-	variance := max(0, squares/(weights*weights)-1/n) + between*(1+fewPlaces/places) + 1/(places*places)
+	variance := within + between*(1+fewPlaces/places) + (1+unseenPlaces*n*within)/(places*places*places)
 	return Reading{
 		Replicates: tally.Replicates, Weighted: true, Effective: weights * weights / squares, Heaviest: 1 / weights,
 		Chances: []float64{chance}, Local: true, Bias: high - chance,

@@ -120,12 +120,26 @@ func (c *cohort) chooseQuicker(ctx context.Context) (*estimate.Job, error) {
 	if err := session.Pilot(ctx, []*estimate.Job{local}); err != nil || local.Estimates == nil {
 		return nil, err
 	}
-	pilot, pValue := c.forecastOf(local), rarestOf(local)
+	best := c.quickerByPilot(local, wholeCost)
+	// A first pilot of boxes has few places, and so overstates their variance. A second costs little beside whole fields.
+	const farCheaper = 8
+	if best == nil && c.drawsBoxes() && session.Iterations == 0 && farCheaper*local.Cost() < wholeCost {
+		if err := session.Pilot(ctx, []*estimate.Job{local}); err != nil {
+			return nil, err
+		}
+		best = c.quickerByPilot(local, wholeCost)
+	}
+	return best, nil
+}
+
+// quickerByPilot is chooseQuicker, once the local job has run.
+func (c *cohort) quickerByPilot(local *estimate.Job, wholeCost float64) *estimate.Job {
+	session, pilot, pValue := c.session, c.forecastOf(local), rarestOf(local)
 	if session.Iterations > 0 { // the error is then that of so many replicates, which the approximation must not spoil
 		if 2*pilot.Fixed > session.Z()*math.Sqrt(pilot.Variance/float64(session.Iterations)) {
-			return nil, nil
+			return nil
 		}
-		return local, nil
+		return local
 	}
 	choices := []*estimate.Job{local, nil, nil}
 	forecasts := []estimate.Forecast{
@@ -134,7 +148,7 @@ func (c *cohort) chooseQuicker(ctx context.Context) (*estimate.Job, error) {
 	if sparse := c.sparseJob(); sparse != nil {
 		choices, forecasts = append(choices, sparse), append(forecasts, session.PlainForecast(sparse.Cost(), pValue))
 	}
-	return choices[session.Best(forecasts)], nil
+	return choices[session.Best(forecasts)]
 }
 
 // roughCost returns about that of a replicate which draws every cell.
