@@ -132,9 +132,13 @@ func defaultThresholds(p estimate.Distribution) []float64 {
 	lowLevel, highLevel := p.Span(rarest, rarest)
 	least, greatest := p.Support()
 	low, high := max(p.Value(lowLevel), least), min(p.Value(highLevel), greatest)
+	rows := float64(mostRows)
+	if end, ok := endOfSimulatedWait(p, high); ok {
+		high, rows = end, simulatedWaitRows
+	}
 	step := p.Step()
-	if high-low > mostRows*step && !listsEvery(p, high-low) {
-		step = roundStep((high - low) / mostRows)
+	if high-low > rows*step && !listsEvery(p, high-low) {
+		step = roundStep((high - low) / rows)
 	}
 	var at []float64
 	first := math.Floor(low/step + 1e-9)

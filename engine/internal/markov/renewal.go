@@ -17,6 +17,9 @@ func (w *Window) Hazard(k int, cells int64) (low, high float64) {
 		short    = 64 // windows, beyond which the ends of the line hardly widen the bounds
 	)
 	r := w.newRenewal(k, float64(cells))
+	if cells == 2*int64(w.cells) {
+		return r.twoLow, r.twoHigh
+	}
 	low, high = r.hazard(float64(cells))
 	if float64(cells) <= short*r.window && !math.IsInf(high, 1) {
 		sf := r.summedChances(float64(cells))

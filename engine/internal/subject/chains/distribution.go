@@ -109,6 +109,18 @@ func (d *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	return estimate.Between(haiman.Chance(hazard), upper).WithCDFBetween(1-upper, math.Exp(-hazard))
 }
 
+// SharpBounds are the quick ones, narrowed by those of the first passage on a line of two windows or more.
+func (d *Distribution) SharpBounds(t linear.Threshold) estimate.Estimate {
+	quick := d.QuickBounds(t)
+	if d.cells < 2*int64(d.window) || quick.Method == estimate.Exact || quick.Underflows() {
+		return quick
+	}
+	low, high := d.counts.Hazard(int(t.Level)+1, d.cells)
+	low = max(low, leastHazard(markov.Range{Low: quick.Lower}, markov.Range{High: quick.Complement().Upper}))
+	high = max(low, min(high, -math.Log1p(-quick.Upper)))
+	return estimate.FromHazard(estimate.Bounds, line.Between(low, high))
+}
+
 // leastHazard bounds −ln P(missed) from whichever side has the digits.
 func leastHazard(reached, missed markov.Range) float64 {
 	if reached.Low < 0.5 {

@@ -108,7 +108,11 @@ func (l *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 	if err != nil {
 		return estimate.Between(0, 1)
 	}
-	reached := scan.QuickBounds(scan.AtLeast(l.Count))
+	bounds := scan.QuickBounds
+	if onChain, ok := scan.(*chains.Distribution); ok {
+		bounds = onChain.SharpBounds
+	}
+	reached := bounds(scan.AtLeast(l.Count))
 	return reached.Complement()
 }
 
