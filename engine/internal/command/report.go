@@ -59,6 +59,7 @@ func (r *run) chance(e estimate.Estimate, tolerance float64, name string) Chance
 	switch {
 	case e.Underflows() && !r.LowerTail:
 		r.underflowing = append(r.underflowing, name)
+	case r.LowerTail && judged.Underflows(): // dist warns that its cdf is a bound, and no work would help
 	case !c.Converged && !isFormula:
 		r.short = append(r.short, name)
 	}

@@ -29,7 +29,7 @@ func boundUnresolvedCDFs(at []float64, estimates []estimate.Estimate) (isBound [
 		bounds[i] = least
 		isMidpoint := e.Iterations == 0 && cdf.Upper > vague*cdf.Lower && cdf.Upper < small
 		isVague := !e.NoBound && (cdf.Upper > vague*cdf.SF || isMidpoint)
-		isBound[i] = e.Lower < 1 && (cdf.SF == 0 || isVague)
+		isBound[i] = cdf.Underflows() || e.Lower < 1 && (cdf.SF == 0 || isVague)
 	}
 	// An estimate below a bound before it rises to that, which is within its interval, so that the cdf never falls.
 	highest := 0.0
