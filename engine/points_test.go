@@ -129,6 +129,10 @@ func TestPointsInCellsAreTestedAsTheirGrid(t *testing.T) {
 	const scan = `"model": "poisson", "window": "1x2", `
 	// 0.3 / 0.1 is below 3 in binary, and 0.4 is the region's high side.
 	got := pointTestOf(t, scan+`"region": "2x0.4", "cell_size": "1x0.1", "points": [[0, 0], [1, 0.3], [2, 0.4], [1.5, 0.29], [0.5, 0.1]]`)
+	if axes := []engine.PointAxis{{High: 2, Cells: 2, CellSize: 1}, {High: 0.4, Cells: 4, CellSize: 0.1}}; !slices.Equal(got.Axes, axes) {
+		t.Errorf("the axes are %+v, want %+v", got.Axes, axes)
+	}
+	got.Axes = nil
 	if want := pointTestOf(t, scan+`"data": [[1, 1, 0, 0], [0, 0, 1, 2]]`); jsonOf(t, got) != jsonOf(t, want) {
 		t.Errorf("got\n%s, want\n%s", jsonOf(t, got), jsonOf(t, want))
 	}
