@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/scanstat/scanstat/engine"
 )
@@ -205,6 +206,17 @@ func TestCorrelatedLowClustersMirrorHighOnes(t *testing.T) {
 	above, below := rowsOf(t, requestOf(t, problem+`"at": 95`))[0], rowsOf(t, requestOf(t, problem+`"at": 5, "alternative": "less"`))[0]
 	if math.Abs(below.CDF/above.SF-1) > 1e-9 {
 		t.Errorf("the smallest sum is below 5 with chance %v, and the largest above 95 with %v", below.CDF, above.SF)
+	}
+}
+
+// The many thresholds whose tail is next to 1 must not blur the moments. Those of plain draws stand in for the truth.
+func TestCorrelatedMomentsMatchDraws(t *testing.T) {
+	const problem, count = `"model": "normal:0,1", "correlation": "gaussian:3", "region": "100x100", "window": "2x2", `, 5000
+	got := resultOf(t, requestOf(t, problem+`"command": "dist", "moments": true`)).(*engine.DistResult).Moments
+	want := stat.Variance(resultOf(t, requestOf(t, problem+`"command": "sample", "draws": 5000`)).(*engine.SampleResult).Draws, nil)
+	noise := 4 * want * math.Sqrt(4.4/count) // four standard errors, at the kurtosis of Gumbel's law
+	if math.Abs(*got.Variance-want) > *got.VarianceError+noise || *got.VarianceError > 0.1*want {
+		t.Errorf("the variance is %v ± %v, want %v", *got.Variance, *got.VarianceError, want)
 	}
 }
 

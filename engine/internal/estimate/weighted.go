@@ -25,6 +25,8 @@ func FromReading(r sample.Reading, confidence float64) Estimate {
 		return Estimate{}
 	case !usable:
 		return covering(Plain(r.Effective, float64(r.Replicates), zOf(confidence)), r.Axes)
+	case r.Local && r.Damped != nil:
+		return fromSpread(r.Chances[0], r.Damped(spread([]float64{1})), r.Replicates).local(r.Bias)
 	case r.Local:
 		return fromSpread(r.Chances[0], spread([]float64{1}), r.Replicates).local(r.Bias)
 	case len(r.Axes) == 0:

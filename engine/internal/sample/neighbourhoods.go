@@ -27,19 +27,20 @@ func (b *Neighbourhoods) Read(tally *kernels.Tally, i int) Reading {
 		return r
 	}
 	r.Effective = weights * weights / squares
-	clumps, variance, elasticity := b.Bounds[i]*(weights/(n*kernels.WeightUnit)), max(0, 1/r.Effective-1/n), 1.0
-	r.Chances = []float64{clumps}
+	clumps, variance := b.Bounds[i]*(weights/(n*kernels.WeightUnit)), max(0, 1/r.Effective-1/n)
+	r.Chances, r.Variance = []float64{clumps}, func([]float64) float64 { return variance }
 	if b.Shares[1] > 0 {
 		low := chanceOfAny(clumps-b.Distant[i], b.Shares[0])
 		high := chanceOfAny(clumps+b.Distant[i], b.Shares[1])
 		r.Local, r.Chances[0], r.Bias = true, (low+high)/2, (high-low)/2
 		// The chance is concave in the clumps, so its noise is measured on the way down.
-		const standardErrors, leastStep = 2, 1e-3
-		step := max(leastStep, standardErrors*math.Sqrt(variance))
-		share := (b.Shares[0] + b.Shares[1]) / 2
-		elasticity = math.Log(chanceOfAny(clumps, share)/chanceOfAny(clumps*math.Exp(-step), share)) / step
+		r.Damped = func(spread float64) (damped float64) {
+			for _, share := range b.Shares {
+				damped = max(damped, math.Log(chanceOfAny(clumps, share)/chanceOfAny(clumps*math.Exp(-spread), share)))
+			}
+			return damped
+		}
 	}
-	r.Variance = func([]float64) float64 { return elasticity * elasticity * variance }
 	return r
 }
 

@@ -49,6 +49,8 @@ type Reading struct {
 	// Local marks an estimate from the neighbourhood of one window. Bias bounds what that alone leaves wrong.
 	Local bool
 	Bias  float64
+	// Damped, if set, says that a local Variance is that of the mean weight. It turns that mean's relative half-width into the chance's.
+	Damped func(spread float64) float64
 
 	// Weighted marks importance sampling.
 	Weighted bool
