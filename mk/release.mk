@@ -50,7 +50,7 @@ $(WINDOWS_PYTHON)/installed: | $(PYTHON_ENV)/installed
 
 # Linux's command gives the expected answers.
 test-windows: SYSTEMS = $(if $(filter dist test-dist,$(MAKECMDGOALS)),,linux-x86_64 windows-x86_64)
-test-windows: dist $(PYTHON_ENV)/installed $(WINDOWS_PYTHON)/installed c-test-tools
+test-windows: dist $(PYTHON_ENV)/installed $(WINDOWS_PYTHON)/installed mingw c-test-tools
 	@command -v wine >/dev/null || mk/apt-install.sh wine wine64
 	GO='$(GO)' SCANSTAT_WINDOWS_PYTHON='$(WINDOWS_PYTHON)/home' $(PYTEST) tests/release/test_windows.py
 

@@ -9,7 +9,6 @@ import zipfile
 
 import pytest
 from released import (
-    AWKWARD_NAME,
     C_TESTS,
     DIST,
     GO,
@@ -123,7 +122,7 @@ def install_in_r(tarball, library, env):
 
 def test_prebuilt_r_package_passes_its_tests_with_no_compiler(bare, tmp_path):
     tarball = DIST / f"scanstat_{VERSION}_R_linux-x86_64.tar.gz"
-    env = install_in_r(tarball, tmp_path / AWKWARD_NAME.replace("'", " "), bare)
+    env = install_in_r(tarball, tmp_path / "bibliothèque R", bare)
     shutil.unpack_archive(tarball, tmp_path)
     output_of("Rscript", "testthat.R", cwd=tmp_path / "scanstat/tests", env=env)
 
