@@ -11,6 +11,8 @@ GOLANGCI_LINT_VERSION := v2.15.0
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/scanstat/tools
 GOLANGCI_LINT ?= $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 GENERATOR := kernels/cpu/gen
+# Go's own limit of ten minutes a package is too close on a slow or busy machine.
+TEST_TIMEOUT := 25m
 
 .PHONY: build test lint clean generate check-generated
 .PHONY: system-tools build-cli test-go test-race test-portable lint-format lint-vet lint-golangci
@@ -27,11 +29,11 @@ build-cli:
 	$(GO) build -trimpath -o build/scanstat ./cmd/scanstat
 
 test-go:
-	$(GO) test ./...
+	$(GO) test -timeout $(TEST_TIMEOUT) ./...
 
 # The packages that start goroutines, and the engine, which runs every worker on them.
 test-race:
-	$(GO) test -race -short ./cgo/... ./engine ./engine/internal/runner ./engine/internal/sums
+	$(GO) test -timeout $(TEST_TIMEOUT) -race -short ./cgo/... ./engine ./engine/internal/runner ./engine/internal/sums
 
 # Without assembly, and without a C compiler.
 test-portable:

@@ -20,6 +20,7 @@ from harness import SCANSTAT
 
 PARTS = {
     "requests": real_sizes.requests,
+    "models": real_sizes.models,
     "windows": real_sizes.growing_windows,
     "plain": plain.against_peers,
     "scaling": plain.scaling,

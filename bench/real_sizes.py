@@ -68,6 +68,23 @@ def requests() -> None:
     print_table(f"Requests of real size: the median takes {statistics.median(times):.2f} s", rows)
 
 
+def models() -> None:
+    """Time dependent trials, uneven and correlated cells, and rings. The baselines are made up."""
+    with open(ROOT / "bench" / "models.tsv") as table:
+        cases = list(csv.DictReader(table, delimiter="\t"))
+    rows = []
+    for case in cases:
+        cost = cost_of(f"dist {case['arguments']} --at {case['t']}")
+        (row,) = cost.result["rows"]
+        known = Answer(float(case["value"]), float(case["half_width"]), 0)
+        check_agreement(case["arguments"], Answer(row["sf"], row["error"], cost.seconds), known)
+        problem = " ".join(case["arguments"].split()[1::2]).replace("bench/baselines/", "")
+        rows.append(
+            {"problem": problem, "sf": row["sf"], "method": row["method"], "s": cost.seconds}
+        )
+    print_table("Other models", rows)
+
+
 # A problem, and windows that each have about ten times the cells of the last.
 GROWING_WINDOWS = {
     "--model poisson:1 --region 1e9": ("100", "1000", "10000", "100000"),
@@ -83,10 +100,10 @@ def growing_windows() -> None:
     for problem, windows in GROWING_WINDOWS.items():
         row: dict[str, object] = {"model, region": ", ".join(problem.split()[1::2])}
         row["first window"] = windows[0]
-        for power, window in enumerate(windows):
+        for exponent, window in enumerate(windows):
             scan = f"{problem} --window {window}"
             rough = f"critical {scan} --alpha 0.01 --rel-error 0.2"
             threshold = cost_of(rough).result["rows"][0]["critical"]
-            row[f"x{10**power:,}"] = cost_of(f"dist {scan} --at {threshold}").seconds
+            row[f"x{10**exponent:,}"] = cost_of(f"dist {scan} --at {threshold}").seconds
         rows.append(row)
     print_table("Seconds for an sf near 0.01, as the window grows", rows)
