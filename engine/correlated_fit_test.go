@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -122,6 +123,7 @@ func TestWarningsOfCorrelationNameWhatIsLeft(t *testing.T) {
 	smooth, bits := smoothNoise(random, 100, 6), autoregression(random, 2000, 0.9)
 	noisy := floats.AddTo(make([]float64, len(smooth)), smooth, autoregression(random, len(smooth), 0))
 	squares := floats.MulTo(make([]float64, len(smooth)), smooth, smooth)
+	halfFilled := slices.Concat(smooth[:5000], make([]float64, 5000)) // whose excess kurtosis is 3
 	for i, x := range bits {
 		bits[i] = max(0, math.Copysign(1, x))
 	}
@@ -135,6 +137,7 @@ func TestWarningsOfCorrelationNameWhatIsLeft(t *testing.T) {
 		{smooth, []int{100, 100}, `"window": "5x5", "correlation": "gaussian:2"`, "times the variance"},
 		{noisy, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, "times the variance"},
 		{squares, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, "skewness"},
+		{halfFilled, []int{100, 100}, `"window": "5x5", "correlation": "gaussian"`, "kurtosis"},
 		{bits[:9], []int{9}, `"window": "9", "correlation": "ar:0.5", "model": "normal:0,1"`, ""},
 		{bits, []int{2000}, `"window": "20"`, "markov"},
 	} {

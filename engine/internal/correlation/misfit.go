@@ -16,21 +16,28 @@ const standardErrors = 3.5
 
 // Check warns of what the null leaves unexplained in the kept cells. widest is the longest side of a window.
 func (f *Fit) Check(warn func(format string, args ...any), widest int) {
-	f.checkSkewness(warn)
+	f.checkNormality(warn)
 	f.checkBlocks(warn, widest)
 }
 
-func (f *Fit) checkSkewness(warn func(format string, args ...any)) {
-	const tooMuch = 0.3
+// checkNormality warns of cells that are skewed, or else of ones whose tails are heavy.
+func (f *Fit) checkNormality(warn func(format string, args ...any)) {
+	const tooSkewed, tooHeavy = 0.3, 0.5
+	const fewest = 100 // effective cells, below which a kurtosis strays much further than its standard error says
 	var cells []float64
 	for cell, x := range f.values {
 		if f.kept[cell] {
 			cells = append(cells, (x-f.Mean)/f.SD)
 		}
 	}
-	if skewness := stat.Skew(cells, nil); math.Abs(skewness) > max(tooMuch, standardErrors*math.Sqrt(6/f.effectiveCells())) {
+	skewness, kurtosis, effective := stat.Skew(cells, nil), stat.ExKurtosis(cells, nil), f.effectiveCells()
+	switch {
+	case math.Abs(skewness) > max(tooSkewed, standardErrors*math.Sqrt(6/effective)):
 		warn("away from the cluster the cells have a skewness of %.2g, so they are not normal and the p-value may be far off; "+
 			"a square root or a logarithm may make them so", skewness)
+	case effective >= fewest && kurtosis > max(tooHeavy, standardErrors*math.Sqrt(24/effective)):
+		warn("away from the cluster the cells have an excess kurtosis of %.2g, so they are not normal and the p-value may be far too small; "+
+			"if a background is filled with one value, mark it as missing", kurtosis)
 	}
 }
 
