@@ -31,6 +31,7 @@ type search struct {
 	low, high    probe
 	unsure       []probe // the levels between them that could be either
 	stored       []probe // from earlier samples
+	lowIsUnsure  bool    // since the search has passed over it
 }
 
 // coarse is the tolerance that a search starts with.
@@ -67,7 +68,7 @@ func (s *Session) Critical(ctx context.Context, distribution Distribution, alpha
 	if err == nil {
 		err = b.decide(ctx, tolerance, wanted)
 	}
-	return &Critical{b.high.level, b.high.Estimate, !b.closed()}, err
+	return &Critical{b.high.level, b.high.Estimate, !b.closed() || b.lowIsUnsure}, err
 }
 
 // decide refines a discrete bracket until it closes, if that is worth the work, and then the size at its top.
@@ -93,6 +94,9 @@ func (b *search) decide(ctx context.Context, tolerance, wanted float64) error {
 		}
 		tolerance, lastWork = finer, b.spent-before
 	}
+	if err := b.passOverUnsure(ctx, tolerance, worthGaining); err != nil {
+		return err
+	}
 	if b.Judged(&b.high.Estimate).Within(b.RelError) && b.high.Method != Bounds {
 		return nil
 	}
@@ -101,6 +105,22 @@ func (b *search) decide(ctx context.Context, tolerance, wanted float64) error {
 		b.high = final[0]
 	}
 	return err
+}
+
+// passOverUnsure tries the levels between the last that could be either and the top, while that gives up much of alpha.
+func (b *search) passOverUnsure(ctx context.Context, tolerance, worthGaining float64) error {
+	for len(b.unsure) > 0 && !b.Exhausted && !b.Incomplete() && b.Iterations == 0 {
+		last := b.unsure[len(b.unsure)-1]
+		_, excess, _ := b.excess(&b.high.Estimate)
+		if b.high.level-last.level <= 1 || -excess < worthGaining {
+			break
+		}
+		b.low, b.unsure, b.lowIsUnsure = last, nil, true
+		if err := b.narrow(ctx, tolerance); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (b *search) closed() bool { return b.high.level-b.low.level == 1 }
