@@ -162,6 +162,7 @@ func TestUnevenRequestsThatAreRefused(t *testing.T) {
 		dist + `"model": "poisson", "baseline": [1, 2, 3], "total": 4, "method": "exact"`:                     "open series of independent counts",
 		dist + `"model": "poisson", "baseline": [1, 2, 3], "filter": "ma:1,1"`:                                "cannot be combined",
 		dist + `"model": "poisson:1", "region": "9", "alternative": "two-sided", "statistic": "sum"`:          "two-sided scan",
+		dist + `"model": "poisson:2", "region": "9", "alternative": "less", "at": 3, "method": "product"`:     "at t = 3 ",
 		dist + `"model": "uniform", "region": "9", "alternative": "two-sided"`:                                "no likelihood ratio",
 		dist + `"model": "bernoulli:0.5", "statistic": "waiting-time:2", "alternative": "less"`:               "does not take it for waiting times",
 		`"command": "dist", "model": "poisson", "region": "9", "window": "2:3"`:                               "no data to fit",

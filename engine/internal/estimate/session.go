@@ -29,10 +29,12 @@ type Options struct {
 	Confidence float64
 	// LowerTail makes tolerances, and the levels of critical values, those of the cdf.
 	LowerTail bool
-	Seed      uint64 // which NewSession replaces by that of the ledger's generation
-	Runner    *runner.Runner
-	Meter     *runner.Meter
-	Ledger    *store.Ledger // optional
+	// Negated says that a subject's values are those of −S, so that its messages must turn them back.
+	Negated bool
+	Seed    uint64 // which NewSession replaces by that of the ledger's generation
+	Runner  *runner.Runner
+	Meter   *runner.Meter
+	Ledger  *store.Ledger // optional
 }
 
 const (

@@ -46,6 +46,7 @@ func (c *checker) seekSmallest() bool {
 		return false
 	}
 	c.Smallest, c.Statement.Statistic = true, smallestSum
+	c.Options.Negated = true
 	if c.Command == "dist" { // where the cdf is the p-value
 		c.Options.LowerTail = true
 	}

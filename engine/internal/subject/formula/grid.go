@@ -205,6 +205,9 @@ func (g *Grid) solve(ctx context.Context, row *estimate.Row) error {
 // refusal says why a method that was asked for cannot give a tail, and which can.
 func (g *Grid) refusal(t linear.Threshold, err error) error {
 	method, at := g.Session.Method, g.Value(t.Level)
+	if g.Session.Negated {
+		at = 0 - g.Value(t.Level+1) // which is never −0
+	}
 	const instead = "use auto or importance, which simulate to the error asked for"
 	switch {
 	case errors.Is(err, errNotCounts):
