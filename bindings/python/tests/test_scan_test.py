@@ -29,7 +29,8 @@ def test_the_result_holds_all_that_the_engine_reports(grid, mask):
     res = scan_test(grid, mask, rng=1)
     reply = run({"command": "test", "data": grid, "window": mask, "seed": 1})
     assert reply.pop("p_value") == res.pvalue
-    assert {*reply.pop("clusters")[0], "events", "coordinates", "pvalue"} - {"p_value"} == {
+    only_elsewhere = {"events", "coordinates", "side"}
+    assert {*reply.pop("clusters")[0], *only_elsewhere, "pvalue"} - {"p_value"} == {
         field.name for field in dataclasses.fields(Cluster)
     }
     assert tuple(reply.pop("warnings")) == res.warnings
