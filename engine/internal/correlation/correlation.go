@@ -4,7 +4,7 @@
 // The check rests on signs. Among four cells in a row, a, b, c and d, the concordance is sign(a − d) × sign(b − c). Its mean is 0
 // whenever b and c are independent and alike, whatever their law and their level. It is positive when near
 // cells are more alike than far ones. A cluster therefore shows only where its edge passes between b and c,
-// which a line of cells does twice. docs/data.md has the whole test.
+// which a line of cells does twice. docs/correlated.md has the whole test.
 package correlation
 
 import (

@@ -13,7 +13,7 @@ import (
 	"github.com/scanstat/scanstat/kernels"
 )
 
-var cellsPerCase = flag.Int("cells", 100_000, "how many cells to draw for each rate; docs/data.md took 4000000")
+var cellsPerCase = flag.Int("cells", 100_000, "how many cells to draw for each rate; docs/correlated.md took 4000000")
 
 var eightWide = window.Weights{Shape: []int{8}}
 
