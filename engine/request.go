@@ -60,7 +60,7 @@ type Request struct {
 	// the smallest as its S, which results call "smallest-sum". Its test rejects when S is below the critical value.
 	Alternative string `json:"alternative,omitempty" commands:"dist critical test power sample" placeholder:"NAME" help:"greater, less or two-sided: high or low clusters, or both (default greater)" choices:"greater less two-sided"`
 	// MaxClusters is the most clusters that Test reports. They do not overlap.
-	MaxClusters *int `json:"max_clusters,omitempty" commands:"test" placeholder:"N" help:"most clusters to report, none overlapping another (default 1)"`
+	MaxClusters *int `json:"max_clusters,omitempty" commands:"test" placeholder:"N" help:"most clusters to report, none overlapping another (default 1; areas 10)"`
 
 	// Points, in place of Data, holds an event in each row and a coordinate in each column.
 	Points Array `json:"points,omitzero" commands:"test"`
@@ -84,7 +84,7 @@ type Request struct {
 	// Ellipses adds those to the circles. The log likelihood ratio of one whose axes
 	// have the ratio s is multiplied by (4s/(s+1)²)^Penalty; by default Penalty is 0.5.
 	Ellipses bool     `json:"ellipses,omitempty" commands:"critical test power" help:"areas: try ellipses as well as circles"`
-	Penalty  *float64 `json:"penalty,omitempty" commands:"critical test power" placeholder:"X" help:"areas: power of the penalty on long ellipses (default 0.5)"`
+	Penalty  *float64 `json:"penalty,omitempty" commands:"critical test power" placeholder:"X" help:"areas: exponent of the penalty on long ellipses (default 0.5)"`
 	// Period, such as "2021-01-01:2021-12-31", has both ends included. It is cut into
 	// intervals, such as "7d", "1mo" or "1y", from its end. By default both follow the data.
 	Period   string `json:"period,omitempty" commands:"critical test power" placeholder:"FIRST:LAST" help:"areas: first and last time of the study, such as 2021-01-01:2021-12-31 (default: those of the data)"`
@@ -128,7 +128,7 @@ type Request struct {
 	// Method is auto (the default), exact, haiman, importance, local, montecarlo, product, bounds or limit.
 	Method string `json:"method,omitempty" commands:"dist critical test power" placeholder:"NAME" help:"auto, exact, haiman, importance, local, montecarlo, product[:NAME], bounds[:NAME] or limit (default auto)" choices:"auto exact haiman importance local montecarlo product bounds limit product:naus product:karwe-naus product:boutsikas-koutras product:chen-glaz product:glaz bounds:glaz-naus bounds:passage bounds:boutsikas-koutras bounds:hoover bounds:kuai"`
 	// RelError stops a run once error ≤ RelError × sf; by default 0.01.
-	RelError *float64 `json:"rel_error,omitempty" commands:"dist critical test power" placeholder:"X" help:"stop when the error is at most this fraction of the probability (default 0.01)"`
+	RelError *float64 `json:"rel_error,omitempty" commands:"dist critical test power" placeholder:"X" help:"stop when the error is at most this fraction of the probability (default 0.01; areas 0.05)"`
 	// Iterations fixes the number of replicates instead.
 	Iterations *int64 `json:"iterations,omitempty" commands:"dist critical test power bench" placeholder:"N" help:"run a fixed number of replicates, such as 1e6, whatever the error" help.bench:"replicates of each problem (default: enough to time it)"`
 	// TimeLimit, in seconds, replaces the default budget of work.

@@ -43,10 +43,11 @@ var commands = []command{
 		name:    "test",
 		operand: dataOperand,
 		plots:   true,
-		short:   "Find the clusters in a grid or among points, and their p-values",
+		short:   "Find the clusters in a grid or among points or areas, and their p-values",
 		long: `Find the most unusual window in a grid or a pattern of points, and the chance
 that the null would give one as unusual anywhere in the region. With several
-windows, a baseline or missing cells, windows are ranked by likelihood ratio.` +
+windows, a baseline or missing cells, windows are ranked by likelihood ratio.
+With --areas, the windows are sets of neighbouring places, over periods of time.` +
 			fileHelp + modelHelp + windowHelp + statisticHelp,
 		example: `  scanstat test examples/hopkins.csv --window 3x3
   scanstat test examples/hopkins.csv --window circle:2 --model empirical --max-clusters 3 --format json

@@ -68,7 +68,7 @@ power_areas(data, cluster_locations, cluster_model, sig.level = NULL, ...,
       data have.}
     \item{\code{max_share}, \code{max_radius}, \code{max_locations}}{limits on a zone: its share of
       those at risk (by default 0.5), a length such as \code{"3km"}, and its number of locations.}
-    \item{\code{ellipses}, \code{penalty}}{whether to try ellipses too, and the power of the penalty
+    \item{\code{ellipses}, \code{penalty}}{whether to try ellipses too, and the exponent of the penalty
       on long ones (by default 0.5).}
     \item{\code{period}, \code{interval}}{the first and last time of the study, and the unit in
       which time is counted, such as \code{"1w"}; by default those of the data.}

@@ -155,7 +155,7 @@ class _AreaSearch(TypedDict, total=False):
     max_locations: Annotated[int | None, "int", "The most locations in a zone."]
     ellipses: Annotated[bool | None, "bool", "Whether to try ellipses as well as circles."]
     penalty: Annotated[
-        float | None, "float", "The power of the penalty on long ellipses; by default 0.5."
+        float | None, "float", "The exponent of the penalty on long ellipses; by default 0.5."
     ]
     period: Annotated[
         str | tuple[Any, Any] | None,
