@@ -36,6 +36,10 @@ func FuzzRequests(f *testing.F) {
 		`"command": "test", "model": "normal", "areas": {"data": {"id": ["a", "b", "a"], "value": [1.5, -2, 3]}, "zones": [["a"], ["b"]]}`,
 		`"command": "power", "areas": {"data": {"id": ["a", "b"], "time": ["1", "4"], "value": [3, 2], "controls": [4, 9]}, "neighbours": [["a", "b"]]}, "cluster_locations": ["a"], "cluster_period": "1:2", "cluster_models": ["risk:2"]`,
 		`"command": "critical", "areas": {"data": {"time": ["2020-03-01", "2020-03-09"]}, "census": {"time": ["2019", "2021-06"], "population": [5, 9]}}, "weekdays": true, "max_duration": "3d"`,
+		`"command": "test", "data": [1, 0, 9, 8, 1, 0], "window": "1d:3d", "coordinates": [{"name": "day", "start": 18000, "steps": [1], "dates": true}]`,
+		`"command": "test", "data": [[1, 0], [9, 8]], "window": "1x2", "coordinates": [{"name": "ra", "steps": [0, 0.1], "tangent": 10}, {"name": "dec", "steps": [0.1, 0], "tangent": 89}, {"name": "row", "labels": ["a", "b"]}]`,
+		`"command": "dist", "model": "bernoulli", "baseline": [0.1, 0.5, null, 1, 0, 0.3], "window": "2", "moments": true`,
+		`"command": "power", "model": "poisson", "baseline": [[1, 2, 3], [0, 5, 1]], "total": 9, "window": "1:2x1:2", "cluster": "1x2", "cluster_models": ["risk:3"]`,
 		`"command": "sums", "data": [1.5, 2, 3], "window": [1, 1]`,
 	} {
 		f.Add("{" + fields + "}")
@@ -60,5 +64,33 @@ func FuzzSpellings(f *testing.F) {
 		runBriefly(t, engine.Request{
 			Command: "dist", Model: model, Region: region, Window: engine.Window{Spec: window}, At: thresholds, Statistic: statistic, Method: method,
 		})
+	})
+}
+
+// FuzzModels crosses the spellings of chains, correlations, rings and ranges with commands and sides, which bits of a number pick.
+func FuzzModels(f *testing.F) {
+	for choices := range uint8(36) {
+		f.Add(choices, "markov:0.3,0.6", "30", "7", "", "")
+		f.Add(choices, "markov:0.02,0.4", "", "10", "waiting-time:4", "")
+		f.Add(choices, "discrete-uniform:6", "100", "", "longest-equal", "")
+		f.Add(choices, "poisson:1", "12x14", "2:4x1:5:2", "", "")
+		f.Add(choices, "normal:0,1", "16x12", "circle:1:3", "", "gaussian:2,3")
+		f.Add(choices, "normal:1,2", "50", "5", "", "ar:-0.6")
+		f.Add(choices, "uniform-points:9", "24", "1:6", "", "")
+		f.Add(choices, "poisson-process:0.5", "8x9", "circle:0.5:2", "", "")
+	}
+	f.Fuzz(func(t *testing.T, choices uint8, model, region, window, statistic, correlation string) {
+		pick := func(options ...string) string {
+			picked := options[int(choices)%len(options)]
+			choices /= uint8(len(options))
+			return picked
+		}
+		r := engine.Request{Model: model, Region: region, Window: engine.Window{Spec: window}, Statistic: statistic, Correlation: correlation}
+		r.Alternative, r.Boundary = pick("", "less", "two-sided"), pick("", "torus", "cylinder")
+		r.Command = pick("dist", "moments", "critical", "sample")
+		if r.Command == "moments" {
+			r.Command, r.Moments = "dist", true
+		}
+		runBriefly(t, r)
 	})
 }
