@@ -32,6 +32,9 @@ type Boxes struct {
 	Bound float64 `json:"bound"`
 	// Crowding is the largest share of Bound from the windows that start in one neighbourhood.
 	Crowding float64 `json:"crowding"`
+	// Attraction times the rivalry of two events bounds the share by which a given total makes
+	// a high and a low one likelier together. It is 0 for one side.
+	Attraction float64 `json:"attraction,omitempty"`
 	// Batch is how many replicates share a place.
 	Batch int64 `json:"batch"`
 }
@@ -65,7 +68,9 @@ func (b *Boxes) Read(tally *kernels.Tally, i int) Reading {
 	if crowded < 1 && clumps*rivalry < 1 {
 		mostHazard = clumps * -math.Log1p(-crowded) / crowded / (1 - clumps*rivalry)
 	}
-	low := -math.Expm1(-clumps)
+	// A high and a low clump that come together are counted twice, but one side has at least half of all.
+	twice := min(1, clumps*rivalry*b.Attraction) / 2
+	low := -math.Expm1(-clumps * (1 - twice))
 	high := max(low, min(clumps, -math.Expm1(-mostHazard)))
 	chance := (low + high) / 2
 	// The noise must cover that of either end, at which the truth may lie.

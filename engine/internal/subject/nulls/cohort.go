@@ -84,6 +84,9 @@ func (c *cohort) choose(ctx context.Context) (*estimate.Job, error) {
 	case estimate.MonteCarlo:
 		return c.plainJob(ctx)
 	case estimate.Local:
+		if c.isDominated() {
+			return c.weightedJob(), nil
+		}
 		if math.IsInf(c.localCost(), 1) {
 			return nil, input.Errorf("method", estimate.Local, "it is not available for a two-sided test with the model empirical")
 		}
@@ -113,7 +116,7 @@ func rarestOf(pilot *estimate.Job) float64 { return pilot.Estimates[len(pilot.Es
 // to do better. It prices that without preparing it, which takes long on the large fields where the others win.
 func (c *cohort) chooseQuicker(ctx context.Context) (*estimate.Job, error) {
 	session, wholeCost := c.session, c.roughCost()
-	if c.coarse || c.localCost() > wholeCost/2 {
+	if c.coarse || c.isDominated() || c.localCost() > wholeCost/2 {
 		return nil, nil
 	}
 	local := c.localJob()
@@ -239,7 +242,7 @@ func (c *cohort) localJob() *estimate.Job {
 		emphasis := c.newEmphasis(near)
 		return &estimate.Job{
 			Rows: c.rows, Plan: c.boxPlan(c.session.Stream("boxes"), near, emphasis), Fewest: fewestPlaces * lanes,
-			Reader: &sample.Boxes{Bound: emphasis.bound, Crowding: emphasis.crowding, Batch: lanes},
+			Reader: &sample.Boxes{Bound: emphasis.bound, Crowding: emphasis.crowding, Attraction: c.attraction(), Batch: lanes},
 		}
 	}
 	local := c.forLocalSampler()
