@@ -2,76 +2,22 @@ package engine_test
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/scanstat/scanstat/engine"
 )
 
-// storedRun is a request, the files of format 1 that e765aaf wrote for it, and what that
-// release answered. Users have such files, so those in testdata/format1 are never made again.
-type storedRun struct {
-	Request, Checkpoint json.RawMessage
-	Shards              []json.RawMessage
-	Answers             []chance
-	Chance, Error       float64 // in place of Answers: the first
-}
-
-// storedRuns reads kinds.jsonl, which has each kind of simulation with fixed
-// iterations, and runs.jsonl.gz, whose runs stop at a relative error.
-func storedRuns(t *testing.T) (runs []storedRun) {
-	t.Helper()
-	for _, name := range []string{"kinds.jsonl", "runs.jsonl.gz"} {
-		lines, err := os.ReadFile(filepath.Join("testdata/format1", name))
-		if zipped, notZipped := gzip.NewReader(bytes.NewReader(lines)); notZipped == nil {
-			lines, err = io.ReadAll(zipped)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		for line := range bytes.Lines(lines) {
-			var run storedRun
-			if err := json.Unmarshal(line, &run); err != nil {
-				t.Fatal(err)
-			}
-			runs = append(runs, run)
-		}
-	}
-	return runs
-}
-
-// opening returns the request that resumes the checkpoint, or merges the shards.
-func (run storedRun) opening(t *testing.T) engine.Request {
-	t.Helper()
-	if run.Checkpoint == nil {
-		merge := engine.Request{Command: "merge"}
-		for i, shard := range run.Shards {
-			merge.Parts = append(merge.Parts, engine.Part{Name: fmt.Sprint("shard-", i+1), Content: string(shard)})
-		}
-		return merge
-	}
-	r, err := engine.ParseRequest(run.Request)
-	r.Checkpoint = filepath.Join(t.TempDir(), "checkpoint.json")
-	if err == nil {
-		err = os.WriteFile(r.Checkpoint, run.Checkpoint, 0o600)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
-}
+// format1Files were written by e765aaf. The first has each kind of simulation with fixed
+// iterations, and the runs of the second stop at a relative error.
+var format1Files = []string{"format1/kinds.jsonl", "format1/runs.jsonl.gz"}
 
 // Only the same replicates give the same digits, so equality shows that the stored ones were read rightly.
 func TestFormat1OpensWhole(t *testing.T) {
 	skipIfShort(t)
-	for _, run := range storedRuns(t) {
+	for _, run := range storedRuns(t, format1Files...) {
 		r := run.opening(t)
 		result := resultOf(t, r)
 		if warnings := fmt.Sprint(result.Common().Warnings); strings.Contains(warnings, "could not be used") {
@@ -125,7 +71,7 @@ func (run storedRun) longestInShards(t *testing.T) (longest int64) {
 }
 
 func TestFormat1WorkThatCannotBeReadIsNamedAndKept(t *testing.T) {
-	for _, run := range storedRuns(t) {
+	for _, run := range storedRuns(t, format1Files...) {
 		if !bytes.Contains(run.Request, []byte(`"model":"uniform","region":"300"`)) {
 			continue
 		}
