@@ -13,7 +13,7 @@ import (
 // spanPlanter draws patterns around a span's witness.
 //
 // With many points in the window, weights vary widely, and the points near it all but settle them. So it tries
-// several neighbourhoods, keeps one in proportion to the weight that it would have alone, and completes that.
+// several neighbourhoods, keeps one in proportion to about the weight that it would have alone, and completes that.
 type spanPlanter struct {
 	*spanDetector
 	near         *spanDetector // of a neighbourhood, as a line of its own
@@ -32,10 +32,22 @@ type neighbourhood struct {
 // spanMargin is in the window's lengths. Those that fire with it seldom reach farther.
 const spanMargin = 0.25
 
-func (d *spanPlanter) plant(_ context.Context, trigger int, p *pattern) float64 {
+// drawFrom makes a pattern's random numbers the planter's.
+func (d *spanPlanter) drawFrom(p *pattern) {
 	if d.random != &p.random {
 		d.random, d.exponentials = &p.random, rand.New(&p.random) //nolint:gosec // it is a simulation
 	}
+}
+
+// scatter draws the whole field with nothing planted. Drawing places in order is quicker than sorting them.
+func (d *spanPlanter) scatter(p *pattern) {
+	d.drawFrom(p)
+	d.places = d.appendUniform(d.places[:0], 0, d.sides[0], p.outside.draw(d.total, p.uniform()))
+	d.lay(0, d.sides[0])
+}
+
+func (d *spanPlanter) plant(_ context.Context, trigger int, p *pattern) float64 {
+	d.drawFrom(p)
 	s, sum := &d.list[trigger], 0.0
 	var kept neighbourhood
 	for range s.tries {
@@ -81,12 +93,23 @@ func (d *spanPlanter) try(s *span) neighbourhood {
 	}
 	d.near.places = d.appendUniform(places, before+s.length, after, n.beyond.take(after, d.random))
 	if s.tries > 1 {
-		alone := *s
-		alone.room, d.near.sides[0] = before+after, n.length
-		d.near.lay(0, n.length)
-		n.weight = 1 / float64(max(1, d.near.witnesses(&alone))*max(1, d.near.search(len(d.list))))
+		n.weight = d.guessWeight(s, n.length, before+after)
 	}
 	return n
+}
+
+// guessWeight returns about the weight that the neighbourhood just tried would have alone. Any guess above 0
+// leaves the estimate unbiased, so triggers are counted only near the span's own, and only while the weight matters.
+func (d *spanPlanter) guessWeight(s *span, length, room float64) float64 {
+	const negligible = 0.1 // of the span's favour, which is about its usual weight
+	alone := *s
+	alone.room, d.near.sides[0], d.near.bands = room, length, s.nearBands
+	d.near.lay(0, length)
+	witnesses, fired := float64(max(1, d.near.witnesses(&alone))), 1
+	if enough := int(min(float64(len(d.list)), 1/(negligible*s.favour*witnesses))); enough > 1 {
+		fired = max(1, min(enough, d.near.search(enough)))
+	}
+	return 1 / (witnesses * float64(fired))
 }
 
 // drawFiring returns a window's count given that it fires, by inversion.

@@ -2,7 +2,6 @@ package points
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sort"
 )
@@ -118,6 +117,12 @@ func (d *spanDetector) fires(_ context.Context, points []Point) bool {
 	return d.search(1) > 0
 }
 
+// firesAmong reports whether a trigger fires in the row that a detector of the same field has laid.
+func (d *spanDetector) firesAmong(other *spanDetector) bool {
+	d.row, d.starts = other.row, other.starts
+	return d.search(1) > 0
+}
+
 // search counts the triggers that fire in the row, until that is enough.
 func (d *spanDetector) search(enough int) int {
 	clear(d.hasFired)
@@ -134,71 +139,12 @@ func (d *spanDetector) search(enough int) int {
 			}
 		}
 	}
-	if highs > 0 && firstStart < d.starts {
-		d.visit(0, highs-1, firstStart, d.starts-1)
-	}
-	if lows > d.firstLow {
-		d.visit(d.firstLow, lows-1, 0, d.starts-1)
+	for i := 0; i < len(d.bands) && d.count < enough; i++ {
+		if b := &d.bands[i]; b.first < d.firstLow {
+			d.sweep(b, min(b.last, highs-1), firstStart, min(d.starts, len(d.row)-1-b.steps))
+		} else {
+			d.sweep(b, min(b.last, lows-1), 0, d.starts)
+		}
 	}
 	return d.count
-}
-
-// fewestToHalve is the steps of a span from which neighbouring starts are alike enough to be ruled out together.
-const fewestToHalve = 200
-
-// groupWidth returns by how many steps the spans that are sifted together may differ: about a count's standard deviation.
-func groupWidth(steps int) int { return 2 + int(math.Sqrt(float64(steps))) }
-
-// visit is branch and bound over the triggers of one side from first to last, and the starts from i to j.
-func (d *spanDetector) visit(first, last, i, j int) {
-	least, most := &d.list[first], &d.list[last]
-	switch end := len(d.row) - 1; {
-	case d.count >= d.enough:
-		return
-	case least.isLow:
-		if d.row[min(j+most.steps, end)]-d.row[i] < least.length {
-			return
-		}
-	case i+least.steps >= end || d.row[i+least.steps]-d.row[j] > most.length:
-		return
-	}
-	const fewestStarts = 32
-	spread, isShort := most.steps-least.steps, least.steps < fewestToHalve
-	switch isWide := spread >= groupWidth(least.steps); {
-	case isWide && (isShort || spread >= j-i):
-		d.visit(first, (first+last)/2, i, j)
-		d.visit((first+last)/2+1, last, i, j)
-	case isShort || j-i < fewestStarts && !isWide:
-		d.sift(first, last, i, j)
-	default:
-		d.visit(first, last, i, (i+j)/2)
-		d.visit(first, last, (i+j)/2+1, j)
-	}
-}
-
-// sift tries each start for the whole group, and then for each trigger.
-func (d *spanDetector) sift(first, last, i, j int) {
-	row, end, least, most := d.row, len(d.row)-1, &d.list[first], &d.list[last]
-	if least.isLow {
-		for steps, length := most.steps, least.length; i <= j && d.count < d.enough; i++ {
-			if row[min(i+steps, end)]-row[i] >= length {
-				d.tryEach(first, last, func(s *span) bool { return row[min(i+s.steps, end)]-row[i] >= s.length })
-			}
-		}
-		return
-	}
-	for steps, length := least.steps, most.length; i <= min(j, end-1-steps) && d.count < d.enough; i++ {
-		if row[i+steps]-row[i] <= length {
-			d.tryEach(first, last, func(s *span) bool { return i+s.steps < end && row[i+s.steps]-row[i] <= s.length })
-		}
-	}
-}
-
-func (d *spanDetector) tryEach(first, last int, fires func(*span) bool) {
-	for t := first; t <= last; t++ {
-		if !d.hasFired[t] && fires(&d.list[t]) {
-			d.hasFired[t] = true
-			d.count++
-		}
-	}
 }

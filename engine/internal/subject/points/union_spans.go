@@ -17,6 +17,7 @@ type spans struct {
 	*field
 	list      []span
 	firstLow  int
+	bands     []band
 	leastTail float64
 }
 
@@ -30,6 +31,7 @@ type span struct {
 	locked, last float64
 	favour       float64 // the factor by which it is picked more often than its witnesses alone would have it
 	tries        int     // of a spanPlanter
+	nearBands    []band  // those that its tries search: its own, and the two beside it
 }
 
 func newSpans(f *field, triggers []trigger) *spans {
@@ -59,6 +61,12 @@ func newSpans(f *field, triggers []trigger) *spans {
 	for i := range u.list {
 		u.tune(&u.list[i])
 	}
+	u.bands = append(u.newBands(0, u.firstLow), u.newBands(u.firstLow, len(u.list))...)
+	for i, b := range u.bands {
+		for t := b.first; t <= b.last; t++ {
+			u.list[t].nearBands = u.bands[max(0, i-1):min(i+2, len(u.bands))]
+		}
+	}
 	return u
 }
 
@@ -67,7 +75,7 @@ func newSpans(f *field, triggers []trigger) *spans {
 func (u *spans) tune(s *span) {
 	const (
 		triggersExponent = 0.75 // since their number varies widely
-		varianceGrowth   = 0.3  // as measured
+		varianceGrowth   = 1.0  // as measured
 	)
 	k, alike := float64(s.points), u.firstLow
 	if s.isLow {
@@ -115,17 +123,17 @@ func (u *spans) masses() (masses []float64) {
 	return masses
 }
 
-// costs counts a pass over the points for each group of triggers that sift takes together.
+// sortingCost is for a point. It is saved where the points are drawn in order.
+const sortingCost = 8
+
+// costs counts a pass over the points for each band.
 func (u *spans) costs(points float64) (looking, planting float64) {
-	var passes, tried, masses float64
+	var tried, masses float64
 	for _, s := range u.list {
 		mass := s.favour * (s.locked + s.last)
 		tried, masses = tried+mass*float64(s.tries-1)*s.tryPoints(), masses+mass
-		if s.steps < fewestToHalve {
-			passes += 1 / float64(groupWidth(s.steps))
-		}
 	}
-	perPoint := 16 + 0.8*passes
+	perPoint := sortingCost + 6 + 1.5*float64(len(u.bands))
 	if masses > 0 {
 		planting = perPoint * tried / masses
 	}

@@ -143,6 +143,9 @@ func (v *Varied) plain(seed uint64, box *Problem, c *Cluster, thresholds []linea
 		plan.Custom.Cost, plan.Custom.WorkerBytes = wholeSearch*looking, u.workerBytes(min(points, problem.MaxPoints))
 	} else {
 		looking, _ := unions[0].costs(points)
+		if box.axes == 1 && c == nil {
+			looking -= sortingCost * points
+		}
 		plan.Custom.Cost = looking * (1 + math.Log(float64(len(unions))))
 	}
 	plan.Custom.NewWorker = func(string) kernels.Worker {
@@ -168,10 +171,10 @@ type scoreWorker struct {
 // Tally implements kernels.Worker.
 func (w *scoreWorker) Tally(ctx context.Context, first, count int64, into *kernels.Tally) error {
 	for replicate := first; replicate < first+count; replicate++ {
-		w.draw(replicate)
+		w.drawToDetect(replicate)
 		exceeded := 0
-		if w.detectors[0].fires(ctx, w.points) {
-			exceeded = 1 + sort.Search(len(w.detectors)-1, func(i int) bool { return !w.detectors[i+1].fires(ctx, w.points) })
+		if w.exceeds(ctx, 0) {
+			exceeded = 1 + sort.Search(len(w.detectors)-1, func(i int) bool { return !w.exceeds(ctx, i+1) })
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -180,6 +183,28 @@ func (w *scoreWorker) Tally(ctx context.Context, first, count int64, into *kerne
 		into.Sums[exceeded].Add(1)
 	}
 	return nil
+}
+
+// drawToDetect draws a pattern. That of a line is put in order once, and the first detector holds it for all.
+func (w *scoreWorker) drawToDetect(replicate int64) {
+	line, isLine := w.detectors[0].(*spanPlanter)
+	if isLine && w.cluster == nil {
+		w.start(w.seed, replicate)
+		line.scatter(&w.pattern)
+		return
+	}
+	w.draw(replicate)
+	if isLine {
+		line.sort(w.points)
+	}
+}
+
+// exceeds reports whether that pattern's S is above one of the levels.
+func (w *scoreWorker) exceeds(ctx context.Context, level int) bool {
+	if line, ok := w.detectors[0].(*spanPlanter); ok {
+		return w.detectors[level].(*spanPlanter).firesAmong(line.spanDetector)
+	}
+	return w.detectors[level].fires(ctx, w.points)
 }
 
 // Maxima implements kernels.Worker.

@@ -128,6 +128,10 @@ func (l *variedLaw) importanceJob(d *design, row *estimate.Row) *estimate.Job {
 }
 
 func (l *variedLaw) plainJob(rows []*estimate.Row) *estimate.Job {
-	plan, err := l.scan.plain(l.session.Stream("scores"), l.scan.largest.scan, nil, estimate.Thresholds(rows))
+	stream := "scores"
+	if l.scan.region.axes == 1 {
+		stream = "scores in order"
+	}
+	plan, err := l.scan.plain(l.session.Stream(stream), l.scan.largest.scan, nil, estimate.Thresholds(rows))
 	return l.session.PlainJob(rows, plan, err)
 }

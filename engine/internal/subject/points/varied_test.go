@@ -130,7 +130,7 @@ func TestScoresEqualANaiveSearch(t *testing.T) {
 	}
 }
 
-// Long spans take the halving that short ones skip. The two searches share no code.
+// Long spans make wide bands, in which most triggers are skipped. The two searches share no code.
 func TestLongSpansFireAtTheScore(t *testing.T) {
 	for _, wraps := range [][3]bool{open, ring} {
 		v := variedScene{scene{"uniform-points:3000", "10", "0.7:4"}, wraps, "high low"}.subject(t)
@@ -149,6 +149,53 @@ func TestLongSpansFireAtTheScore(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The expected count tries every trigger from every start.
+func TestBandsMissNoTrigger(t *testing.T) {
+	for _, c := range []variedScene{
+		{scene{"uniform-points:300", "10", "0.02:9"}, open, "high low"},
+		{scene{"poisson-process:20", "10", "0.02:9"}, ring, "high low"},
+		{scene{"poisson-process:0.5", "10", "0.1:10"}, open, "high low"},
+		{scene{"uniform-points:200", "30", "0.1 1:1.2 3:12:1 29"}, ring, "high low"},
+		{scene{"uniform-points:400", "1e7", "0.1:100"}, open, "high"},
+	} {
+		v, all := c.subject(t), 0
+		for replicate := range int64(60) {
+			d := newSpans(v.region, v.triggers(0.5+float64(replicate%6))).newDetector().(*spanPlanter)
+			p := pattern{field: v.region}
+			p.start(1, replicate)
+			d.scatter(&p)
+			want := 0
+			for i := range d.list {
+				if firesFromAnyStart(d.spanDetector, &d.list[i]) {
+					want++
+				}
+			}
+			if got := d.fired(t.Context()); got != want {
+				t.Fatalf("%v, replicate %d: %d triggers fire, want %d", c, replicate, got, want)
+			}
+			all += want
+		}
+		if all == 0 {
+			t.Errorf("%v: no trigger ever fired", c)
+		}
+	}
+}
+
+func firesFromAnyStart(d *spanDetector, s *span) bool {
+	n, end := len(d.places), len(d.row)-1
+	if s.isLow && s.points >= n || !s.isLow && s.points > n {
+		return s.isLow
+	}
+	for start := range d.starts {
+		length := d.row[min(start+s.steps, end)] - d.row[start]
+		isBetweenPoints := d.wraps[0] || start > 0 && start+s.steps < end
+		if s.isLow && length >= s.length || !s.isLow && isBetweenPoints && length <= s.length {
+			return true
+		}
+	}
+	return false
 }
 
 func TestTriggersAgreeWithPlainSimulation(t *testing.T) {
