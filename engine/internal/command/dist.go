@@ -49,7 +49,7 @@ func (r *run) dist(ctx context.Context) (*Table, error) {
 	}
 	at, byDefault := r.problem.At, len(r.problem.At) == 0
 	if byDefault {
-		at = defaultThresholds(distribution)
+		at = r.defaultThresholds(ctx, distribution)
 	}
 	var thresholds []linear.Threshold
 	for _, t := range at {
@@ -128,12 +128,15 @@ const (
 const mostRows = 40
 
 // defaultThresholds returns round values that span the distribution of S.
-func defaultThresholds(p estimate.Distribution) []float64 {
+func (r *run) defaultThresholds(ctx context.Context, p estimate.Distribution) []float64 {
+	if wait, ok := p.(cellWait); ok && !r.hasFormat1 {
+		p = wait.Sharpened(ctx)
+	}
 	lowLevel, highLevel := p.Span(rarest, rarest)
 	least, greatest := p.Support()
 	low, high := max(p.Value(lowLevel), least), min(p.Value(highLevel), greatest)
 	rows := float64(mostRows)
-	if end, ok := endOfSimulatedWait(p, high); ok {
+	if end, ok := endOfSimulatedWait(ctx, p, high); ok && !r.hasFormat1 {
 		high, rows = end, simulatedWaitRows
 	}
 	step := p.Step()

@@ -17,6 +17,8 @@ type run struct {
 	*estimate.Session
 	problem *problem.Problem
 	subject any
+	// hasFormat1 keeps the default thresholds to those that such files hold the samples of.
+	hasFormat1 bool
 	concerns
 }
 
@@ -42,13 +44,14 @@ type reporter[T any] interface {
 // answer runs a command with any stored work, and saves that. When the context ends
 // early it returns what the command has so far, if anything, with the context's error.
 func answer[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, command func(*run, context.Context) (R, error)) (R, error) {
+	hasFormat1 := work != nil && len(work.Format1) > 0
 	if err := migrate(ctx, p, work); err != nil {
 		return nil, err
 	}
-	r, result, err := attempt(ctx, p, work, command)
+	r, result, err := attempt(ctx, p, work, hasFormat1, command)
 	if errors.Is(err, store.ErrOffCourse) {
 		work.StartGeneration()
-		r, result, err = attempt(ctx, p, work, command)
+		r, result, err = attempt(ctx, p, work, hasFormat1, command)
 	}
 	if result == nil || estimate.Failed(ctx, err) {
 		if work != nil {
@@ -69,11 +72,12 @@ func answer[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work 
 	return result, err
 }
 
-func attempt[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, command func(*run, context.Context) (R, error)) (*run, R, error) {
+func attempt[T any, R reporter[T]](ctx context.Context, p *problem.Problem, work *store.Work, hasFormat1 bool, command func(*run, context.Context) (R, error)) (*run, R, error) {
 	r, err := newRun(ctx, p, work)
 	if err != nil {
 		return nil, nil, err
 	}
+	r.hasFormat1 = hasFormat1
 	result, err := command(r, ctx)
 	if err == nil {
 		err = r.End()

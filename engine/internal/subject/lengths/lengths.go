@@ -16,6 +16,7 @@ import (
 	"github.com/scanstat/scanstat/engine/internal/problem"
 	"github.com/scanstat/scanstat/engine/internal/sample"
 	"github.com/scanstat/scanstat/engine/internal/subject/chains"
+	"github.com/scanstat/scanstat/engine/internal/subject/formula"
 	"github.com/scanstat/scanstat/engine/internal/subject/grid"
 	"github.com/scanstat/scanstat/engine/internal/subject/windowsums"
 	"github.com/scanstat/scanstat/engine/internal/window"
@@ -51,6 +52,8 @@ type Distribution struct {
 	Subject
 	session *estimate.Session
 	onChain *chains.Scan // of the whole window
+	// passage, if set, bounds the chance that W is at most so many cells, from two windows up.
+	passage func(cells int64) estimate.Estimate
 }
 
 // WaitsFor implements moments.Waiting. The window is 0 for D, which is no waiting time.
@@ -80,11 +83,55 @@ func (l *Distribution) Scan(n int64) (estimate.Distribution, error) {
 	if l.Chain != nil {
 		return l.chainScan(width, n, event)
 	}
-	line, err := linear.New(l.Cell, kernels.Shape{1, 1, region}, [3]bool{}, kernels.Shape{1, 1, width}, slices.Repeat([]float64{1}, width))
+	cells, err := l.line(region, width)
 	if err != nil {
 		return nil, err
 	}
-	return windowsums.DistributionOf(&grid.Grid{Problem: line, Session: l.session, StandsFor: event})
+	cells.StandsFor = event
+	return windowsums.DistributionOf(cells)
+}
+
+func (l *Distribution) line(region, width int) (*grid.Grid, error) {
+	line, err := linear.New(l.Cell, kernels.Shape{1, 1, region}, [3]bool{}, kernels.Shape{1, 1, width}, slices.Repeat([]float64{1}, width))
+	return &grid.Grid{Problem: line, Session: l.session}, err
+}
+
+// Sharpened returns the law with the first passage's bounds as its quick ones, if it is a wait on independent cells
+// that has them. They are not so from the start, as the planning of files of format 1 is replayed with the others.
+func (l *Distribution) Sharpened(ctx context.Context) estimate.Distribution {
+	// The other methods refuse a line of few windows, at which closer bounds would put rows.
+	takesAnyLine := slices.Contains([]string{estimate.Auto, estimate.Exact, estimate.MonteCarlo, estimate.Importance}, l.session.Method)
+	if l.Chain != nil || l.Region > 0 || !takesAnyLine {
+		return l
+	}
+	twoWindows, err := l.line(2*l.Window, l.Window)
+	if err != nil {
+		return l
+	}
+	t := twoWindows.AtLeast(l.Count)
+	if twoWindows.Certain(t) || twoWindows.Impossible(t) {
+		return l
+	}
+	sharp := *l
+	sharp.passage = formula.AlongLine(ctx, twoWindows, t)
+	return &sharp
+}
+
+// IsSharpened reports whether Sharpened found such bounds.
+func (l *Distribution) IsSharpened() bool { return l.passage != nil }
+
+// IsSolvedAt reports whether a row on independent cells is left to a formula, whatever its quick bounds are.
+func (l *Distribution) IsSolvedAt(ctx context.Context, t linear.Threshold) (solved bool) {
+	l.session.OnOtherTail(func() {
+		scan, _ := l.Scan(max(1, t.Level))
+		if g, ok := scan.(*formula.Grid); ok {
+			row, _ := g.Open(g.AtLeast(l.Count))
+			if solved = formula.Takes(l.session.Method); !solved {
+				solved, _ = g.TrySolve(ctx, &row) // a failure comes again with the row itself
+			}
+		}
+	})
+	return solved
 }
 
 func (l *Distribution) chainScan(width int, cells int64, event *sample.Event) (_ estimate.Distribution, err error) {
@@ -113,7 +160,19 @@ func (l *Distribution) QuickBounds(t linear.Threshold) estimate.Estimate {
 		bounds = onChain.SharpBounds
 	}
 	reached := bounds(scan.AtLeast(l.Count))
+	if l.passage != nil && t.Level >= 2*int64(l.Window) {
+		return narrower(l.passage(t.Level), reached)
+	}
 	return reached.Complement()
+}
+
+// narrower returns the complement of the first passage's bounds, within that of the quick ones. For large counts in short windows those are closer.
+func narrower(passage, quick estimate.Estimate) estimate.Estimate {
+	passage, quick = passage.Complement(), quick.Complement()
+	if passage.Upper <= quick.Upper {
+		return passage
+	}
+	return estimate.Between(min(passage.Lower, quick.Upper), quick.Upper)
 }
 
 // Span implements estimate.Distribution.
