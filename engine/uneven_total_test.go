@@ -61,3 +61,22 @@ func TestACriticalValueIsTheLeastThatIsClearlySafe(t *testing.T) {
 	row := resultOf(t, r).(*engine.CriticalResult).Rows[0]
 	expectNear(t, "the size", row.Size, row.Accuracy, 0.0332225, 0)
 }
+
+// S can be 5.1688637334, and by the calibration's own chain it is above that with the chance 0.0103714. These
+// seeds close in on that value from below, where the chance is near alpha.
+func TestACriticalValueHasTheSizeThatDistGivesIt(t *testing.T) {
+	for _, seed := range []int64{11, 138, 533} {
+		r := requestOf(t, `"command": "critical", "model": "poisson", "window": "1:2", "alternative": "two-sided",
+		"alpha": 0.012, "method": "importance", "rel_error": 0.03, "confidence": 0.8, "baseline": [
+		0.15039773699925887, 0.10599078565299162, 0.31535383399840927, 0.32981621734338, 0.07224759158914501,
+		0.14158447419652725, 0.17661376630015246, 0.13344986464053077, 0.3015644313755913, 0.15647985061809316,
+		0.05711272552189143, 0.19173493043983586, 0.28334294607047644, 0.30265376852666026, 0.33014798831597303,
+		0.21249576535540182, 0.13375206296504547, 0.07982815989897046, 0.26743828387113583, 0.29093293683520827]`)
+		r.Seed = &seed
+		row := resultOf(t, r).(*engine.CriticalResult).Rows[0]
+		if row.Critical < 5.1688637333811425 || row.Critical > 5.25 {
+			t.Errorf("seed %d: the critical value is %v", seed, row.Critical)
+		}
+		expectNear(t, "the size", row.Size, row.Accuracy, 0.0103714, 0)
+	}
+}

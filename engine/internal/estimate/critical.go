@@ -97,6 +97,9 @@ func (b *search) decide(ctx context.Context, tolerance, wanted float64) error {
 	if err := b.passOverUnsure(ctx, tolerance, worthGaining); err != nil {
 		return err
 	}
+	if b.isWithinTie() {
+		return b.stepPastTie(ctx)
+	}
 	if b.Judged(&b.high.Estimate).Within(b.RelError) && b.high.Method != Bounds {
 		return nil
 	}
@@ -124,6 +127,24 @@ func (b *search) passOverUnsure(ctx context.Context, tolerance, worthGaining flo
 }
 
 func (b *search) closed() bool { return b.high.level-b.low.level == 1 }
+
+// pastTie returns the level that a level's value stands for as a threshold. It is higher where nearby values of S count as tied.
+func (b *search) pastTie(level int64) int64 {
+	return b.distribution.Above(b.distribution.Value(level)).Level
+}
+
+// isWithinTie reports that the bracket has closed in on a value of S more finely than thresholds tell apart.
+func (b *search) isWithinTie() bool { return b.pastTie(b.low.level) > b.high.level }
+
+// stepPastTie moves the bracket above that value, which its top could otherwise lie just below and yet tie with.
+func (b *search) stepPastTie(ctx context.Context) error {
+	past, err := b.evaluate(ctx, b.RelError, b.pastTie(b.high.level))
+	if err == nil {
+		b.low.level += past[0].level - b.high.level
+		b.high = past[0]
+	}
+	return err
+}
 
 func (b *search) evaluate(ctx context.Context, tolerance float64, levels ...int64) ([]probe, error) {
 	thresholds := make([]linear.Threshold, len(levels))
