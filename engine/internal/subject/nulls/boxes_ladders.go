@@ -31,7 +31,7 @@ func (c *cases) appendLadder(size, rate float64, owned []uint32) (base float64, 
 }
 
 func (c *cases) ladderTableAt(rate float64) *ladderTable {
-	const mostCells, mostRungs = 1 << 20, 1 << 24
+	const mostCells, mostRungs = 1 << 18, 1 << 22 // 20 MB, and a run on a larger field visits few of its cells twice
 	if c.table != nil && c.table.rate == rate {
 		return c.table
 	}
