@@ -8,14 +8,15 @@ R_SETTINGS = GO='$(GO)' SCANSTAT_CUDA_WORKDIR='$(CUDA_WORKDIR)'
 test: test-r
 lint: lint-r
 
+# Given several names, find.package only warns of a missing one.
 r-tools:
 	@command -v pandoc >/dev/null && \
-		Rscript -e 'invisible(find.package(c("knitr", "lintr", "rmarkdown", "testthat", "withr")))' 2>/dev/null || \
+		Rscript -e 'for (name in c("knitr", "lintr", "rmarkdown", "testthat", "withr")) find.package(name)' 2>/dev/null || \
 		mk/apt-install.sh r-base-core pandoc r-cran-knitr r-cran-lintr r-cran-rmarkdown r-cran-testthat r-cran-withr
 
 # The packages whose objects scanstat reads.
 r-test-tools: r-tools
-	@Rscript -e 'invisible(find.package(c("bit64", "Matrix", "sf", "spatstat.geom")))' 2>/dev/null || \
+	@Rscript -e 'for (name in c("bit64", "Matrix", "sf", "spatstat.geom")) find.package(name)' 2>/dev/null || \
 		mk/apt-install.sh r-cran-bit64 r-cran-matrix r-cran-sf r-cran-spatstat.geom
 
 r-package: r-tools
