@@ -103,7 +103,8 @@ func (u shapes) workerBytes(points float64) (bytes int) {
 func (u shapes) newDetector() detector {
 	d := &shapeDetector{shapes: u, samplers: make([]*lastWorker, len(u))}
 	for i, s := range u {
-		d.samplers[i] = &lastWorker{pattern: pattern{field: &s.field}, scanner: newScanner(&s.field, s.total.mean+float64(s.level)), level: int(s.level)}
+		own := pattern{field: new(s.field)} // which a disc's proposal writes to
+		d.samplers[i] = &lastWorker{pattern: own, scanner: newScanner(&s.field, s.total.mean+float64(s.level)), level: int(s.level)}
 		if s.takesLast() {
 			d.samplers[i].proposal, _ = s.newProposal(s.design(), s.level, &d.samplers[i].random)
 		}
