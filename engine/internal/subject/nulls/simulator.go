@@ -52,7 +52,10 @@ func (s *simulator) Jobs(ctx context.Context, rows []*estimate.Row) (jobs []*est
 		}
 		if _, isPlain := job.Reader.(*sample.Maxima); isPlain && i > 0 {
 			job, err = joined(cohorts[:i+1]).plainJob(ctx)
-			return append(jobs, job), err
+			if err != nil {
+				return nil, err
+			}
+			return append(jobs, job), nil
 		}
 		jobs = append(jobs, job)
 	}
